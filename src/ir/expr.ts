@@ -1,0 +1,100 @@
+/**
+ * Typed expressions. Every conversion is an explicit `cast`, so the operands of an operation have one type.
+ * Expressions are immutable and may share nodes: walk them as graphs, not as trees.
+ */
+import type { ScalarType } from '../support/scalar-type.js';
+import type { Span } from '../support/span.js';
+
+/** `abs` of a signed integer is unsigned. `not` is bitwise on integers and logical on bool. */
+export type UnaryOp = 'neg' | 'not' | 'abs' | 'floor' | 'ceil' | 'round' | 'trunc' | 'sqrt';
+export type TranscendentalOp = 'exp' | 'log' | 'pow' | 'sin' | 'cos' | 'tanh';
+/** `and`, `or` and `xor` serve bool too. A float `div` never has a constant divisor. */
+export type BinaryOp = 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'min' | 'max' | 'shl' | 'shr' | 'and' | 'or' | 'xor';
+export type CompareOp = 'eq' | 'ne' | 'lt' | 'le';
+/** `reinterpret` keeps the bits of a 32-bit value; only passes make it. `select` is (condition, then, else). */
+export type Op = UnaryOp | TranscendentalOp | BinaryOp | CompareOp | 'cast' | 'reinterpret' | 'select';
+
+export type ReduceOp = 'add' | 'mul' | 'min' | 'max';
+
+/** How a coordinate outside `[0, extent)` is brought back into it. */
+export type BoundaryMode = 'repeat_edge' | 'repeat_image' | 'mirror_image' | 'mirror_interior';
+
+/** A variable of a reduction domain. Its name, such as `r.x`, is unique in the pipeline and is no Var's. */
+export interface RVar {
+  readonly name: string;
+  readonly min: number;
+  readonly extent: number;
+}
+
+export interface RDom {
+  /** Innermost first. */
+  readonly vars: readonly RVar[];
+  /** Conditions that must all hold. They may read Vars, RVars and data. */
+  readonly where: readonly Expr[];
+}
+
+interface Node {
+  readonly type: ScalarType;
+  readonly args: readonly Expr[];
+  readonly span: Span;
+}
+
+/** Its value is exact in its type; a bool is 0 or 1. */
+export interface Const extends Node {
+  readonly kind: 'const';
+  readonly value: number;
+}
+
+/** A Var, an RVar or a loop counter; always i32. */
+export interface Variable extends Node {
+  readonly kind: 'var';
+  readonly name: string;
+}
+
+export interface ParamRef extends Node {
+  readonly kind: 'param';
+  readonly name: string;
+}
+
+export interface Operation extends Node {
+  readonly kind: 'op';
+  readonly op: Op;
+}
+
+/** A read of a Func or an Input at i32 coordinates. */
+export interface Call extends Node {
+  readonly kind: 'call';
+  readonly name: string;
+}
+
+/** The i32 coordinate `args[0]`, brought into `[0, extent)`. */
+export interface Boundary extends Node {
+  readonly kind: 'boundary';
+  readonly mode: BoundaryMode;
+  readonly extent: number;
+}
+
+/** Combines `args[0]` over `vars`, innermost first, wherever all of `args[1…]` hold. It binds `vars`. */
+export interface Reduce extends Node {
+  readonly kind: 'reduce';
+  readonly op: ReduceOp;
+  readonly vars: readonly RVar[];
+}
+
+export type Expr = Const | Variable | ParamRef | Operation | Call | Boundary | Reduce;
+
+export function constant(type: ScalarType, value: number, span: Span): Const {
+  return { kind: 'const', type, value, args: [], span };
+}
+
+export function variable(name: string, span: Span): Variable {
+  return { kind: 'var', type: 'i32', name, args: [], span };
+}
+
+export function operation(op: Op, type: ScalarType, args: readonly Expr[], span: Span): Operation {
+  return { kind: 'op', op, type, args, span };
+}
+
+export function call(name: string, type: ScalarType, args: readonly Expr[], span: Span): Call {
+  return { kind: 'call', name, type, args, span };
+}

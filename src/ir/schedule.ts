@@ -1,0 +1,54 @@
+/** A schedule is an immutable value: each directive in `directives.ts` gives a new one. */
+import type { Span } from '../support/span.js';
+
+export type LoopKind = 'serial' | 'unrolled' | 'vector' | 'parallel';
+
+export interface Loop {
+  /** A Var's or RVar's name; splitting loop `id` gives `id/o` and `id/i`. */
+  readonly id: string;
+  /** What the user calls it. Halide lets the outer half of a split keep the name of the whole. */
+  readonly name: string;
+  readonly kind: LoopKind;
+  /** The directive that gave it its kind. */
+  readonly span?: Span;
+}
+
+/** Loop `id` becomes `id/o * factor + id/i`. */
+export interface Split {
+  readonly id: string;
+  readonly factor: number;
+  readonly span: Span;
+}
+
+/** The loops of one definition: the pure one, or an update. */
+export interface StageSchedule {
+  /** Innermost first. With no directive: the RVars, then the pure Vars. */
+  readonly loops: readonly Loop[];
+  readonly splits: readonly Split[];
+  /** The last `reorder`, `tile` or `ipim_tile`. */
+  readonly reordered?: Span;
+  /** `load_pgsm`: the ids of the loops whose reads are staged. */
+  readonly staging?: { readonly loops: readonly string[]; readonly span: Span };
+}
+
+export type Placement =
+  | { readonly kind: 'root' | 'inline' | 'host'; readonly span: Span }
+  /** `stage` is 0 for the consumer's pure definition and n + 1 for `update(n)`; `loop` is an id in it. */
+  | { readonly kind: 'at'; readonly func: string; readonly stage: number; readonly loop: string; readonly span: Span };
+
+export interface FuncSchedule {
+  readonly func: string;
+  /** Without one the target chooses, but a Func whose loops are scheduled is never inlined. */
+  readonly placement?: Placement;
+  /** The pure definition, then each update. */
+  readonly stages: readonly StageSchedule[];
+}
+
+/** One entry for each Func that a statement names. */
+export type Schedule = readonly FuncSchedule[];
+
+export const outerOf = (id: string): string => `${id}/o`;
+export const innerOf = (id: string): string => `${id}/i`;
+
+/** The Var or RVar that a loop was split from. */
+export const rootOf = (id: string): string => id.split('/')[0];

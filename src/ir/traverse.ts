@@ -1,0 +1,48 @@
+import type { Call, Expr } from './expr.js';
+
+/** Visits each distinct node once, operands first. */
+export function visit(roots: readonly Expr[], action: (expr: Expr) => void): void {
+  const seen = new Set<Expr>();
+  const walk = (expr: Expr): void => {
+    if (seen.has(expr)) return;
+    seen.add(expr);
+    for (const arg of expr.args) walk(arg);
+    action(expr);
+  };
+  for (const root of roots) walk(root);
+}
+
+/** A bottom-up rewrite that keeps shared nodes shared, across all the expressions that it is given. */
+export function rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
+  const done = new Map<Expr, Expr>();
+  const rewrite = (expr: Expr): Expr => {
+    let result = done.get(expr);
+    if (!result) {
+      const args = expr.args.map(rewrite);
+      result = rule(args.every((arg, i) => arg === expr.args[i]) ? expr : { ...expr, args });
+      done.set(expr, result);
+    }
+    return result;
+  };
+  return rewrite;
+}
+
+export function callsIn(roots: readonly Expr[]): Call[] {
+  const calls: Call[] = [];
+  visit(roots, (expr) => {
+    if (expr.kind === 'call') calls.push(expr);
+  });
+  return calls;
+}
+
+const freeVariableCache = new WeakMap<Expr, ReadonlySet<string>>();
+
+/** The variables that an expression reads and that no reduction in it binds. */
+export function freeVariables(expr: Expr): ReadonlySet<string> {
+  const cached = freeVariableCache.get(expr);
+  if (cached) return cached;
+  const names = new Set(expr.kind === 'var' ? [expr.name] : expr.args.flatMap((arg) => [...freeVariables(arg)]));
+  if (expr.kind === 'reduce') for (const bound of expr.vars) names.delete(bound.name);
+  freeVariableCache.set(expr, names);
+  return names;
+}
