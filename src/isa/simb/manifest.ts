@@ -37,6 +37,9 @@ export interface BufferLayout {
   readonly broadcast?: boolean;
 }
 
+/** The host holds arrays by name: each input under its own, and each output, once it is there, under this one. */
+export const outputArrayName = (output: string): string => `output:${output}`;
+
 export type Step =
   /** The host writes the array of this layout's name into the banks, or reads it from them. */
   | { readonly kind: 'place' | 'collect'; readonly buffer: BufferLayout }
