@@ -1,0 +1,49 @@
+import type { NdArray } from '../support/nd-array.js';
+
+/**
+ * What any target's simulator gives back. Times are those of the whole machine; counts of work are summed over its
+ * units (SIMB's vaults), so an instruction that 128 vaults run counts 128 times, whatever the number of PEs.
+ */
+export interface SimulationResult {
+  /** By the program's own names. */
+  readonly outputs: Map<string, NdArray>;
+  /** Device time from the first instruction until all work has drained. The host's is not in it. */
+  readonly cycles: number;
+  readonly seconds: number;
+  /** In order of first appearance. The device's add up to `cycles`. */
+  readonly stages: readonly { readonly name: string; readonly placement: 'device' | 'host'; readonly cycles: number }[];
+  /** `cycles` is the link's time for the bytes, plus that of the `work` computed on the host. */
+  readonly host: {
+    readonly bytesIn: number;
+    readonly bytesOut: number;
+    readonly cycles: number;
+    readonly work: readonly string[];
+  };
+  /** Summed over units. */
+  readonly instructions: {
+    readonly total: number;
+    /** By mnemonic. */
+    readonly byKind: Readonly<Record<string, number>>;
+    readonly byCategory: Readonly<Record<string, number>>;
+    /** Uses of each operation that we added to the paper's. */
+    readonly extensions: Readonly<Record<string, number>>;
+    /** Instructions a cycle a unit, over the units that take part in each kernel. */
+    readonly ipc: number;
+  };
+  /** Cycles in which a unit that takes part issues nothing, by cause, summed over units. */
+  readonly stalls: Readonly<Record<string, number>>;
+  /** Summed over banks. A row hit is an access that is not the first since its row was opened. */
+  readonly dram: {
+    readonly reads: number;
+    readonly writes: number;
+    readonly activates: number;
+    readonly rowHitRate: number;
+    readonly bytesPerSecond: number;
+  };
+  /** The device's; `parts` are in joules too, and add up. */
+  readonly energy: { readonly joules: number; readonly parts: Readonly<Record<string, number>> };
+  /** One for each launch, in order. */
+  readonly kernels: readonly { readonly name: string; readonly stage: string; readonly cycles: number }[];
+  /** Real time. `load` is assembling, allocating, placing and collecting; `simulate` is all execution and timing. */
+  readonly wallMs: { readonly load: number; readonly simulate: number };
+}
