@@ -1,0 +1,155 @@
+/** Compiles one Func, with its updates and inline reductions, to a loop program for the host. */
+import type { Expr, Reduce, RVar } from '../../ir/expr.js';
+import { guardOrder } from '../../ir/guard-order.js';
+import { extentOf, type Func, funcExprs, isPureDimension, type Pipeline, type Regions } from '../../ir/pipeline.js';
+import { identityOf } from '../../ir/reduce-identity.js';
+import { callsIn, freeVariables } from '../../ir/traverse.js';
+import type { HostArray, HostNumber, HostProgram, HostStatement } from '../../isa/host/program.js';
+import { outputArrayName } from '../../isa/simb/manifest.js';
+import { invariant, present } from '../../support/invariant.js';
+
+/** Every call in `func` reads an array that the host holds, and that covers the callee's region. */
+export function compileHostStage(func: Func, pipeline: Pipeline, regions: Regions): HostProgram {
+  const describe = ({ name, type }: Pick<Func, 'name' | 'type'>): HostArray => ({
+    name,
+    type,
+    box: present(regions.get(name), `the region of ${name}`).map((side) => ({ min: side.min, extent: extentOf(side) })),
+  });
+  const result = describe(func);
+  const callees = new Map(callsIn(funcExprs(func)).map((call) => [call.name, call]));
+  callees.delete(func.name);
+
+  const writer = new ProgramWriter(func.name);
+  const pureLoops = func.vars.map((name, dim) => ({ name, ...result.box[dim] }));
+  writer.define(pureLoops, [], func.vars, func.value);
+  for (const update of func.updates) {
+    const loops = [...update.domain.vars, ...pureLoops.filter((_, dim) => isPureDimension(func, update, dim))];
+    writer.define(loops, update.domain.where, update.args, update.value);
+  }
+
+  const output = pipeline.outputs.find(({ name }) => name === func.name);
+  return {
+    formatVersion: 1,
+    reads: [...callees.values()].map(describe),
+    result,
+    registers: writer.registers,
+    body: writer.root.body,
+    ...(output && { crop: { name: outputArrayName(output.name), extents: output.extents } }),
+  };
+}
+
+interface Block {
+  readonly parent?: Block;
+  readonly body: HostStatement[];
+  /** The register of each expression that this block computes. */
+  readonly computed: Map<Expr, number>;
+  readonly counter?: { readonly name: string; readonly register: number };
+  /** Reads stay inside an `if`, which may be what keeps them in range. */
+  readonly guarded?: boolean;
+}
+
+class ProgramWriter {
+  readonly root: Block = { body: [], computed: new Map() };
+  registers = 0;
+  /** The block that stores: a read of the Func itself cannot leave it. */
+  private storing = this.root;
+  private readonly readsSelfCache = new Map<Expr, boolean>();
+
+  constructor(private readonly self: string) {}
+
+  define(loops: readonly RVar[], where: readonly Expr[], at: readonly (Expr | string)[], value: Expr): void {
+    const definition: Block = { body: this.root.body, computed: new Map() };
+    this.inLoops(definition, loops, (innermost) => {
+      this.storing = innermost;
+      this.inGuards(innermost, where, (block) => {
+        const coordinates = at.map((arg) => (typeof arg === 'string' ? counterOf(arg, block) : this.value(arg, block)));
+        block.body.push({ kind: 'store', at: coordinates, from: this.value(value, block) });
+      });
+    });
+  }
+
+  private inLoops(outer: Block, loops: readonly RVar[], fill: (block: Block) => void): void {
+    const loop = loops.at(-1);
+    if (!loop) return fill(outer);
+    const counter = { name: loop.name, register: this.registers++ };
+    const block: Block = { parent: outer, body: [], computed: new Map(), counter, guarded: loop.extent <= 0 };
+    this.inLoops(block, loops.slice(0, -1), fill);
+    outer.body.push({ kind: 'loop', counter: counter.register, min: loop.min, extent: loop.extent, body: block.body });
+  }
+
+  private inGuards(outer: Block, conditions: readonly Expr[], fill: (block: Block) => void): void {
+    const nest = (parent: Block, [first, ...rest]: readonly Expr[]): void => {
+      if (!first) return fill(parent);
+      const condition = this.value(first, parent);
+      const block: Block = { parent, body: [], computed: new Map(), guarded: true };
+      nest(block, rest);
+      parent.body.push({ kind: 'if', condition, body: block.body });
+    };
+    nest(outer, guardOrder(conditions));
+  }
+
+  /** Computes `expr` once, in the outermost block where it can be. */
+  private value(expr: Expr, from: Block): number {
+    if (expr.kind === 'var') return counterOf(expr.name, from);
+    const free = freeVariables(expr);
+    const pins = (block: Block): boolean =>
+      block.guarded ||
+      (block.counter !== undefined && free.has(block.counter.name)) ||
+      (block === this.storing && this.readsSelf(expr));
+    let block = from;
+    while (block.parent && !pins(block)) block = block.parent;
+    const register = block.computed.get(expr) ?? this.compute(expr, block);
+    block.computed.set(expr, register);
+    return register;
+  }
+
+  private compute(expr: Exclude<Expr, { kind: 'var' }>, block: Block): number {
+    if (expr.kind === 'reduce') return this.reduce(expr, block);
+    if (expr.kind === 'const') return this.constant(expr.value, block);
+    const args = expr.args.map((arg) => this.value(arg, block));
+    if (expr.kind === 'boundary') args.push(this.constant(expr.extent, this.root));
+    const to = this.registers++;
+    if (expr.kind === 'param') block.body.push({ kind: 'param', to, name: expr.name });
+    else if (expr.kind === 'call') block.body.push({ kind: 'load', to, array: expr.name, at: args });
+    else {
+      const op = expr.kind === 'op' ? expr.op : expr.mode;
+      invariant(op !== 'reinterpret', 'a host stage is compiled before passes reinterpret anything');
+      block.body.push({ kind: 'compute', to, op, type: expr.type, operandType: expr.args[0].type, args });
+    }
+    return to;
+  }
+
+  private reduce({ op, type, vars, args: [term, ...where] }: Reduce, outer: Block): number {
+    const total = this.constant(identityOf(op, type), outer);
+    this.inLoops(outer, vars, (innermost) =>
+      this.inGuards(innermost, where, (block) => {
+        const args = [total, this.value(term, block)];
+        block.body.push({ kind: 'compute', to: total, op, type, operandType: type, args });
+      }),
+    );
+    return total;
+  }
+
+  private constant(value: number, block: Block): number {
+    block.body.push({ kind: 'const', to: this.registers, value: asJson(value) });
+    return this.registers++;
+  }
+
+  private readsSelf(expr: Expr): boolean {
+    let reads = this.readsSelfCache.get(expr);
+    reads ??= (expr.kind === 'call' && expr.name === this.self) || expr.args.some((arg) => this.readsSelf(arg));
+    this.readsSelfCache.set(expr, reads);
+    return reads;
+  }
+}
+
+function counterOf(name: string, block: Block): number {
+  return block.counter?.name === name ? block.counter.register : counterOf(name, present(block.parent, name));
+}
+
+function asJson(value: number): HostNumber {
+  if (Number.isNaN(value)) return 'NaN';
+  if (Object.is(value, -0)) return '-0';
+  if (Number.isFinite(value)) return value;
+  return value > 0 ? 'Infinity' : '-Infinity';
+}

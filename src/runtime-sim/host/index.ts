@@ -1,0 +1,175 @@
+/** Runs a host program on the arrays that the host holds, and costs it. */
+import type { HostArray, HostProgram, HostStatement } from '../../isa/host/program.js';
+import { PimcError } from '../../support/diagnostic.js';
+import { decodeF16, encodeF16 } from '../../support/f16.js';
+import { allocateArray, elementCount, type NdArray } from '../../support/nd-array.js';
+import { arithmeticFor } from './arithmetic.js';
+
+export interface HostWork {
+  /** Arithmetic, loads and stores, as executed. */
+  readonly operations: number;
+}
+
+const MAX_ELEMENTS = 2 ** 31 - 1;
+
+/** Adds the program's result to `arrays`, and its crop if it has one. */
+export function runHostProgram(
+  program: HostProgram,
+  arrays: Map<string, NdArray>,
+  params: ReadonlyMap<string, number>,
+): HostWork {
+  const { result, crop } = program;
+  if (elementCount(shapeOf(result)) > MAX_ELEMENTS) fault(program, `its result has more than ${MAX_ELEMENTS} elements`);
+  arrays.set(result.name, allocateArray(result.type, shapeOf(result)));
+  const machine = new Machine(program, arrays, params);
+  machine.prepare(program.body)();
+  if (crop) arrays.set(crop.name, machine.crop(crop.extents));
+  return { operations: machine.operations };
+}
+
+const shapeOf = (array: HostArray): number[] => array.box.map(({ extent }) => Math.max(0, extent)).reverse();
+
+function fault(program: HostProgram, cause: string): never {
+  throw new PimcError(
+    [{ severity: 'error', message: `the host program for \`${program.result.name}\` stopped: ${cause}` }],
+    'fault',
+  );
+}
+
+type Action = () => void;
+
+/** Turns each statement into a closure once, so that running one looks nothing up. */
+class Machine {
+  operations = 0;
+  private readonly registers: Float64Array;
+
+  constructor(
+    private readonly program: HostProgram,
+    private readonly arrays: ReadonlyMap<string, NdArray>,
+    private readonly params: ReadonlyMap<string, number>,
+  ) {
+    this.registers = new Float64Array(program.registers);
+  }
+
+  prepare(body: readonly HostStatement[]): Action {
+    const actions = body.map((statement) => this.action(statement));
+    const cost = body.filter(({ kind }) => kind === 'compute' || kind === 'load' || kind === 'store').length;
+    return () => {
+      this.operations += cost;
+      for (let i = 0; i < actions.length; i++) actions[i]();
+    };
+  }
+
+  crop(extents: readonly number[]): NdArray {
+    const { box } = this.program.result;
+    const whole = this.held(this.program.result);
+    const fits = (extent: number, dim: number): boolean =>
+      box[dim].min <= 0 && extent <= box[dim].min + box[dim].extent;
+    if (extents.length !== box.length || !extents.every(fits)) fault(this.program, 'its crop is outside its result');
+    const part = allocateArray(whole.dtype, extents.toReversed());
+    const rowLength = extents[0] ?? 1;
+    for (let start = 0; start < part.data.length; start += rowLength) {
+      let [rest, from, stride] = [start, 0, 1];
+      for (const [dim, { min, extent }] of box.entries()) {
+        from += ((rest % extents[dim]) - min) * stride;
+        rest = Math.floor(rest / extents[dim]);
+        stride *= extent;
+      }
+      part.data.set(whole.data.subarray(from, from + rowLength), start);
+    }
+    return part;
+  }
+
+  private action(statement: HostStatement): Action {
+    const { registers, program } = this;
+    const assign =
+      (to: number, value: number): Action =>
+      () => {
+        registers[to] = value;
+      };
+    switch (statement.kind) {
+      case 'const':
+        return assign(statement.to, Number(statement.value));
+      case 'param':
+        return assign(
+          statement.to,
+          this.params.get(statement.name) ?? fault(program, `there is no Param \`${statement.name}\``),
+        );
+      case 'compute': {
+        const {
+          to,
+          op,
+          type,
+          operandType,
+          args: [a, b = a, c = a],
+        } = statement;
+        const compute = arithmeticFor(op, type, operandType) ?? fault(program, `${type} has no operation \`${op}\``);
+        return () => {
+          registers[to] = compute(registers[a], registers[b], registers[c]);
+        };
+      }
+      case 'load': {
+        const { to } = statement;
+        const array = [program.result, ...program.reads].find(({ name }) => name === statement.array);
+        if (!array) fault(program, `it loads from \`${statement.array}\`, which is not among its reads`);
+        const [{ data }, index] = [this.held(array), this.indexer(array, statement.at)];
+        return () => {
+          registers[to] = array.type === 'f16' ? decodeF16(data[index()]) : data[index()];
+        };
+      }
+      case 'store': {
+        const { from } = statement;
+        const [{ dtype, data }, index] = [this.held(program.result), this.indexer(program.result, statement.at)];
+        return () => {
+          data[index()] = dtype === 'f16' ? encodeF16(registers[from]) : registers[from];
+        };
+      }
+      case 'loop': {
+        const { counter, min, extent } = statement;
+        const body = this.prepare(statement.body);
+        return () => {
+          for (let i = min; i < min + extent; i++) {
+            registers[counter] = i;
+            body();
+          }
+        };
+      }
+      case 'if': {
+        const { condition } = statement;
+        const body = this.prepare(statement.body);
+        return () => {
+          if (registers[condition]) body();
+        };
+      }
+    }
+  }
+
+  private held(wanted: HostArray): NdArray {
+    const array = this.arrays.get(wanted.name) ?? fault(this.program, `the host holds no array \`${wanted.name}\``);
+    if (array.dtype === wanted.type && `${array.shape}` === `${shapeOf(wanted)}`) return array;
+    return fault(
+      this.program,
+      `\`${wanted.name}\` is ${array.dtype} (${array.shape}), not ${wanted.type} (${shapeOf(wanted)})`,
+    );
+  }
+
+  private indexer({ name, box }: HostArray, at: readonly number[]): () => number {
+    const { registers, program } = this;
+    if (at.length !== box.length) fault(program, `\`${name}\` has ${box.length} dimensions, not ${at.length}`);
+    return () => {
+      let index = 0;
+      for (let dim = box.length - 1; dim >= 0; dim--) {
+        const { min, extent } = box[dim];
+        const offset = registers[at[dim]] - min;
+        if (offset >>> 0 !== offset || offset >= extent) {
+          fault(
+            program,
+            `coordinate ${offset + min} in dimension ${dim} of \`${name}\` is outside [${min}, ${min + extent - 1}]`,
+          );
+        }
+        index = index * extent + offset;
+      }
+      return index;
+    };
+  }
+}
