@@ -70,7 +70,10 @@ class ProgramWriter {
 
   private inLoops(outer: Block, loops: readonly RVar[], fill: (block: Block) => void): void {
     const loop = loops.at(-1);
-    if (!loop) return fill(outer);
+    if (!loop) {
+      fill(outer);
+      return;
+    }
     const counter = { name: loop.name, register: this.registers++ };
     const block: Block = { parent: outer, body: [], computed: new Map(), counter, guarded: loop.extent <= 0 };
     this.inLoops(block, loops.slice(0, -1), fill);
@@ -79,7 +82,10 @@ class ProgramWriter {
 
   private inGuards(outer: Block, conditions: readonly Expr[], fill: (block: Block) => void): void {
     const nest = (parent: Block, [first, ...rest]: readonly Expr[]): void => {
-      if (!first) return fill(parent);
+      if (!first) {
+        fill(parent);
+        return;
+      }
       const condition = this.value(first, parent);
       const block: Block = { parent, body: [], computed: new Map(), guarded: true };
       nest(block, rest);

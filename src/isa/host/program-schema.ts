@@ -1,5 +1,5 @@
 /** Validates a `.host.json` file, which its user may have edited. */
-import { z } from 'zod/mini';
+import * as z from 'zod/mini';
 import { refuse } from '../../support/diagnostic.js';
 import { SCALAR_TYPES } from '../../support/scalar-type.js';
 import {

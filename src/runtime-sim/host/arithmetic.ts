@@ -10,8 +10,8 @@ export function arithmeticFor(op: HostOperation, type: ScalarType, operandType: 
   if (op === 'cast') return conversion(type, operandType);
   const anyType = ANY_TYPE[op];
   if (anyType) return anyType;
-  const [exact, fit] = isFloat(type) ? [floatOperations(type)[op], rounding(type)] : [INTEGER[op], wrapping(type)];
-  return exact && ((a, b, c) => fit(exact(a, b, c)));
+  const [exact, narrow] = isFloat(type) ? [floatOperations(type)[op], rounding(type)] : [INTEGER[op], wrapping(type)];
+  return exact && ((a, b, c) => narrow(exact(a, b, c)));
 }
 
 type Table = Partial<Record<HostOperation, Arithmetic>>;

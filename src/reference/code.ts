@@ -1,0 +1,105 @@
+/**
+ * Writes one JavaScript function. A value is computed once, in the outermost scope that has its operands, so
+ * what a loop does not change leaves it. The text holds only our own names and numbers; objects are captured.
+ */
+import { RUNTIME } from './runtime.js';
+
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** A name or a literal, with the range that an integer is known to lie in. */
+export interface Term extends Range {
+  readonly text: string;
+  readonly scope: Scope;
+}
+
+/** Where a value lies on any conforming machine. `lo === hi` when the program leaves it no freedom. */
+export interface Value {
+  readonly lo: Term;
+  readonly hi: Term;
+}
+
+export const ANY: Range = { min: -Infinity, max: Infinity };
+
+export const point = (term: Term): Value => ({ lo: term, hi: term });
+export const isPoint = (value: Value): boolean => value.lo === value.hi;
+export const endsOf = (values: readonly Value[]): Term[] => values.flatMap(({ lo, hi }) => [lo, hi]);
+
+/** A condition: each of the values is, at run time, a single point. */
+export const coincide = (values: readonly Value[]): string =>
+  values.map(({ lo, hi }) => `${lo.text} === ${hi.text}`).join(' && ');
+
+export class Scope {
+  readonly lines: string[] = [];
+  readonly terms = new Map<string, Term>();
+  readonly depth: number;
+  /** Its names are out of reach once it is closed. */
+  isOpen = true;
+
+  constructor(parent?: Scope) {
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  /** Adds a block. What `fill` hoists into this scope lands ahead of it. */
+  nest(header: string, fill: (scope: Scope) => void): void {
+    const inner = new Scope(this);
+    fill(inner);
+    inner.isOpen = false;
+    this.lines.push(`${header} {\n${inner.lines.join('\n')}\n}`);
+  }
+}
+
+export const deepest = (scopes: readonly Scope[]): Scope => scopes.reduce((a, b) => (b.depth > a.depth ? b : a));
+
+export class Code {
+  readonly root = new Scope();
+  private readonly captured = new Map<unknown, string>();
+  private names = 0;
+
+  literal(value: number): Term {
+    const text = value < 0 || Object.is(value, -0) ? `(-${-value})` : String(value);
+    return { text, scope: this.root, min: value, max: value };
+  }
+
+  /** Names `text`, which reads only `operands`, no further out than `floor`. */
+  define(text: string, operands: readonly Term[], { min, max }: Range = ANY, floor = this.root): Term {
+    const scope = deepest([floor, ...operands.map((operand) => operand.scope)]);
+    let term = scope.terms.get(text);
+    if (!term) {
+      term = this.declare('const', text, scope, { min, max });
+      scope.terms.set(text, term);
+    }
+    return term;
+  }
+
+  /** A name that is never shared or moved, for a value that depends on when it is read. */
+  declare(keyword: 'const' | 'let', text: string, scope: Scope, { min, max }: Range = ANY): Term {
+    const name = `t${this.names++}`;
+    scope.lines.push(`${keyword} ${name} = ${text};`);
+    return { text: name, scope, min, max };
+  }
+
+  loop(outer: Scope, first: Term, last: Term, fill: (counter: Term) => void): void {
+    const text = `i${this.names++}`;
+    outer.nest(`for (let ${text} = ${first.text}; ${text} <= ${last.text}; ${text}++)`, (scope) =>
+      fill({ text, scope, min: first.min, max: last.max }),
+    );
+  }
+
+  capture(object: unknown): string {
+    const name = this.captured.get(object) ?? `c${this.captured.size}`;
+    this.captured.set(object, name);
+    return name;
+  }
+
+  get source(): string {
+    return this.root.lines.join('\n');
+  }
+
+  run(): void {
+    const names = [...Object.keys(RUNTIME), ...this.captured.values()];
+    new Function(...names, `'use strict';\n${this.source}`)(...Object.values(RUNTIME), ...this.captured.keys());
+  }
+}

@@ -1,0 +1,125 @@
+/** Runs a pipeline one stored Func at a time, for its values or for the bounds on them. */
+import { type Box, extentOf, type Func, funcExprs, type Pipeline, type Regions } from '../ir/pipeline.js';
+import { callsIn } from '../ir/traverse.js';
+import { refuse } from '../support/diagnostic.js';
+import { present } from '../support/invariant.js';
+import { type NdArray, storageFor, type TypedArray } from '../support/nd-array.js';
+import { bytesOf } from '../support/scalar-type.js';
+import { writePureDefinition, writeUpdate } from './definition.js';
+import type { Context } from './expression.js';
+import { findFreedom } from './freedom.js';
+import { cropGrid, type End, type Grid } from './grid.js';
+import { planEvaluation } from './plan.js';
+import type { SumBounds } from './sum-bounds.js';
+
+/** Indices are 32-bit. */
+const MAX_ELEMENTS = 2 ** 31 - 1;
+
+export interface Problem {
+  readonly pipeline: Pipeline;
+  readonly regions: Regions;
+  /** Each of its Input's type and extents. */
+  readonly inputs: ReadonlyMap<string, NdArray>;
+  /** Each exact in its Param's type. */
+  readonly params: ReadonlyMap<string, number>;
+  /** Told the share of the work that is done, from 0 to 1. */
+  readonly onProgress?: (fraction: number) => void;
+}
+
+/** For each element, an interval that holds its value on every conforming target. NaN ends say that none is known. */
+export interface OutputBounds extends Record<End, NdArray> {
+  /** The output depends on a sum whose bound is as wide as a term. */
+  readonly hidesTerms: boolean;
+}
+
+export function evaluatePipeline(problem: Problem): Map<string, NdArray> {
+  const { grids } = realize(problem);
+  return new Map(
+    problem.pipeline.outputs.map(({ name, extents }) => [
+      name,
+      cropGrid(present(grids.get(name), name), 'lo', extents),
+    ]),
+  );
+}
+
+export function boundOutputs(problem: Problem): Map<string, OutputBounds> {
+  const { pipeline } = problem;
+  const { grids, hidingTerms } = realize(problem, findFreedom(pipeline));
+  for (const func of pipeline.funcs) {
+    if (callsIn(funcExprs(func)).some(({ name }) => hidingTerms.has(name))) hidingTerms.add(func.name);
+  }
+  return new Map(
+    pipeline.outputs.map(({ name, extents }) => {
+      const crop = (end: End) => cropGrid(present(grids.get(name), name), end, extents);
+      return [name, { lo: crop('lo'), hi: crop('hi'), hidesTerms: hidingTerms.has(name) }];
+    }),
+  );
+}
+
+function realize({ pipeline, regions, inputs, params, onProgress }: Problem, freedom?: ReturnType<typeof findFreedom>) {
+  const boxOf = (name: string): Box => present(regions.get(name), `the region of ${name}`);
+  const grids = new Map<string, Grid>();
+  for (const { name, type } of pipeline.inputs) {
+    const { data } = present(inputs.get(name), `the input ${name}`);
+    grids.set(name, { type, box: boxOf(name), lo: data, hi: data });
+  }
+
+  const { stored, inlined } = planEvaluation(pipeline, regions);
+  const hidingTerms = new Set<string>();
+  let spare: ArrayBufferLike[] = [];
+  for (const [position, { func, lastReaderOf }] of stored.entries()) {
+    const box = boxOf(func.name);
+    // An output leaves our hands, so its memory is its own.
+    if (pipeline.outputs.some(({ name }) => name === func.name)) spare = [];
+    const lo = allocate(func, box, spare);
+    grids.set(func.name, {
+      type: func.type,
+      box,
+      lo,
+      hi: freedom?.funcs.has(func.name) ? allocate(func, box, spare) : lo,
+    });
+    spare = [];
+
+    const sums: SumBounds[] = [];
+    const context: Context = {
+      regions,
+      params,
+      grids,
+      inlined,
+      bounding: freedom && { isInexact: freedom.isInexact, sums },
+    };
+    writePureDefinition(func, context).run();
+    for (const update of func.updates) writeUpdate(func, update, context).run();
+    if (sums.some((sum) => sum.hidesTerms)) hidingTerms.add(func.name);
+
+    for (const name of lastReaderOf) {
+      const freed = present(grids.get(name), name);
+      spare.push(...new Set([freed.lo.buffer, freed.hi.buffer]));
+      grids.delete(name);
+    }
+    onProgress?.((position + 1) / stored.length);
+  }
+  return { grids, hidingTerms };
+}
+
+/** Takes over a buffer from `spare` if one fits, which spares the page faults of fresh memory. */
+function allocate(func: Func, box: Box, spare: ArrayBufferLike[]): TypedArray {
+  const extents = box.map((side) => Math.max(0, extentOf(side)));
+  const count = extents.reduce((product, extent) => product * extent, 1);
+  const bytes = count * bytesOf(func.type);
+  const Storage = storageFor(func.type);
+  const fitting = spare.findIndex((buffer) => buffer.byteLength >= bytes && buffer.byteLength <= 2 * bytes);
+  if (fitting >= 0) return new Storage(spare.splice(fitting, 1)[0] as ArrayBuffer, 0, count);
+  try {
+    if (count <= MAX_ELEMENTS) return new Storage(count);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  return refuse(
+    `\`${func.name}\` is needed over ${extents.join(' × ')} points, more than the reference evaluator can hold`,
+    {
+      span: func.span,
+      help: 'clamp the coordinates at which it is read or updated, or use smaller extents',
+    },
+  );
+}

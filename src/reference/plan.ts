@@ -1,0 +1,104 @@
+/** Chooses which Funcs are stored in arrays and which are computed where they are read. Values do not depend on it. */
+import type { Expr, RVar } from '../ir/expr.js';
+import {
+  type Func,
+  funcExprs,
+  isPureDimension,
+  type Pipeline,
+  type Regions,
+  updateExprs,
+  volumeOf,
+} from '../ir/pipeline.js';
+import { callsIn, visit } from '../ir/traverse.js';
+import { present } from '../support/invariant.js';
+
+/** Nodes that the copies of one Func may add to generated code. It keeps that code linear in the program. */
+const MAX_COPIED_NODES = 1000;
+/** Funcs that may be nested in one another's code. */
+const MAX_DEPTH = 12;
+const MAX_CHEAP_NODES = 60;
+
+export interface Plan {
+  /** Producers first. Each comes with the arrays that no later one reads. */
+  readonly stored: readonly { readonly func: Func; readonly lastReaderOf: readonly string[] }[];
+  readonly inlined: ReadonlyMap<string, Func>;
+}
+
+/** What the consumers of a Func ask of it. */
+interface Demand {
+  reads: number;
+  copies: number;
+  depth: number;
+  /** The position of the last stored Func that reads it. */
+  lastReader: number;
+}
+
+export function planEvaluation(pipeline: Pipeline, regions: Regions): Plan {
+  const outputs = new Set(pipeline.outputs.map(({ name }) => name));
+  const demands = new Map<string, Demand>();
+  const inlined = new Map<string, Func>();
+  const stored = new Map<number, { func: Func; lastReaderOf: string[] }>();
+
+  const charge = (exprs: readonly Expr[], user: Demand): void => {
+    for (const [expr, times] of evaluationCounts(exprs)) {
+      if (expr.kind !== 'call') continue;
+      const demand = demands.get(expr.name) ?? { reads: 0, copies: 0, depth: 0, lastReader: 0 };
+      demand.reads += user.reads * times;
+      demand.copies += user.copies;
+      demand.depth = Math.max(demand.depth, user.depth + 1);
+      demand.lastReader = Math.max(demand.lastReader, user.lastReader);
+      demands.set(expr.name, demand);
+    }
+  };
+
+  for (const [position, func] of [...pipeline.funcs.entries()].reverse()) {
+    const demand = demands.get(func.name);
+    const box = present(regions.get(func.name), `the region of ${func.name}`);
+    if (!outputs.has(func.name)) {
+      if (!demand) continue;
+      if (isWorthInlining(func, demand, volumeOf(box))) {
+        inlined.set(func.name, func);
+        charge([func.value], demand);
+        continue;
+      }
+      present(stored.get(demand.lastReader), 'a reader').lastReaderOf.push(func.name);
+    }
+    stored.set(position, { func, lastReaderOf: [] });
+    const own = { copies: 1, depth: 0, lastReader: position };
+    charge([func.value], { ...own, reads: volumeOf(box) });
+    for (const update of func.updates) {
+      const pure = volumeOf(box.filter((_, dim) => isPureDimension(func, update, dim)));
+      charge(updateExprs(update), { ...own, reads: pure * pointsIn(update.domain.vars) });
+    }
+  }
+  return { stored: [...stored.values()].reverse(), inlined };
+}
+
+function isWorthInlining(func: Func, { reads, copies, depth }: Demand, volume: number): boolean {
+  if (func.updates.length > 0) return false;
+  const nodes = [...evaluationCounts(funcExprs(func)).keys()];
+  if (depth > MAX_DEPTH || (copies - 1) * nodes.length > MAX_COPIED_NODES) return false;
+  return reads <= volume || (nodes.length <= MAX_CHEAP_NODES && onlyMovesData(func, nodes));
+}
+
+/** As a boundary condition does: one read, at coordinates that are cheap to find. */
+function onlyMovesData(func: Func, nodes: readonly Expr[]): boolean {
+  const isCheap = (expr: Expr): boolean =>
+    expr.kind === 'op' ? expr.type === 'i32' || expr.type === 'bool' || expr.op === 'select' : expr.kind !== 'reduce';
+  return callsIn([func.value]).length <= 1 && nodes.every(isCheap);
+}
+
+export const pointsIn = (vars: readonly RVar[]): number =>
+  vars.reduce((count, { extent }) => count * Math.max(0, extent), 1);
+
+/** How often each node is evaluated, at most, for one evaluation of the roots. */
+function evaluationCounts(roots: readonly Expr[]): Map<Expr, number> {
+  const operandsFirst: Expr[] = [];
+  visit(roots, (expr) => operandsFirst.push(expr));
+  const counts = new Map(roots.map((root) => [root, 1]));
+  for (const expr of operandsFirst.reverse()) {
+    const times = (counts.get(expr) ?? 1) * (expr.kind === 'reduce' ? pointsIn(expr.vars) : 1);
+    for (const arg of expr.args) counts.set(arg, Math.max(counts.get(arg) ?? 0, times));
+  }
+  return counts;
+}
