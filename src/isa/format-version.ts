@@ -1,0 +1,15 @@
+import { refuse } from '../support/diagnostic.js';
+
+/** Tells a file from a newer pimc apart from one that is merely wrong. */
+export function checkFormatVersion(what: string, found: unknown, supported: number): void {
+  if (found === supported) return;
+  if (typeof found === 'number' && found > supported) {
+    refuse(`${what} has formatVersion ${found}, but this pimc reads only up to ${supported}`, {
+      help: 'it was written for a newer pimc: upgrade, or make it again with this one',
+    });
+  }
+  refuse(`${what} needs \`"formatVersion": ${supported}\`, but has ${JSON.stringify(found) ?? 'none'}`);
+}
+
+export const isJsonObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -1,0 +1,152 @@
+/** From a preset or a machine file, and overrides, to the checked values of any target's parameters. */
+import { produce } from 'immer';
+import * as z from 'zod/mini';
+import { type Diagnostic, PimcError, refuse } from '../support/diagnostic.js';
+import { didYouMean } from '../support/suggest.js';
+import { checkFormatVersion, isJsonObject } from './format-version.js';
+import type { Parameter, ParameterTree, Preset, Setting, ValuesOf } from './parameters.js';
+
+const MACHINE_FILE_VERSION = 1;
+
+export interface MachineFamily<Tree extends ParameterTree> {
+  readonly target: string;
+  readonly parameters: Tree;
+  /** The first is the default. */
+  readonly presets: readonly Preset[];
+}
+
+export interface ParameterListing {
+  /** Dotted, as `--set` takes it. */
+  readonly key: string;
+  readonly value: Setting;
+  readonly unit: string;
+  readonly origin: string;
+}
+
+type Values = { [key: string]: unknown };
+type Override = readonly [key: string, value: unknown];
+
+/** `machine` is a preset's name, or the parsed content of a machine file. Strings in `set` are read by their type. */
+export function resolveMachine<Tree extends ParameterTree>(
+  family: MachineFamily<Tree>,
+  machine?: string | object,
+  set: Readonly<Record<string, Setting>> = {},
+): { name: string; machine: ValuesOf<Tree> } {
+  const file =
+    machine === undefined || typeof machine === 'string' ? undefined : readMachineFile(machine, family.target);
+  const preset = findPreset(family, typeof machine === 'string' ? machine : file?.preset);
+  const parameters = new Map(leavesOf(family.parameters));
+  const overrides = [...Object.entries(preset.set), ...(file?.overrides ?? []), ...Object.entries(set)];
+  const problems: Diagnostic[] = [];
+  const values = produce(defaultsOf(family.parameters), (draft) => {
+    for (const [key, given] of overrides) {
+      const parameter = parameters.get(key);
+      const checked = parameter && z.safeParse(settingSchema(parameter), coerce(given, parameter));
+      if (checked?.success) assign(draft, key.split('.'), checked.data);
+      else if (!parameter) problems.push(unknownKey(key, [...parameters.keys()], family.target));
+      else {
+        const message = `\`${key}\` must be ${describeChoices(parameter)}, but is ${JSON.stringify(given)}`;
+        problems.push({ severity: 'error', message });
+      }
+    }
+  });
+  if (problems.length > 0) throw new PimcError(problems);
+  return { name: file?.name ?? preset.name, machine: values as ValuesOf<Tree> };
+}
+
+/** Each parameter with its value in `machine`, or its default. */
+export function listParameters<Tree extends ParameterTree>(tree: Tree, machine?: ValuesOf<Tree>): ParameterListing[] {
+  const values = new Map(machine === undefined ? [] : flatten(machine));
+  return leavesOf(tree).map(([key, { value, unit, origin }]) => ({
+    key,
+    value: (values.get(key) as Setting | undefined) ?? value,
+    unit,
+    origin,
+  }));
+}
+
+/** Accepts a whole machine, such as a manifest holds. */
+export function machineSchema<Tree extends ParameterTree>(tree: Tree): z.ZodMiniType<ValuesOf<Tree>> {
+  const shape = Object.entries(tree).map(([key, node]) => [
+    key,
+    isParameter(node) ? settingSchema(node) : machineSchema(node),
+  ]);
+  return z.strictObject(Object.fromEntries(shape)) as z.ZodMiniType<ValuesOf<Tree>>;
+}
+
+function readMachineFile(content: unknown, target: string): { name: string; preset?: string; overrides: Override[] } {
+  if (!isJsonObject(content)) {
+    refuse('a machine file must hold a JSON object', { help: 'such as {"formatVersion": 1, "dram": {"tRP": 15}}' });
+  }
+  const { formatVersion = MACHINE_FILE_VERSION, target: wanted = target, name = 'custom', preset, ...rest } = content;
+  checkFormatVersion('the machine file', formatVersion, MACHINE_FILE_VERSION);
+  if (wanted !== target) refuse(`the machine file is for target ${JSON.stringify(wanted)}, not \`${target}\``);
+  if (typeof name !== 'string') refuse("the machine file's `name` must be a string");
+  if (preset !== undefined && typeof preset !== 'string') refuse("the machine file's `preset` must be a string");
+  return { name, preset, overrides: flatten(rest) };
+}
+
+function findPreset({ target, presets }: MachineFamily<ParameterTree>, name: string | undefined): Preset {
+  const preset = name === undefined ? presets[0] : presets.find((candidate) => candidate.name === name);
+  if (preset) return preset;
+  const names = presets.map((candidate) => candidate.name);
+  const help = didYouMean(name ?? '', names) ?? `its presets are ${names.join(', ')}`;
+  return refuse(`\`${target}\` has no preset \`${name}\``, { help });
+}
+
+function unknownKey(key: string, keys: readonly string[], target: string): Diagnostic {
+  const members = keys.filter((known) => known.startsWith(`${key}.`));
+  const nested = keys.find((known) => known.toLowerCase().endsWith(`.${key.toLowerCase()}`));
+  const nearest = nested ? `did you mean \`${nested}\`?` : didYouMean(key, keys);
+  const help = members.length > 0 ? `set one of ${members.join(', ')}` : nearest;
+  return {
+    severity: 'error',
+    message: `\`${target}\` has no parameter \`${key}\``,
+    help: help ?? `\`pimc targets ${target}\` lists them`,
+  };
+}
+
+function settingSchema(parameter: Parameter<Setting>): z.ZodMiniType<Setting> {
+  const { value, choices, fractional, range: [min, max] = [-Infinity, Infinity] } = parameter;
+  const error = `expected ${describeChoices(parameter)}`;
+  if (choices) return z.literal(choices, { error });
+  if (typeof value === 'boolean') return z.boolean({ error });
+  if (typeof value === 'string') return z.string({ error });
+  return (fractional ? z.number({ error }) : z.int({ error })).check(z.gte(min, { error }), z.lte(max, { error }));
+}
+
+function describeChoices({ value, choices, fractional, range }: Parameter<Setting>): string {
+  if (choices) return choices.map((choice) => `\`${choice}\``).join(' or ');
+  if (typeof value === 'boolean') return '`true` or `false`';
+  if (typeof value === 'string') return 'a string';
+  return `a ${fractional ? '' : 'whole '}number${range ? ` from ${range[0]} to ${range[1]}` : ''}`;
+}
+
+function coerce(given: unknown, { value }: Parameter<Setting>): unknown {
+  if (typeof given !== 'string' || given.trim() === '') return given;
+  if (typeof value === 'number') return Number(given);
+  return typeof value === 'boolean' && (given === 'true' || given === 'false') ? given === 'true' : given;
+}
+
+const isParameter = (node: Parameter<Setting> | ParameterTree): node is Parameter<Setting> =>
+  typeof node.origin === 'string';
+
+const leavesOf = (tree: ParameterTree, prefix = ''): [string, Parameter<Setting>][] =>
+  Object.entries(tree).flatMap(([key, node]) =>
+    isParameter(node) ? [[prefix + key, node]] : leavesOf(node, `${prefix}${key}.`),
+  );
+
+const defaultsOf = (tree: ParameterTree): Values =>
+  Object.fromEntries(
+    Object.entries(tree).map(([key, node]) => [key, isParameter(node) ? node.value : defaultsOf(node)]),
+  );
+
+const flatten = (values: object, prefix = ''): Override[] =>
+  Object.entries(values).flatMap(([key, value]): Override[] =>
+    isJsonObject(value) ? flatten(value, `${prefix}${key}.`) : [[prefix + key, value]],
+  );
+
+function assign(values: Values, [key, ...rest]: readonly string[], value: Setting): void {
+  if (rest.length === 0) values[key] = value;
+  else assign(values[key] as Values, rest, value);
+}
