@@ -1,0 +1,75 @@
+/** Gathers diagnostics, so that one run reports every independent mistake and none that follows from another. */
+import { type Diagnostic, PimcError } from '../support/diagnostic.js';
+import type { Span } from '../support/span.js';
+import { LIMITS } from './limits.js';
+
+type Details = Omit<Diagnostic, 'severity' | 'message'>;
+
+/** Reading cannot usefully go on. */
+export class LimitExceeded extends PimcError {
+  constructor(message: string, span: Span | undefined, help: string) {
+    super([{ severity: 'error', message, span, help }]);
+  }
+}
+
+/** Abandons a statement that depends on one whose error is already reported. */
+export function giveUp(): never {
+  throw new PimcError([]);
+}
+
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+export class Problems {
+  readonly warnings: Diagnostic[] = [];
+  private readonly errors: Diagnostic[] = [];
+  private readonly reported = new Set<string>();
+
+  get hasErrors(): boolean {
+    return this.errors.length > 0;
+  }
+
+  error(message: string, details: Details = {}): void {
+    this.add({ severity: 'error', message, ...details });
+  }
+
+  warn(message: string, details: Details = {}): void {
+    this.add({ severity: 'warning', message, ...details });
+  }
+
+  /** A place is reported once, however often a loop or a macro passes over it. */
+  add(diagnostic: Diagnostic): void {
+    const { severity, span, message } = diagnostic;
+    const key = span ? `${severity}:${span.file}:${span.line}:${span.column}` : message;
+    if (this.reported.has(key)) return;
+    this.reported.add(key);
+    if (severity === 'warning') {
+      this.warnings.push(diagnostic);
+      return;
+    }
+    if (this.errors.length === LIMITS.errors) {
+      throw new LimitExceeded(`stopped after ${LIMITS.errors} errors`, undefined, 'mend these, and run again');
+    }
+    this.errors.push(diagnostic);
+  }
+
+  /** Runs `action`, and records its refusal. Tells whether it succeeded. */
+  attempt(action: () => void): boolean {
+    try {
+      action();
+      return true;
+    } catch (error) {
+      if (!(error instanceof PimcError) || error instanceof LimitExceeded) throw error;
+      for (const diagnostic of error.diagnostics) this.add(diagnostic);
+      return false;
+    }
+  }
+
+  /** The errors so far in the order of the source, then `last`. */
+  failure(last: readonly Diagnostic[] = []): PimcError {
+    const byPlace = ({ span: a }: Diagnostic, { span: b }: Diagnostic): number =>
+      a && b
+        ? Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line || a.column - b.column
+        : Number(!b) - Number(!a);
+    return new PimcError([...this.errors.toSorted(byPlace), ...last]);
+  }
+}

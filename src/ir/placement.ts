@@ -1,0 +1,144 @@
+/** Whether each Func can be computed where a schedule puts it, on any target. */
+import type { Diagnostic } from '../support/diagnostic.js';
+import { listNames, loopDirectiveOf } from './directives.js';
+import { type Func, type Pipeline, updateExprs } from './pipeline.js';
+import type { FuncSchedule, Placement, Schedule } from './schedule.js';
+import { callsIn } from './traverse.js';
+
+type ComputeAt = Extract<Placement, { kind: 'at' }>;
+type Problem = Omit<Diagnostic, 'severity'>;
+
+/** One definition of a Func: 0 is the pure one. */
+interface Reader {
+  readonly func: Func;
+  readonly stage: number;
+}
+
+/** Who reads each Func. */
+export class Consumers {
+  private readonly readers = new Map<string, Reader[]>();
+
+  constructor(readonly pipeline: Pipeline) {
+    for (const func of pipeline.funcs) {
+      this.readers.set(func.name, []);
+      [[func.value], ...func.updates.map(updateExprs)].forEach((exprs, stage) => {
+        for (const name of new Set(callsIn(exprs).map((read) => read.name))) {
+          if (name !== func.name) this.readers.get(name)?.push({ func, stage });
+        }
+      });
+    }
+  }
+
+  direct(name: string): readonly Reader[] {
+    return this.readers.get(name) ?? [];
+  }
+
+  /** The definitions that read a Func, directly or through others. */
+  transitive(name: string): Reader[] {
+    const reached = new Set([name]);
+    for (const producer of reached) for (const reader of this.direct(producer)) reached.add(reader.func.name);
+    return [...reached].flatMap((producer) => this.direct(producer));
+  }
+
+  isOutput(name: string): boolean {
+    return this.pipeline.outputs.some((output) => output.name === name);
+  }
+}
+
+export function checkPlacements(consumers: Consumers, schedule: Schedule): Diagnostic[] {
+  const entries = new Map(schedule.map((entry) => [entry.func, entry]));
+  return consumers.pipeline.funcs.flatMap((func): Diagnostic[] => {
+    const entry = entries.get(func.name);
+    const placement = entry?.placement;
+    if (!placement || placement.kind === 'root' || placement.kind === 'host') return [];
+    let problem: Problem | undefined;
+    if (consumers.isOutput(func.name)) {
+      const how = placement.kind === 'at' ? 'computed inside another Func' : 'inlined';
+      problem = { message: `\`${func.name}\` is an Output, so it cannot be ${how}`, help: 'use `compute_root()`' };
+    } else {
+      problem =
+        placement.kind === 'at' ? nestingProblem(func, placement, consumers, entries) : inlineProblem(func, entry);
+    }
+    return problem ? [{ severity: 'error', span: placement.span, ...problem }] : [];
+  });
+}
+
+function inlineProblem(func: Func, entry: FuncSchedule): Problem | undefined {
+  if (func.updates.length > 0) {
+    return {
+      message: `\`${func.name}\` has updates, so it cannot be inlined`,
+      notes: [{ message: 'it is updated here', span: func.updates[0].span }],
+      help: 'use `compute_root()` or `compute_at(g, v)`',
+    };
+  }
+  const directive = loopDirectiveOf(entry);
+  if (!directive) return undefined;
+  return {
+    message: `\`${func.name}\` is inlined, so it has no loops to schedule`,
+    notes: [{ message: 'its loops are scheduled here', span: directive }],
+    help: 'remove that directive, or use `compute_root()` or `compute_at(g, v)`',
+  };
+}
+
+function nestingProblem(
+  func: Func,
+  at: ComputeAt,
+  consumers: Consumers,
+  entries: ReadonlyMap<string, FuncSchedule>,
+): Problem | undefined {
+  const downstream = new Set(consumers.transitive(func.name).map((reader) => reader.func.name));
+  if (!downstream.has(at.func)) {
+    return {
+      message: `\`${func.name}\` cannot be computed at \`${at.func}\`, which does not consume it`,
+      help: `its consumers are ${listNames(downstream)}`,
+    };
+  }
+  const owner = entries.get(at.func);
+  if (owner?.placement?.kind === 'inline' || owner?.placement?.kind === 'host') {
+    const why = owner.placement.kind === 'inline' ? 'is inlined' : 'runs on the host';
+    return {
+      message: `\`${func.name}\` cannot be computed at \`${at.func}\`, which ${why}`,
+      notes: [{ message: `\`${at.func}\` is placed here`, span: owner.placement.span }],
+      help: `give one of the two \`compute_root()\``,
+    };
+  }
+
+  const loops = owner?.stages[at.stage].loops ?? [];
+  const depthOf = (id: string): number => loops.findIndex((loop) => loop.id === id);
+  // For each Func, a definition outside the loop that its computation belongs to, if there is one.
+  const escapes = new Map<string, Reader | undefined>();
+  const escapeOf = (reader: Reader): Reader | undefined => {
+    if (reader.func.name === at.func) return reader.stage === at.stage ? undefined : reader;
+    return escapes.get(reader.func.name);
+  };
+  const firstEscape = (name: string) => consumers.direct(name).map(escapeOf).find(Boolean);
+  const hosts = new Set(
+    [...entries.values()].flatMap(({ placement }) => (placement?.kind === 'at' ? placement.func : [])),
+  );
+  for (const other of consumers.pipeline.funcs.toReversed()) {
+    if (!downstream.has(other.name)) continue;
+    const entry = entries.get(other.name);
+    const placement = entry?.placement;
+    const itself = { func: other, stage: 0 };
+    if (placement?.kind === 'at') {
+      const isInside =
+        placement.func === at.func
+          ? placement.stage === at.stage && depthOf(placement.loop) <= depthOf(at.loop)
+          : escapes.has(placement.func) && !escapes.get(placement.func);
+      escapes.set(other.name, isInside ? undefined : itself);
+    } else {
+      const isFree = !placement && !(entry && loopDirectiveOf(entry)) && !hosts.has(other.name);
+      const isInlined = placement?.kind === 'inline' || (isFree && other.updates.length === 0);
+      escapes.set(other.name, isInlined && !consumers.isOutput(other.name) ? firstEscape(other.name) : itself);
+    }
+  }
+
+  const outside = firstEscape(func.name);
+  if (!outside) return undefined;
+  const reader = outside.func.name === at.func ? `another definition of \`${at.func}\`` : `\`${outside.func.name}\``;
+  return {
+    message: `\`${func.name}\` cannot be computed at loop \`${loops[depthOf(at.loop)]?.name}\` of \`${at.func}\`: ${reader} needs it outside that loop`,
+    notes: [{ message: 'it is needed here', span: outside.func.updates[outside.stage - 1]?.span ?? outside.func.span }],
+    help: `use \`${func.name}.compute_root()\`, or compute all its consumers inside that loop`,
+  };
+}

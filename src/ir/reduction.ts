@@ -1,0 +1,101 @@
+/** Which updates may run out of order: those that are reductions, and those whose points do not meet. */
+import { bitsOf, isFloat } from '../support/scalar-type.js';
+import { sameExpr } from './equal.js';
+import { type Expr, type Op, operation } from './expr.js';
+import { linearForm } from './linear.js';
+import { type Func, isPureDimension, type Update, updateExprs } from './pipeline.js';
+import { callsIn, visit } from './traverse.js';
+
+export type ReductionOp = 'add' | 'mul' | 'min' | 'max' | 'and' | 'or' | 'xor';
+
+/** The update is `f(args) = f(args) op term`. The term has the type of `f`, and does not read it. */
+export interface Reduction {
+  readonly op: ReductionOp;
+  readonly term: Expr;
+}
+
+const FLOAT_OPS: readonly ReductionOp[] = ['add', 'min', 'max'];
+/** The low bits of their result depend only on the low bits of their operands. */
+const MODULAR_OPS: readonly ReductionOp[] = ['add', 'mul', 'and', 'or', 'xor'];
+const INTEGER_OPS: readonly ReductionOp[] = [...MODULAR_OPS, 'min', 'max'];
+
+const isOp = (expr: Expr, op: Op): boolean => expr.kind === 'op' && expr.op === op;
+
+/** The update as a reduction whose terms may be regrouped and taken in any order, if it is one. */
+export function reductionOf(func: Func, update: Update): Reduction | undefined {
+  const readers = new Set<Expr>();
+  visit(updateExprs(update), (expr) => {
+    if ((expr.kind === 'call' && expr.name === func.name) || expr.args.some((arg) => readers.has(arg))) {
+      readers.add(expr);
+    }
+  });
+  if ([...update.args, ...update.domain.where].some((expr) => readers.has(expr))) return undefined;
+
+  // `narrow(i) += wide` is computed in the wide type and cast back, which modular arithmetic does not notice.
+  const widened = isNarrowing(update.value);
+  const value = widened ? update.value.args[0] : update.value;
+  const ops = widened ? MODULAR_OPS : isFloat(func.type) ? FLOAT_OPS : INTEGER_OPS;
+  const op = ops.find((candidate) => isOp(value, candidate) || (candidate === 'add' && isOp(value, 'sub')));
+  if (!op) return undefined;
+
+  const isOwnElement = (expr: Expr): boolean => {
+    const read = widened && isOp(expr, 'cast') ? expr.args[0] : expr;
+    return (
+      read.kind === 'call' && read.name === func.name && read.args.every((arg, i) => sameExpr(arg, update.args[i]))
+    );
+  };
+  const terms: Expr[] = [];
+  for (let rest = value; !isOwnElement(rest); ) {
+    const subtracts = op === 'add' && isOp(rest, 'sub');
+    if (!subtracts && !isOp(rest, op)) return undefined;
+    const [left, right] = rest.args;
+    const [onward, term] = subtracts || readers.has(left) ? [left, right] : [right, left];
+    if (readers.has(term)) return undefined;
+    terms.unshift(subtracts ? operation('neg', term.type, [term], term.span) : term);
+    rest = onward;
+  }
+  // A chain of float additions keeps its order.
+  if (terms.length > 1 && op === 'add' && isFloat(func.type)) return undefined;
+  const term = terms.reduce((sofar, next) => operation(op, value.type, [sofar, next], value.span));
+  return { op, term: widened ? operation('cast', func.type, [term], value.span) : term };
+}
+
+function isNarrowing(expr: Expr): boolean {
+  if (!isOp(expr, 'cast')) return false;
+  const from = expr.args[0].type;
+  return !isFloat(expr.type) && !isFloat(from) && expr.type !== 'bool' && bitsOf(from) >= bitsOf(expr.type);
+}
+
+/**
+ * The RVars that are as free as pure Vars: two points of the update that differ in one of them never write the same
+ * element, and neither reads what the other writes.
+ */
+export function independentRVars(func: Func, update: Update): Set<string> {
+  const selfReads = callsIn(updateExprs(update)).filter((read) => read.name === func.name);
+  const sharedIndices = update.args
+    .filter((arg, dim) => selfReads.every((read) => sameExpr(read.args[dim], arg)))
+    .map(linearForm);
+  const extents = new Map(update.domain.vars.map((rvar) => [rvar.name, rvar.extent]));
+  // The variables whose values follow from the element that a point touches.
+  const known = new Set(func.vars.filter((_, dim) => isPureDimension(func, update, dim)));
+  for (const [name, extent] of extents) if (extent <= 1) known.add(name);
+
+  for (let before = -1; before !== known.size; ) {
+    before = known.size;
+    for (const index of sharedIndices) {
+      const digits = index.terms
+        .filter(({ atom }) => !(atom.kind === 'var' && known.has(atom.name)))
+        .map(({ atom, factor }) => ({ name: atom.kind === 'var' ? atom.name : '', weight: Math.abs(factor) }))
+        .sort((a, b) => a.weight - b.weight);
+      // As in a number of mixed radix, each digit must outweigh all the lesser ones together.
+      let reach = 0;
+      const isInjective = digits.every(({ name, weight }) => {
+        const outweighs = weight > reach;
+        reach += weight * ((extents.get(name) ?? Infinity) - 1);
+        return outweighs && reach < 2 ** 32;
+      });
+      if (isInjective) for (const { name } of digits) known.add(name);
+    }
+  }
+  return new Set([...extents.keys()].filter((name) => known.has(name)));
+}
