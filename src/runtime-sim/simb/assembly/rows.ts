@@ -1,0 +1,77 @@
+/** Work on rows: one vector, or one word, for each PE. */
+import { ALL_LANES, allPes, dataRowBytes, TURN_BYTES, VECTOR_SHIFT, WORD_SHIFT } from './vault.js';
+
+export function wordOf(row: usize, pe: u32): i32 {
+  return load<i32>(row + (pe << WORD_SHIFT));
+}
+
+/** All ones in each lane whose bit is set. */
+export function laneMask(lanes: u32): v128 {
+  const bits = i32x4(1, 2, 4, 8);
+  return i32x4.eq(v128.and(i32x4.splat(lanes), bits), bits);
+}
+
+/** Memory outside the mask is written back as it was, so it may lie outside a scratchpad. */
+export function storeLanes(to: usize, value: v128, mask: v128): void {
+  v128.store(to, v128.bitselect(value, v128.load(to), mask));
+}
+
+export function copyVectors(to: usize, from: usize, pes: u32, lanes: u32): void {
+  if (pes === allPes && lanes === ALL_LANES) {
+    for (const end = to + dataRowBytes; to < end; to += TURN_BYTES, from += TURN_BYTES) {
+      v128.store(to, v128.load(from));
+      v128.store(to, v128.load(from, 16), 16);
+      v128.store(to, v128.load(from, 32), 32);
+      v128.store(to, v128.load(from, 48), 48);
+    }
+    return;
+  }
+  const mask = laneMask(lanes);
+  for (; pes !== 0; pes &= pes - 1) {
+    const offset = ctz(pes) << VECTOR_SHIFT;
+    storeLanes(to + offset, v128.load(from + offset), mask);
+  }
+}
+
+/** Copies one word of each active PE, between rows that give a PE 2 ** shift bytes. */
+export function copyWords(to: usize, toShift: usize, from: usize, fromShift: usize, pes: u32): void {
+  for (; pes !== 0; pes &= pes - 1) {
+    const pe = usize(ctz(pes));
+    store<i32>(to + (pe << toShift), load<i32>(from + (pe << fromShift)));
+  }
+}
+
+/** Fills each PE's vector with the first word of its vector in `from`. */
+export function splatVectors(to: usize, from: usize): void {
+  for (const end = to + dataRowBytes; to < end; to += TURN_BYTES, from += TURN_BYTES) {
+    v128.store(to, v128.load32_splat(from));
+    v128.store(to, v128.load32_splat(from, 16), 16);
+    v128.store(to, v128.load32_splat(from, 32), 32);
+    v128.store(to, v128.load32_splat(from, 48), 48);
+  }
+}
+
+export function fillWords(row: usize, value: i32): void {
+  const words = i32x4.splat(value);
+  fillTurn(row, words);
+  fillTurn(row + TURN_BYTES, words);
+}
+
+/** The mask of the PEs whose word is `value`. */
+export function pesHolding(row: usize, value: i32): u32 {
+  const wanted = i32x4.splat(value);
+  return matchTurn(row, wanted) | (matchTurn(row + TURN_BYTES, wanted) << 16);
+}
+
+function fillTurn(at: usize, words: v128): void {
+  v128.store(at, words);
+  v128.store(at, words, 16);
+  v128.store(at, words, 32);
+  v128.store(at, words, 48);
+}
+
+function matchTurn(at: usize, wanted: v128): u32 {
+  const low = i16x8.narrow_i32x4_s(i32x4.eq(v128.load(at), wanted), i32x4.eq(v128.load(at, 16), wanted));
+  const high = i16x8.narrow_i32x4_s(i32x4.eq(v128.load(at, 32), wanted), i32x4.eq(v128.load(at, 48), wanted));
+  return i8x16.bitmask(i8x16.narrow_i16x8_s(low, high));
+}
