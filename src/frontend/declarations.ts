@@ -40,8 +40,10 @@ export function declareInput(program: Program, scope: Scope, statement: Statemen
     refuse(`the extent \`${first.name}\` of \`${name}\` has no value`, {
       span: first.span,
       help:
-        program.explainUnknown(first, scope.names()) ??
-        `bind a file with \`-i ${name}=file\`, give \`${defines}\`, or declare \`const ${first.name} = 512;\``,
+        program.explainUnknown(
+          first,
+          scope.names().filter((known) => scope.find(known)?.meaning?.kind === 'integer'),
+        ) ?? `bind a file with \`-i ${name}=file\`, give \`${defines}\`, or declare \`const ${first.name} = 512;\``,
     });
   }
   const evaluator = new Evaluator(program, scope);

@@ -192,6 +192,9 @@ function refuseLoop(owner: string, loops: readonly Loop[], wanted: LoopName): ne
   });
 }
 
+/** A diagnostic outlives the draft that its span was read from. */
+const detached = (span: Span | undefined): Span | undefined => span && { ...span };
+
 class LoopEditor {
   private readonly stage: Draft<StageSchedule>;
   private readonly owner: string;
@@ -260,7 +263,7 @@ class LoopEditor {
     if (loop.kind !== 'serial' && loop.kind !== kind && !isShared) {
       refuse(`loop \`${loop.name}\` of ${this.owner} is already ${loop.kind}, and cannot be ${kind} too`, {
         span: this.site.span,
-        notes: [{ message: `it was made ${loop.kind} here`, span: loop.span }],
+        notes: [{ message: `it was made ${loop.kind} here`, span: detached(loop.span) }],
         help: 'split it, and give each part its own kind',
       });
     }
@@ -272,7 +275,7 @@ class LoopEditor {
     if (this.stage.staging) {
       refuse(`${this.owner} already has a \`load_pgsm\``, {
         span: this.site.span,
-        notes: [{ message: 'the first is here', span: this.stage.staging.span }],
+        notes: [{ message: 'the first is here', span: detached(this.stage.staging.span) }],
         help: 'name all the loops in one `load_pgsm`',
       });
     }

@@ -52,7 +52,8 @@ const BRANCH_BUDGET = 20_000;
 export class IntervalAnalysis {
   private readonly known = new Map<Expr, Range>();
   private assumptions: Assumptions | undefined;
-  private budget = { left: BRANCH_BUDGET };
+  /** Shared with the analyses derived from this one. */
+  private branching = { budget: BRANCH_BUDGET, open: new Set<Expr>() };
 
   /** A variable that is not listed, and a call with no bounds, can be any value of its type. */
   constructor(
@@ -100,7 +101,7 @@ export class IntervalAnalysis {
 
   private derive(variables: ReadonlyMap<string, Interval>, assumptions: Assumptions | undefined): IntervalAnalysis {
     const analysis = new IntervalAnalysis(variables, this.callBounds);
-    [analysis.assumptions, analysis.budget] = [assumptions, this.budget];
+    [analysis.assumptions, analysis.branching] = [assumptions, this.branching];
     return analysis;
   }
 
@@ -147,7 +148,7 @@ export class IntervalAnalysis {
 
   private narrow(expr: Expr, computed: Range): Range {
     if (!this.assumptions || expr.kind === 'const') return computed;
-    this.budget.left--;
+    this.branching.budget--;
     let range = computed;
     for (const fact of this.assumptions.facts) {
       if (fact.kind === 'float') {
@@ -245,11 +246,16 @@ export class IntervalAnalysis {
   }
 
   /** Each branch of a `select`, knowing that it is the one taken. */
-  private branches({ args: [condition, ...values] }: Operation): Range | undefined {
-    const ranges = values.flatMap((value, i) => {
-      if (value.kind === 'const' || this.budget.left <= 0) return this.of(value);
-      return this.assuming(condition, i === 0)?.of(value) ?? [];
-    });
+  private branches(select: Operation): Range | undefined {
+    const { open, budget } = this.branching;
+    // A fact may mention the very `select` whose branches are being analysed.
+    if (budget <= 0 || open.has(select) || open.size >= MOST_ASSUMPTIONS) return undefined;
+    const [condition, ...values] = select.args;
+    open.add(select);
+    const ranges = values.flatMap((value, i) =>
+      value.kind === 'const' ? this.of(value) : (this.assuming(condition, i === 0)?.of(value) ?? []),
+    );
+    open.delete(select);
     return ranges.length > 0 ? ranges.reduce(union) : undefined;
   }
 

@@ -1,0 +1,172 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { readProgram } from '../../src/frontend/index.js';
+import { inferRegions } from '../../src/passes/bounds.js';
+import { corpusCases } from '../helpers/corpus.js';
+import { diagnosticsOf, expectRefusal, pipelineOf } from './reading.js';
+
+const PRELUDE = 'const W = 8; Input<f32> a(W, W); Input<u8> bytes(W); Param<i32> gain; RDom r(0, W), s(0, 2, 0, 2);\n';
+/** Uses `f`, so that an error which followed from the first would show. */
+const ENDING = '\nFunc last(x) = f(x); Output last(W);';
+
+describe('one mistake gives one error', () => {
+  it.each([
+    ['Func f(x) = x', /expected `;`/],
+    ['Func f(x) = (x + 1;', /expected `\)`, found `;`/],
+    ['Func f(x) = x + ;', /expected an expression, found `;`/],
+    ['Func f(x) = a(x x);', /expected `,` or `\)`, found `x`/],
+    ['Func f(x) = x > 0 ? 1 : 2;', /no `\?:`.*select/],
+    ['Func f(x) = x ** 2;', /pow\(a, b\)/],
+    ['Func f(x) = {x, x};', /a Func has one value/],
+    ['Func f(x) = 2 × x;', /U\+00D7/],
+    ['Func f(x) = 3u;', /`3u` is not a number/],
+    ['Func f(x) = 010;', /octal/],
+    ['Fucn f(x) = x;', /did you mean `Func`/],
+    ['ImageParam f(Float(32), 1);', /Input<f32> in\(W, H\)/],
+    ['#include "Halide.h"\nFunc f(x) = x;', /no preprocessor/],
+    ['Func f(x) = x; }', /closes no block/],
+    ['for (j = 0; j < 1) { Func f(x) = x; }', /expected `;`.*a loop is written/],
+    ['for (j = 0; j < 2; k++) { } Func f(x) = x;', /counts `j`, but steps `k`/],
+    ['for (j = 0; j < 2; j++) { Func f(x) = x; }', /declared again on each pass/],
+    ['if (gain > 0) { Func f(x) = x; }', /must be a constant/],
+    ['if (1) { Expr t = 1; } Func f(x) = t;', /`t` is not defined.*another block/],
+    ['Input<f23> f(W);', /not a type/],
+    ['Input<f32> f();', /1 to 4 dimensions/],
+    ['Func f(x) = byte(x);', /did you mean `bytes`/],
+    ['Func f(x) = x * gian;', /`gian` is not defined.*did you mean `gain`/],
+    ['Func f(x) = a(x, y);', /`y` is not defined.*Vars here are `x`/],
+    ['Func f(x) = g(x); Func g(x) = x;', /declared later, on line 2/],
+    ['Func f(x) = f(x - 1);', /cannot be recursive/],
+    ['Func f(x) = a(x);', /`a` has 2 dimensions, but is given 1/],
+    ['Func f(x) = a;', /an Input, not a value/],
+    ['Func f(x) = bytes[x];', /round brackets/],
+    ['Func f(x) = bytes(x) + 256;', /256 does not fit in u8, which holds 0 to 255/],
+    ['Func f(x) = 1 << 31;', /does not fit in i32/],
+    ['Func f(x) = bytes(a(x, x));', /index must be an integer/],
+    ['Func f(x) = a(x, x) & 1;', /take integers/],
+    ['Func f(x) = select(x, 1, 2);', /must be a bool/],
+    ['Func f(x) = (x < 1) + (x < 2);', /no arithmetic/],
+    ['Func f(x) = clamp(x, 1);', /clamp\(e, low, high\)/],
+    ['Func f(x) = lerp(x, 1, 2);', /works on floats/],
+    ['Func f(x) = bytes.height();', /has no height/],
+    ['Func f(x) = x + r;', /RVar `r.x` is outside any reduction/],
+    ['Func f(x) = sum(x);', /no RDom/],
+    ['Func f(x) = sum(r + s.x);', /could run over `r` or `s`/],
+    ['Func f(x) = sum(s);', /2 dimensions.*`s.x`/],
+    ['Func f(x) = sum(s.z);', /`s.x`, `s.y`/],
+    ['Func f(r) = 1;', /takes Vars, but this is an RDom/],
+    ['Func f(x, x) = 1;', /Var `x` twice/],
+    ['Func f(x) = 1; Func f(x) = 2;', /already declared.*leave out `Func`/],
+    ['Func g[0](x) = 1; Func f(x) = g[1](x);', /`g\[1\]` is not defined yet.*g\[0\]/],
+    ['Func g[0](x) = 1; Output g[0](W); Func f(x) = 1;', /wrap it/],
+    ['Func f = repeat_egde(bytes);', /did you mean `repeat_edge`/],
+    ['Func g(x) = x; Func f = repeat_edge(g);', /has no edge/],
+    ['def m(e) = m(e) + m(e); Func f(x) = m(x);', /cannot be recursive/],
+    ['def m(e) = e; Func f(x) = m(x, x);', /takes 1 argument, but is given 2/],
+    ['const K = 0.5; Func f(x) = K;', /must be an integer/],
+    ['Param<u8> p = 1.5; Func f(x) = p;', /default is a float/],
+    ['RDom q(0, gain); Func f(x) = sum(q);', /must be a constant/],
+    ['RDom q(0, -1); Func f(x) = sum(q);', /0 or more/],
+    ['Func f(x) = sum(r); r.where(r > 0);', /already in use/],
+    ['Func f(x) = x; Func g(x) = f(x); f(0) = 1;', /once another Func has read it/],
+    ['Func f(x) = x; f(x) = f(x - 1);', /`x` must keep its place/],
+    ['Func f(x) = x; f(x + 1) = 0;', /`x` is not a pure Var/],
+    ['Func f(x) = x; f(y) = 0;', /`y` is not a pure Var/],
+    ['Func f(x) = x; r.where(x > 0); f(r) = 0;', /`x` is not a pure Var/],
+    ['Func f(x) = x; f(r) = s.x;', /one RDom/],
+    ['Func f(x) = x; f(0) = sum(f(r));', /inline reduction cannot read `f`/],
+    ['Func f(x) = x; bytes(x) = 0;', /is an Input, and cannot be written/],
+    ['f(x) = x;', /begin with `Func`/],
+    ['Expr t = 1; t += 1; Func f(x) = t;', /an Expr cannot be assigned to/],
+  ])('%s', (source, pattern) => expectRefusal(() => readProgram(PRELUDE + source + ENDING), pattern));
+
+  it.each([
+    ['', /defines no Func/],
+    ['Func f(x) = x;', /no Output.*Output f\(512\)/],
+    ['Func f(x) = in(x); /* the end', /never closed/],
+    ['if (1) { Func f(x) = in(x);', /`{` is never closed/],
+  ])('%j', (source, pattern) => expectRefusal(() => readProgram(source), pattern));
+});
+
+it('shows the line, a caret, the cause and the fix', () => {
+  expect(() => readProgram('Input<f32> image(4);\nFunc f(x) = 2 * imgae(x);', { file: 'a.pim' })).toThrow(
+    [
+      'error: `imgae` is not defined',
+      ' --> a.pim:2:17',
+      '  |',
+      '2 | Func f(x) = 2 * imgae(x);',
+      '  |                 ^^^^^',
+      'help: did you mean `image`?',
+    ].join('\n'),
+  );
+});
+
+it('reports independent mistakes of every kind in one run, in order', () => {
+  const source = `Func f(x) = one(x) + two(x);
+    Func g(x) = (x;
+    for (j = 0; j < 9; j++) { Func h[j](x) = u8(x) + (300 + j); }
+    Func out(x) = f(x) + g(x) + h[3](x)`;
+  expect(diagnosticsOf(() => readProgram(source)).map(({ span }) => span?.line)).toEqual([1, 1, 2, 3, 4]);
+});
+
+describe('limits', () => {
+  const repeat = (count: number, line: (i: number) => string) =>
+    Array.from({ length: count }, (_, i) => line(i)).join('\n');
+
+  it.each([
+    ['source', ' '.repeat(2_000_001), /limit is 2000000/],
+    ['brackets', `Func f(x) = ${'('.repeat(50_000)}`, /nested more than 100/],
+    ['blocks', 'if (1) '.repeat(50_000), /nested more than 100/],
+    ['a chain of +', `Func f(x) = x${' + x'.repeat(50_000)};`, /1000 operations deep/],
+    ['a chain of signs', `Func f(x) = ${'~'.repeat(50_000)}x;`, /1000 operations deep/],
+    ['a chain of calls', `Func f(x) = in${'(x)'.repeat(50_000)};`, /1000 operations deep/],
+    ['a chain of Exprs', `Expr t0 = x;${repeat(2000, (i) => `Expr t${i + 1} = t${i} + x;`)}`, /1000 operations deep/],
+    [
+      'a chain of macros',
+      `def m0(e) = e;${repeat(2000, (i) => `def m${i + 1}(e) = m${i}(e);`)} Func f(x) = m2000(x);`,
+      /deep/,
+    ],
+    [
+      'macros',
+      `def m0(e) = e;${repeat(40, (i) => `def m${i + 1}(e) = m${i}(e * 2) + m${i}(e * 3);`)} Func f(x) = m40(x);`,
+      /expands to more/,
+    ],
+    ['an endless loop', 'for (j = 0; j >= 0; j++) { }', /more than 100000 statements/],
+    ['Funcs', 'for (j = 0; j < 20000; j++) { Func g[j](x) = x; }', /more than 10000 Funcs/],
+  ])('refuses too much of %s', (_, source, pattern) => expectRefusal(() => readProgram(source), pattern));
+
+  it('stops after 20 errors', () => {
+    expect(diagnosticsOf(() => readProgram('Func;\n'.repeat(1000))).at(20)?.message).toBe('stopped after 20 errors');
+  });
+
+  it.each([
+    `Func f(x) = in(x)${' + in(x)'.repeat(990)};`,
+    `Func f(x) = in(x${' + x'.repeat(990)});`,
+    `Func f(x) = ${'in(i32('.repeat(48)}x${'))'.repeat(48)};`,
+    `Func f(x) = in(select(${repeat(900, (i) => `x < ${i}, x + ${i},`)} 0));`,
+    `RDom r(0, 1); Expr t0 = x;${repeat(300, (i) => `Expr t${i + 1} = maximum(r + t${i});`)} Func f(x) = in(t300);`,
+    'Func g[0](x) = x; for (j = 1; j < 5000; j++) { Func g[j](x) = g[j - 1](x) + 1; } Func f(x) = in(g[4999](x));',
+  ])('handles what is just within them (%#)', (source) => {
+    expect(inferRegions(pipelineOf(source)).get('f')).toEqual([{ min: 0, max: 511 }]);
+  });
+});
+
+it('answers a mangled program with a valid pipeline or a diagnostic', () => {
+  const schedule = 'out.tile(x, y, xi, yi, 8, 8).vectorize(xi, 4); schedule simb { edge.compute_at(out, x); }';
+  const programs = corpusCases().map(({ source }) => (source.replace(/\/\/.*/g, '') + schedule).match(/\w+|\S/g) ?? []);
+  const edit = fc.tuple(fc.nat(), fc.nat(), fc.integer({ min: 0, max: 2 }), fc.boolean());
+  const property = fc.property(fc.constantFrom(...programs), fc.array(edit, { maxLength: 3 }), (program, edits) => {
+    const tokens = [...program];
+    for (const [at, from, removed, inserts] of edits) {
+      tokens.splice(at % tokens.length, removed, ...(inserts ? [program[from % program.length]] : []));
+    }
+    const source = tokens.join(' ').replace(/ (?=\W)|(?<=\W) /g, '');
+    let isRead = false;
+    const diagnostics = diagnosticsOf(() => {
+      inferRegions(pipelineOf(source));
+      isRead = true;
+    });
+    return isRead || diagnostics.length > 0;
+  });
+  fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) });
+});

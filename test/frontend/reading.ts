@@ -1,0 +1,28 @@
+import { expect } from 'vitest';
+import { type ReadOptions, readProgram } from '../../src/frontend/index.js';
+import type { Pipeline } from '../../src/ir/pipeline.js';
+import { verifyPipeline } from '../../src/ir/verify.js';
+import { type Diagnostic, PimcError } from '../../src/support/diagnostic.js';
+
+export function pipelineOf(source: string, options?: ReadOptions): Pipeline {
+  const { pipeline } = readProgram(source, options);
+  verifyPipeline(pipeline);
+  return pipeline;
+}
+
+/** None if the action succeeds. */
+export function diagnosticsOf(action: () => unknown): readonly Diagnostic[] {
+  try {
+    action();
+    return [];
+  } catch (error) {
+    if (error instanceof PimcError) return error.diagnostics;
+    throw error;
+  }
+}
+
+/** Expects exactly one error, whose cause and fix together match. */
+export function expectRefusal(action: () => unknown, pattern: RegExp): void {
+  const texts = diagnosticsOf(action).map(({ message, help }) => `${message} | ${help}`);
+  expect(texts).toEqual([expect.stringMatching(pattern)]);
+}

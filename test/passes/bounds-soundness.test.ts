@@ -1,0 +1,218 @@
+/** Random programs on hostile data: every point touched lies in its region, and every value in its range. */
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { foldBoundary } from '../../src/ir/boundary.js';
+import type { Expr, RDom } from '../../src/ir/expr.js';
+import { convert, foldOperation } from '../../src/ir/fold.js';
+import { guardOrder } from '../../src/ir/guard-order.js';
+import { type Box, isPureDimension, type Pipeline } from '../../src/ir/pipeline.js';
+import { printExpr } from '../../src/ir/print.js';
+import { inferRegions, valueBounds } from '../../src/passes/bounds.js';
+import { IntervalAnalysis } from '../../src/passes/intervals.js';
+import type { Range } from '../../src/passes/ranges.js';
+import { limitsOf } from '../../src/support/scalar-type.js';
+import { diagnosticsOf, pipelineOf } from '../frontend/reading.js';
+
+const RUNS = Number(process.env.RUNS ?? 1500);
+const HOSTILE = [
+  0,
+  -0,
+  1,
+  -1,
+  2,
+  3,
+  7,
+  -5,
+  0.5,
+  -2.5,
+  255,
+  65504,
+  2 ** 31 - 1,
+  -(2 ** 31),
+  3e38,
+  Infinity,
+  -Infinity,
+  NaN,
+];
+const data = fc.array(fc.constantFrom(...HOSTILE), { minLength: 4, maxLength: 4 });
+const INPUTS = 'Input<i32> n(4); Input<f32> v(4); RDom r(-2, 5);';
+
+/** Few leaves, so that conditions and indices often share them. */
+function expressions(leaves: readonly string[]) {
+  const fill = (templates: readonly string[], ...parts: fc.Arbitrary<string>[]) =>
+    fc
+      .tuple(fc.constantFrom(...templates), ...parts)
+      .map(([template, ...texts]) => `(${template.replace(/\$(\d)/g, (_, i) => texts[i])})`);
+  const operators = (text: string) => text.split(' ').map((operator) => `$0 ${operator} $1`);
+  const functions = (text: string, args = '$0') => text.split(' ').map((name) => `${name}(${args})`);
+  const depth = { maxDepth: 3, depthIdentifier: 'expression' };
+  const comparisons = operators('< <= == != > >=');
+  return fc.letrec<Record<'int' | 'float' | 'bool', string>>((tie) => ({
+    int: fc.oneof(
+      depth,
+      fc.constantFrom(...leaves, ...leaves, 'i32(2)', 'i32(-3)', 'i32(4)', 'i32(2147483647)', 'i8(100)', 'u8(7)'),
+      fill([...operators('+ - + - * / % << >> & | ^'), ...functions('min max absd', '$0, $1')], tie('int'), tie('int')),
+      fill(
+        ['-$0', '~$0', '$0 * 3', '$0 + 1', '$0 / 4 * 4 - $0', '$0 * $0', ...functions('abs u8 i8 i16 u32 i32')],
+        tie('int'),
+      ),
+      fill(functions('i32 u8 i8'), tie('float')),
+      fill(['select($0, $1, $2)'], tie('bool'), tie('int'), tie('int')),
+      fill(
+        ['select($0 < $1, $0, $1 - $0)', 'select($0 * 2 > $1, $0, $1)', 'select($0 + $1 <= 3, $1, $0)'],
+        tie('int'),
+        tie('int'),
+      ),
+    ),
+    float: fc.oneof(
+      depth,
+      fc.constantFrom('v(x & 3)', 'clamp(v(0), -2, 3)', 'max(v(1), 1)', 'f32(x)', '0.0f', '1.5f', '(1e30f * 1e30f)'),
+      fill(
+        [...operators('+ - * / %'), ...functions('min max pow', '$0, $1'), 'select($0 < $1, $0, $1)'],
+        tie('float'),
+        tie('float'),
+      ),
+      fill(['-$0', ...functions('abs floor ceil round trunc sqrt exp log sin tanh f16 f64')], tie('float')),
+      fill(functions('f32 f16'), tie('int')),
+    ),
+    bool: fc.oneof(
+      depth,
+      fill(comparisons, fc.constantFrom(...leaves), fc.constantFrom(...leaves, '0', '2')),
+      fill(comparisons, tie('int'), tie('int')),
+      fill(comparisons, tie('float'), tie('float')),
+      fill(['$0 && $1', '$0 || $1', '!$0'], tie('bool'), tie('bool')),
+    ),
+  }));
+}
+
+type Point = ReadonlyMap<string, number>;
+
+/** Walks the tree for each point, and uses no bounds. */
+class Walker {
+  constructor(
+    private readonly read: (name: string, coordinates: number[]) => number,
+    private readonly observe?: (expr: Expr, value: number) => void,
+  ) {}
+
+  value(expr: Expr, at: Point): number {
+    const value = this.compute(expr, at);
+    this.observe?.(expr, value);
+    return value;
+  }
+
+  *points({ vars, where }: RDom, at: Point): Generator<Point> {
+    const outer = vars.at(-1);
+    if (!outer) {
+      if (guardOrder(where).every((condition) => this.value(condition, at))) yield at;
+      return;
+    }
+    for (let i = outer.min; i < outer.min + outer.extent; i++) {
+      yield* this.points({ vars: vars.slice(0, -1), where }, new Map(at).set(outer.name, i));
+    }
+  }
+
+  private compute(expr: Expr, at: Point): number {
+    if (expr.kind === 'const') return expr.value;
+    if (expr.kind === 'var' || expr.kind === 'param') return at.get(expr.name) as number;
+    const { type } = expr;
+    if (expr.kind === 'reduce') {
+      let total = { add: 0, mul: 1, min: limitsOf(type).max, max: limitsOf(type).min }[expr.op];
+      for (const point of this.points({ vars: expr.vars, where: expr.args.slice(1) }, at)) {
+        total = foldOperation(expr.op, type, type, [total, this.value(expr.args[0], point)]);
+      }
+      return total;
+    }
+    const args = expr.args.map((arg) => this.value(arg, at));
+    if (expr.kind === 'call') return convert(type, 'f64', this.read(expr.name, args));
+    return expr.kind === 'op'
+      ? foldOperation(expr.op, type, expr.args[0].type, args)
+      : foldBoundary(expr.mode, expr.extent, args[0]);
+  }
+}
+
+function checkInside(value: number, range: Range | undefined, what: () => string): void {
+  if (range && (Number.isNaN(value) ? !range.neverNaN : range.min <= value && value <= range.max)) return;
+  throw new Error(`${what()} is ${value}, outside ${range?.min} to ${range?.max}`);
+}
+
+it('bounds every node of an expression', () => {
+  const { int, float } = expressions(['x', 'y', 'n(0)', 'n(x & 3)', 'u8(n(1))']);
+  const property = fc.property(fc.oneof(int, float), data, (text, values) => {
+    const [{ value }] = pipelineOf(`${INPUTS} Func f(x, y) = ${text}; Output f(1, 1);`).funcs;
+    const analysis = new IntervalAnalysis(
+      new Map([
+        ['x', { min: -3, max: 5 }],
+        ['y', { min: 1, max: 3 }],
+      ]),
+    );
+    const walker = new Walker(
+      (_, [i]) => values[i],
+      (expr, found) => checkInside(found, analysis.of(expr), () => printExpr(expr)),
+    );
+    for (let x = -3; x <= 5; x++)
+      for (let y = 1; y <= 3; y++)
+        walker.value(
+          value,
+          new Map([
+            ['x', x],
+            ['y', y],
+          ]),
+        );
+  });
+  fc.assert(property, { seed: 2, numRuns: RUNS });
+});
+
+/** Runs 1-D Funcs over their regions. */
+function runChecked(pipeline: Pipeline, regions: ReadonlyMap<string, Box>, values: readonly number[]): void {
+  const ranges = valueBounds(pipeline, regions);
+  const stores = new Map(pipeline.inputs.map(({ name }) => [name, new Map(values.entries())]));
+  const locate = (name: string, index: number) => {
+    checkInside(index, regions.get(name)?.[0], () => `an index of ${name}`);
+    return stores.get(name) as Map<number, number>;
+  };
+  const walker = new Walker((name, [index]) => locate(name, index).get(index) as number);
+  for (const func of pipeline.funcs) {
+    stores.set(func.name, new Map());
+    const write = (index: number, value: number): void => {
+      checkInside(value, ranges.get(func.name), () => `${func.name}(${index})`);
+      locate(func.name, index).set(index, value);
+    };
+    const [{ min, max }] = regions.get(func.name) as Box;
+    const row = Array.from({ length: max - min + 1 }, (_, i) => new Map([['x', min + i]]));
+    for (const [i, at] of row.entries()) write(min + i, walker.value(func.value, at));
+    for (const update of func.updates) {
+      for (const start of isPureDimension(func, update, 0) ? row : [new Map()]) {
+        for (const at of walker.points(update.domain, start))
+          write(walker.value(update.args[0], at), walker.value(update.value, at));
+      }
+    }
+  }
+}
+
+it('bounds every access and every value of a pipeline', () => {
+  const pure = expressions(['x', 'n(x & 3)']);
+  const { int, float, bool } = expressions(['x', 'r', 'r', 'n(r & 3)', 'g(r)']);
+  const scalar = (text: string) => text.replaceAll(/\bx\b/g, 'r');
+  const body = fc.oneof(
+    fc.tuple(fc.constantFrom('sum', 'maximum', 'minimum'), int).map(([op, i]) => `Func f(x) = ${op}(r, t(${i}));`),
+    float.map((term) => `Func f(x) = sum(r, ${term});`),
+    fc.tuple(int, fc.oneof(int, float)).map(([i, term]) => `Func f(x) = 1.0f; ${scalar(`f(${i}) += ${term};`)}`),
+    fc.tuple(int, int).map(([i, j]) => `Func f(x) = x; ${scalar(`f(${i}) = f(r - 1) + t(${j});`)}`),
+    int.map((i) => `Func f(x) = g(x); f(x) += t(${i});`),
+  );
+  let ran = 0;
+  const property = fc.property(pure.int, fc.array(bool, { maxLength: 2 }), body, data, (g, conditions, f, values) => {
+    const wheres = conditions.map(
+      (condition) => `r.where(${f.includes('f(x) +=') || !f.includes('; f(') ? condition : scalar(condition)});`,
+    );
+    const pipeline = pipelineOf(`${INPUTS} Func t(x) = x; Func g(x) = ${g}; ${wheres.join(' ')} ${f} Output f(4);`);
+    diagnosticsOf(() => {
+      const regions = inferRegions(pipeline);
+      if ([...regions.values()].some(([{ min, max }]) => max - min > 600)) return;
+      runChecked(pipeline, regions, values);
+      ran++;
+    });
+  });
+  fc.assert(property, { seed: 3, numRuns: RUNS });
+  expect(ran).toBeGreaterThan(RUNS / 3);
+});
