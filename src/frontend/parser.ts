@@ -309,7 +309,8 @@ class Parser extends ExpressionParser {
     const failed = found.tokenType === EOF ? tokens.length : tokens.indexOf(found);
     const previous = tokens[failed - 1] ?? found;
     const opening = explainOpening(first, tokens[start + 1] ?? first);
-    const explanation = opening ?? explainToken(found) ?? { message, help: helpFor(found, previous, first) };
+    const explanation = opening ??
+      explainToken(found) ?? { message, help: helpFor(found, tokens.slice(start, failed)) };
     const span = opening ? this.spanOf(first) : found.tokenType === EOF ? this.spanAfter(previous) : this.spanOf(found);
     this.problems.error(explanation.message, { span, help: explanation.help });
 

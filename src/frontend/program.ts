@@ -108,6 +108,9 @@ export class Program {
   /** Why a name means nothing here, and what to do about it. */
   explainUnknown({ name, span }: Name, candidates: Iterable<string>): string | undefined {
     const declaration = this.statements.find((statement) => 'name' in statement && statement.name === name);
+    if (!declaration && this.declaresInputs && IMPLICIT_INPUTS.includes(name)) {
+      return `declare it: \`${name}\` is implied only in a program with no \`Input\``;
+    }
     if (!declaration) return didYouMean(name, candidates);
     const { line, column } = declaration.span;
     if (line > span.line || (line === span.line && column > span.column)) {

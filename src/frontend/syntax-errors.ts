@@ -50,13 +50,20 @@ export function explainToken({ tokenType, image }: IToken): Explanation | undefi
   }
   if (tokenType !== T.Unknown) return undefined;
   if (image === '?') return { message: 'there is no `?:` operator', help: 'write `select(condition, a, b)`' };
+  if (image === '::') {
+    return { message: 'unexpected `::`', help: 'there are no namespaces, and no `TailStrategy`: any extent works' };
+  }
   const code = (image.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
   if (/^[!-~]+$/.test(image)) return { message: `unexpected \`${image}\`` };
   return { message: `unexpected character U+${code}`, help: 'outside comments, a program is written in ASCII' };
 }
 
-/** A fix for a token that the grammar did not expect after `previous`. */
-export function helpFor(found: IToken, previous: IToken, first: IToken): string | undefined {
+/** A fix for a token that the grammar did not expect after the `earlier` ones of its statement. */
+export function helpFor(found: IToken, earlier: readonly IToken[]): string | undefined {
+  const [first = found] = earlier;
+  const previous = earlier.at(-1) ?? found;
+  const type = earlier.at(-2)?.image ?? '';
+  if (previous.tokenType === T.CloseParen && TYPE_NAMES.has(type)) return `a cast is written \`${type}(e)\``;
   if (found.image === '*' && previous.image === '*') return 'write `pow(a, b)` for a power';
   if (found.tokenType === T.Step) return 'only a `for` counter can be stepped; put a space between two signs';
   if (found.tokenType === T.OpenBrace && previous.tokenType === T.Equals) return FOREIGN_STATEMENTS.get('Tuple');
@@ -68,7 +75,12 @@ export function helpFor(found: IToken, previous: IToken, first: IToken): string 
   if (first.tokenType === T.Output) return 'an output is declared as `Output f(W, H);`, and has the type of its Func';
   if (first.tokenType === T.For) return 'a loop is written `for (j = 0; j < N; j++) { }`';
   if (first.tokenType === T.Const) return 'a const is declared as `const N = 4;`';
-  return undefined;
+  const count = (bracket: TokenType): number => earlier.filter((token) => token.tokenType === bracket).length;
+  const unclosed = count(T.OpenParen) - count(T.CloseParen);
+  if (found.tokenType === T.CloseParen && unclosed === 0) return 'this `)` has no `(`';
+  if (found.tokenType === T.Semicolon && unclosed > 0) return 'close each `(` before the `;`';
+  const isOperand = found.tokenType === T.Identifier || found.tokenType === T.Number;
+  return isOperand && /[\w)]$/.test(previous.image) ? 'an operator, a `,` or a `;` is missing before it' : undefined;
 }
 
 /** The explanation of a statement that begins like a declaration, with a word that is no keyword of ours. */
