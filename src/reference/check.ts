@@ -1,9 +1,10 @@
 /** Compares a target's outputs with the reference's. The bounds are derived in docs/api.md. */
+
+import { elementAt } from '../support/elements.js';
 import { invariant, present } from '../support/invariant.js';
 import type { NdArray } from '../support/nd-array.js';
 import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem } from './evaluate.js';
 import { findFreedom } from './freedom.js';
-import { elementAt } from './grid.js';
 
 /** From best to worst. */
 const STATUSES = ['exact', 'within-bound', 'inconclusive', 'failed'] as const;

@@ -1,6 +1,6 @@
 /** The values of a Func or an Input over a box. */
 import { type Box, extentOf } from '../ir/pipeline.js';
-import { decodeF16, encodeF16 } from '../support/f16.js';
+import { elementAt } from '../support/elements.js';
 import { allocateArray, type NdArray, type TypedArray } from '../support/nd-array.js';
 import { isFloat, limitsOf, type ScalarType } from '../support/scalar-type.js';
 
@@ -21,13 +21,6 @@ export function stridesOf(box: Box): number[] {
   const strides = [1];
   for (const side of box) strides.push(strides[strides.length - 1] * extentOf(side));
   return strides.slice(0, box.length);
-}
-
-export const elementAt = (type: ScalarType, data: TypedArray, index: number): number =>
-  type === 'f16' ? decodeF16(data[index]) : data[index];
-
-export function setElement(type: ScalarType, data: TypedArray, index: number, value: number): void {
-  data[index] = type === 'f16' ? encodeF16(value) : value;
 }
 
 /** The lowest or highest value in a part of the grid, given as the first and last coordinate of each dimension. */

@@ -3,10 +3,12 @@
  * within (n − 1) u Σ|term| of the true sum. Every order is exact if the terms are all multiples of one power of
  * two, q, and Σ|term| < q / u, for then each partial sum is representable.
  */
+
+import { elementAt, setElement } from '../support/elements.js';
 import { roundTo } from '../support/round-to.js';
 import type { ScalarType } from '../support/scalar-type.js';
 import { type FloatFormat, formatOf } from './float-format.js';
-import { elementAt, type Grid, setElement } from './grid.js';
+import type { Grid } from './grid.js';
 
 const [LO, HI, MAGNITUDE, TERMS, QUANTUM, FIELDS] = [0, 1, 2, 3, 4, 5];
 

@@ -1,22 +1,27 @@
 /** Runs a host program on the arrays that the host holds, and costs it. */
 import type { HostArray, HostProgram, HostStatement } from '../../isa/host/program.js';
 import { PimcError } from '../../support/diagnostic.js';
-import { decodeF16, encodeF16 } from '../../support/f16.js';
+import { elementAt, setElement } from '../../support/elements.js';
 import { allocateArray, elementCount, type NdArray } from '../../support/nd-array.js';
 import { arithmeticFor } from './arithmetic.js';
 
 export interface HostWork {
-  /** Arithmetic, loads and stores, as executed. */
-  readonly operations: number;
+  readonly cycles: number;
+  /** For the report. */
+  readonly work: string;
 }
 
 const MAX_ELEMENTS = 2 ** 31 - 1;
 
-/** Adds the program's result to `arrays`, and its crop if it has one. */
+/**
+ * Adds the program's result to `arrays`, and its crop if it has one. Each arithmetic step, load and store that runs is
+ * one operation. The link's time is counted where arrays are placed and collected.
+ */
 export function runHostProgram(
   program: HostProgram,
   arrays: Map<string, NdArray>,
   params: ReadonlyMap<string, number>,
+  { operationsPerCycle }: { readonly operationsPerCycle: number },
 ): HostWork {
   const { result, crop } = program;
   if (elementCount(shapeOf(result)) > MAX_ELEMENTS) fault(program, `its result has more than ${MAX_ELEMENTS} elements`);
@@ -24,7 +29,8 @@ export function runHostProgram(
   const machine = new Machine(program, arrays, params);
   machine.prepare(program.body)();
   if (crop) arrays.set(crop.name, machine.crop(crop.extents));
-  return { operations: machine.operations };
+  const { operations } = machine;
+  return { cycles: Math.ceil(operations / operationsPerCycle), work: `${result.name}: ${operations} operations` };
 }
 
 const shapeOf = (array: HostArray): number[] => array.box.map(({ extent }) => Math.max(0, extent)).reverse();
@@ -114,14 +120,14 @@ class Machine {
         if (!array) fault(program, `it loads from \`${statement.array}\`, which is not among its reads`);
         const [{ data }, index] = [this.held(array), this.indexer(array, statement.at)];
         return () => {
-          registers[to] = array.type === 'f16' ? decodeF16(data[index()]) : data[index()];
+          registers[to] = elementAt(array.type, data, index());
         };
       }
       case 'store': {
         const { from } = statement;
         const [{ dtype, data }, index] = [this.held(program.result), this.indexer(program.result, statement.at)];
         return () => {
-          data[index()] = dtype === 'f16' ? encodeF16(registers[from]) : registers[from];
+          setElement(dtype, data, index(), registers[from]);
         };
       }
       case 'loop': {

@@ -1,0 +1,132 @@
+/** Gives a program's Inputs and Params their values, checked against what it declares. */
+import { convertArray, printShape, type Warn } from '../io/convert.js';
+import { parseNumber } from '../io/number.js';
+import { type InputSignature, randomInput } from '../reference/random-data.js';
+import { refuse } from '../support/diagnostic.js';
+import { elementCount, type NdArray, storageFor } from '../support/nd-array.js';
+import { roundTo } from '../support/round-to.js';
+import { isFloat, limitsOf, SCALAR_TYPES, type ScalarType } from '../support/scalar-type.js';
+import type { Span } from '../support/span.js';
+import { didYouMean } from '../support/suggest.js';
+import type { DataOptions, ExecutionOptions } from './types.js';
+
+export interface ParamSignature {
+  readonly name: string;
+  readonly type: ScalarType;
+  readonly default?: number;
+  readonly span?: Span;
+}
+
+/** What a program or a build takes and gives. */
+export interface Interface {
+  readonly inputs: readonly InputSignature[];
+  readonly outputs: readonly Omit<InputSignature, 'feedsFloatSum'>[];
+  readonly params: readonly ParamSignature[];
+}
+
+export interface Bindings {
+  readonly inputs: ReadonlyMap<string, NdArray>;
+  readonly params: ReadonlyMap<string, number>;
+  /** The inputs that got random data. */
+  readonly random: { readonly seed: number; readonly inputs: readonly string[] };
+}
+
+export function bind(declared: Interface, options: ExecutionOptions, warn: Warn): Bindings {
+  const { seed = 0 } = options;
+  if (seed >>> 0 !== seed) refuse(`the seed must be a whole number from 0 to ${2 ** 32 - 1}, but is ${seed}`);
+  const params = givenParams(declared.params, options);
+  for (const { name, default: value, span } of declared.params) {
+    if (params.has(name)) continue;
+    params.set(
+      name,
+      value ?? refuse(`the Param \`${name}\` has no value`, { span, help: `give one with \`-p ${name}=…\`` }),
+    );
+  }
+
+  const inputs = new Map<string, NdArray>();
+  for (const [input, array] of matchNames('Input', declared.inputs, Object.entries(options.inputs ?? {}))) {
+    inputs.set(input.name, convertArray(shapedAs(input, array), input.type, `the input \`${input.name}\``, warn));
+  }
+  const unbound = declared.inputs.filter(({ name }) => !inputs.has(name));
+  for (const input of unbound) inputs.set(input.name, randomInput(input, seed));
+  return { inputs, params, random: { seed, inputs: unbound.map(({ name }) => name) } };
+}
+
+/** Pairs each given value with its declaration. The name `''` stands for the only one. */
+export function matchNames<Declared extends { readonly name: string }, Value>(
+  kind: 'Input' | 'Output' | 'Param',
+  declared: readonly Declared[],
+  given: readonly (readonly [name: string, value: Value])[],
+): [Declared, Value][] {
+  const names = declared.map(({ name }) => name);
+  const choices = names.length === 0 ? `it has no ${kind}s` : `its ${kind}s are ${names.join(', ')}`;
+  const seen = new Set<Declared>();
+  return given.map(([name, value]) => {
+    if (name === '' && names.length !== 1)
+      refuse(`say which ${kind} of the program is meant, as \`name=…\``, { help: choices });
+    const match = name === '' ? declared[0] : declared[names.indexOf(name)];
+    if (!match) refuse(`the program has no ${kind} \`${name}\``, { help: didYouMean(name, names) ?? choices });
+    // An Output may go to several files.
+    if (seen.has(match) && kind !== 'Output') refuse(`the ${kind} \`${match.name}\` is given twice`);
+    seen.add(match);
+    return [match, value];
+  });
+}
+
+/** The values that the options give, each rounded to its Param's type. */
+export function givenParams(declared: readonly ParamSignature[], options: DataOptions): Map<string, number> {
+  const given = matchNames('Param', declared, Object.entries(options.params ?? {}));
+  return new Map(given.map(([param, value]) => [param.name, paramValue(param, value)]));
+}
+
+function paramValue({ name, type, span }: ParamSignature, given: unknown): number {
+  const text = typeof given === 'string' ? given.replace(/^([^xX]*[\d.])f$/, '$1') : undefined;
+  const value = text !== undefined ? parseNumber(text) : typeof given === 'boolean' ? Number(given) : given;
+  const wrong = (expected: string): never =>
+    refuse(`the Param \`${name}\` takes ${expected}, but is given \`${given}\``, { span });
+  if (typeof value !== 'number') return wrong(type === 'bool' ? 'true or false' : 'a number');
+  if (isFloat(type)) {
+    const nearest = roundTo(type, value);
+    return Number.isFinite(value) && !Number.isFinite(nearest)
+      ? wrong(`a number within the range of ${type}`)
+      : nearest;
+  }
+  const { min, max } = limitsOf(type);
+  if (Number.isInteger(value) && value >= min && value <= max) return value + 0;
+  return wrong(type === 'bool' ? 'true or false' : `a whole number from ${min} to ${max}`);
+}
+
+/** Callers in plain JavaScript have no types to stop them. */
+export function checkArray(name: string, array: NdArray): NdArray {
+  const what = name === '' ? 'the input' : `the input \`${name}\``;
+  const { dtype, shape, data }: Partial<NdArray> = array ?? {};
+  if (
+    !dtype ||
+    !SCALAR_TYPES.includes(dtype) ||
+    !Array.isArray(shape) ||
+    !shape.every((n) => Number.isInteger(n) && n >= 0)
+  ) {
+    refuse(`${what} is not an array`, {
+      help: `an array is { dtype, shape, data }, and a dtype one of ${SCALAR_TYPES.join(', ')}`,
+    });
+  }
+  const storage = storageFor(dtype).name;
+  // By tag, since an array from another realm is no instance of ours.
+  if (data?.[Symbol.toStringTag] !== storage) refuse(`${what} is ${dtype}, so its data must be a ${storage}`);
+  if (data.length !== elementCount(shape)) {
+    refuse(
+      `${what} has shape ${printShape(shape)}, which is ${elementCount(shape)} elements, but its data have ${data.length}`,
+    );
+  }
+  if (dtype === 'bool' && data.some((value) => value > 1)) refuse(`${what} is bool, so its data must be 0 or 1`);
+  return array;
+}
+
+function shapedAs({ name, extents }: InputSignature, array: NdArray): NdArray {
+  const { shape } = checkArray(name, array);
+  const wanted = extents.toReversed();
+  if (`${shape}` === `${wanted}`) return array;
+  return refuse(`the input \`${name}\` has shape ${printShape(shape)}, but must have shape ${printShape(wanted)}`, {
+    help: `it was compiled as ${name}(${extents.join(', ')}); a shape lists the extents last first, so (H, W) is ${name}(x, y)`,
+  });
+}

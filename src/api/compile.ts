@@ -1,0 +1,34 @@
+import { MANIFEST, printManifest } from '../io/build-folder.js';
+import { lazyFiles } from '../io/lazy-files.js';
+import { printPipeline } from '../ir/print.js';
+import { refuse } from '../support/diagnostic.js';
+import { givenParams } from './bindings.js';
+import { type LoadedProgram, loadProgram } from './program.js';
+import { findTarget } from './registry.js';
+import type { Build, CompileOptions } from './types.js';
+
+/** Touches no files. Of `inputs` only the shapes count, and `params` become the build's defaults. */
+export async function compile(source: string, options: CompileOptions = {}): Promise<Required<Build>> {
+  if (options.target !== undefined) findTarget(options.target);
+  const program = loadProgram(source, options);
+  const given = givenParams(program.pipeline.params, options);
+  for (const [name, value] of given) {
+    if (!Number.isFinite(value))
+      refuse(`a build cannot keep ${value} as the default of \`${name}\``, { help: 'give it to `sim`' });
+  }
+  const params = program.pipeline.params.map((param) => ({
+    ...param,
+    default: given.get(param.name) ?? param.default,
+  }));
+  return compileProgram({ ...program, pipeline: { ...program.pipeline, params } }, options);
+}
+
+export async function compileProgram(program: LoadedProgram, options: CompileOptions): Promise<Required<Build>> {
+  const target = findTarget(program.target);
+  options.onPass?.('front end', () => printPipeline(program.pipeline, program.regions));
+  const { manifest, files, warnings } = await target.compile(program, options);
+  return {
+    files: lazyFiles([[MANIFEST, () => printManifest(manifest, [...files.keys()])], ...files]),
+    warnings: [...program.warnings, ...warnings],
+  };
+}

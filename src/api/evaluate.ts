@@ -1,0 +1,39 @@
+import { evaluatePipeline } from '../reference/index.js';
+import { REPORT_VERSION, type ReferenceReport } from '../report/report.js';
+import { bind } from './bindings.js';
+import { type Job, perform, Stopwatch } from './job.js';
+import { interfaceOf, loadProgram } from './program.js';
+import { REFERENCE } from './registry.js';
+import type { EvaluateOptions, Result } from './types.js';
+
+/** The reference: the algorithm's values, with no schedule and no target. */
+export async function evaluate(source: string, options: EvaluateOptions = {}): Promise<Result<ReferenceReport>> {
+  return perform(prepareEvaluation(source, options));
+}
+
+export function prepareEvaluation(source: string, options: EvaluateOptions): Job<ReferenceReport> {
+  const stopwatch = new Stopwatch();
+  const program = loadProgram(source, { ...options, target: REFERENCE });
+  const compile = stopwatch.lap();
+  const warnings = [...program.warnings];
+  const bindings = bind(interfaceOf(program.pipeline), options, (warning) => warnings.push(warning));
+  const load = stopwatch.lap();
+  const execute = async () => {
+    stopwatch.lap();
+    const outputs = evaluatePipeline({
+      ...program,
+      ...bindings,
+      onProgress: (fraction) => options.onProgress?.('evaluate', fraction),
+    });
+    const report: ReferenceReport = {
+      formatVersion: REPORT_VERSION,
+      target: REFERENCE,
+      machine: null,
+      random: bindings.random,
+      check: { status: 'skipped', maxAbsError: null },
+      wallMs: { compile, load, simulate: stopwatch.lap(), check: 0 },
+    };
+    return { outputs, report };
+  };
+  return { outputs: program.pipeline.outputs, warnings, execute };
+}

@@ -1,0 +1,27 @@
+import type { Diagnostic } from '../support/diagnostic.js';
+import type { NdArray } from '../support/nd-array.js';
+import type { Interface } from './bindings.js';
+import type { Result } from './types.js';
+
+/** A run that is ready. All that can be refused quickly has been, and its outputs are known; the long part remains. */
+export interface Job<Report> {
+  readonly outputs: Interface['outputs'];
+  readonly warnings: readonly Diagnostic[];
+  execute(): Promise<{ outputs: ReadonlyMap<string, NdArray>; report: Report }>;
+}
+
+export async function perform<Report>(job: Job<Report>): Promise<Result<Report>> {
+  const { outputs, report } = await job.execute();
+  return { outputs: Object.fromEntries(outputs), report, warnings: job.warnings };
+}
+
+export class Stopwatch {
+  private start = performance.now();
+
+  /** Milliseconds since the last lap. */
+  lap(): number {
+    const { start } = this;
+    this.start = performance.now();
+    return this.start - start;
+  }
+}

@@ -1,0 +1,43 @@
+/** From source text to an algorithm with its schedule and its bounds. */
+import { readProgram } from '../frontend/index.js';
+import { inputsFeedingFloatSums } from '../ir/float-sums.js';
+import type { Pipeline } from '../ir/pipeline.js';
+import { verifyPipeline } from '../ir/verify.js';
+import { inferRegions } from '../passes/bounds.js';
+import { type Diagnostic, refuse } from '../support/diagnostic.js';
+import { checkArray, type Interface } from './bindings.js';
+import type { Program } from './target.js';
+import type { CompileOptions } from './types.js';
+
+export const DEFAULT_FILE = 'program.pim';
+
+export interface LoadedProgram extends Program {
+  readonly target: string;
+  readonly warnings: readonly Diagnostic[];
+}
+
+export function loadProgram(source: string, options: CompileOptions): LoadedProgram {
+  if (typeof source !== 'string') refuse("the source must be a string: the program's text");
+  const { file = DEFAULT_FILE, defines, inputs = {} } = options;
+  const given =
+    typeof options.schedule === 'string' ? { text: options.schedule, file: 'schedule.pim' } : options.schedule;
+  const inputShapes = Object.fromEntries(
+    Object.entries(inputs).map(([name, array]) => [name, checkArray(name, array).shape]),
+  );
+  const { pipeline, schedule, target, warnings } = readProgram(source, {
+    file,
+    defines,
+    inputShapes,
+    schedule: given,
+    target: options.target,
+  });
+  if (options.verify) verifyPipeline(pipeline);
+  const sources = new Map([[file, source]]);
+  if (given && given.file !== file) sources.set(given.file, given.text);
+  return { pipeline, schedule, regions: inferRegions(pipeline), sources, target, warnings };
+}
+
+export function interfaceOf(pipeline: Pipeline): Interface {
+  const summed = inputsFeedingFloatSums(pipeline);
+  return { ...pipeline, inputs: pipeline.inputs.map((input) => ({ ...input, feedsFloatSum: summed.has(input.name) })) };
+}

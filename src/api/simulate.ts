@@ -1,0 +1,70 @@
+import { MANIFEST } from '../io/build-folder.js';
+import { parseJson } from '../io/json.js';
+import { decodeText } from '../io/text.js';
+import { isJsonObject } from '../isa/format-version.js';
+import { REPORT_VERSION, type Report } from '../report/report.js';
+import { refuse } from '../support/diagnostic.js';
+import { type Bindings, bind } from './bindings.js';
+import { type Job, perform, Stopwatch } from './job.js';
+import { findTarget } from './registry.js';
+import type { Executable } from './target.js';
+import type { Build, MachineOptions, Result, SimulateOptions } from './types.js';
+
+export interface OpenBuild extends Executable {
+  readonly target: string;
+  readonly openMs: number;
+}
+
+/** Assembles the build's text and runs it. Nothing else of the program is at hand, so there is no check. */
+export async function simulate(build: Build, options: SimulateOptions = {}): Promise<Result<Report>> {
+  return perform(prepareSimulation(openBuild(build, options), options));
+}
+
+export function openBuild(build: Build, options: MachineOptions & { readonly target?: string }): OpenBuild {
+  const stopwatch = new Stopwatch();
+  if (!isJsonObject(build?.files))
+    refuse('this is not a build', { help: 'a build is what `await compile(source)` gives' });
+  const readText = (name: string): string => {
+    if (!Object.hasOwn(build.files, name)) refuse(`the build has no file ${name}`);
+    const content = build.files[name];
+    return typeof content === 'string' ? content : decodeText(content, name);
+  };
+  const manifest = parseJson(readText(MANIFEST), MANIFEST);
+  if (!isJsonObject(manifest) || typeof manifest.target !== 'string')
+    refuse(`${MANIFEST} names no \`target\`, so it is not from pimc`);
+  const { target } = manifest;
+  if ((options.target ?? target) !== target) refuse(`the build is for \`${target}\`, not \`${options.target}\``);
+  return { ...findTarget(target).open(manifest, readText, options), target, openMs: stopwatch.lap() };
+}
+
+export function prepareSimulation(
+  build: OpenBuild,
+  options: SimulateOptions,
+): Job<Report> & { readonly bindings: Bindings } {
+  const stopwatch = new Stopwatch();
+  const warnings = [...build.warnings];
+  const bindings = bind(build, options, (warning) => warnings.push(warning));
+  const bindMs = stopwatch.lap();
+  const execute = async () => {
+    const { onProgress } = options;
+    const { outputs, cycles, seconds, wallMs, ...details } = await build.simulate(
+      bindings,
+      onProgress && ((fraction) => onProgress('simulate', fraction)),
+    );
+    const report: Report = {
+      formatVersion: REPORT_VERSION,
+      target: build.target,
+      machine: build.machineName,
+      cycles,
+      seconds,
+      bound: build.bound,
+      ...details,
+      random: bindings.random,
+      check: { status: 'skipped', maxAbsError: null },
+      wallMs: { compile: 0, load: build.openMs + bindMs + wallMs.load, simulate: wallMs.simulate, check: 0 },
+      machineParameters: build.machine,
+    };
+    return { outputs, report };
+  };
+  return { outputs: build.outputs, warnings, bindings, execute };
+}

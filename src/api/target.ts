@@ -1,0 +1,46 @@
+/** What the API needs of a target. */
+
+import type { FileContent } from '../io/files.js';
+import type { Pipeline, Regions } from '../ir/pipeline.js';
+import type { Schedule } from '../ir/schedule.js';
+import type { Preset } from '../isa/parameters.js';
+import type { ParameterListing } from '../isa/resolve-machine.js';
+import type { SimulationResult } from '../runtime-sim/result.js';
+import type { Diagnostic } from '../support/diagnostic.js';
+import type { Bindings, Interface } from './bindings.js';
+import type { CompileOptions, MachineOptions } from './types.js';
+
+export interface Program {
+  readonly pipeline: Pipeline;
+  readonly schedule: Schedule;
+  readonly regions: Regions;
+  /** The text of each file that a span may name. */
+  readonly sources: ReadonlyMap<string, string>;
+}
+
+export interface Compiled {
+  readonly manifest: object;
+  /** The other files, each made only if someone reads it. */
+  readonly files: ReadonlyMap<string, () => FileContent>;
+  readonly warnings: readonly Diagnostic[];
+}
+
+/** A build that has been opened. */
+export interface Executable extends Interface {
+  readonly machineName: string;
+  readonly machine: object;
+  readonly bound: { readonly cycles: number; readonly limitedBy: string };
+  readonly warnings: readonly Diagnostic[];
+  simulate(bindings: Bindings, onProgress?: (fraction: number) => void): Promise<SimulationResult>;
+}
+
+export interface Target {
+  readonly name: string;
+  readonly description: string;
+  /** The first is the default. */
+  readonly presets: readonly Preset[];
+  listMachine(options: MachineOptions): ParameterListing[];
+  compile(program: Program, options: CompileOptions): Promise<Compiled>;
+  /** `readText` gives the build's other files. */
+  open(manifest: unknown, readText: (file: string) => string, options: MachineOptions): Executable;
+}

@@ -1,0 +1,70 @@
+/** What the API takes and gives. Options mirror the flags of the command line. */
+import type { Files } from '../io/lazy-files.js';
+import type { Setting } from '../isa/parameters.js';
+import type { Diagnostic } from '../support/diagnostic.js';
+import type { NdArray } from '../support/nd-array.js';
+
+export type Phase = 'simulate' | 'check' | 'evaluate';
+
+export interface MachineOptions {
+  /** A preset's name, or the content of a machine file. */
+  readonly machine?: string | object;
+  /** Overrides by dotted key, such as `{ 'dram.tRP': 15 }`. */
+  readonly set?: Readonly<Record<string, Setting>>;
+}
+
+export interface DataOptions {
+  /** By name; the name `''` stands for a program's only Input. Their shapes set the consts that they name. */
+  readonly inputs?: Readonly<Record<string, NdArray>>;
+  /** A string is read as `-p` reads it. */
+  readonly params?: Readonly<Record<string, number | boolean | string>>;
+}
+
+export interface SourceOptions extends DataOptions {
+  /** What diagnostics call the source. */
+  readonly file?: string;
+  readonly defines?: Readonly<Record<string, number>>;
+  /** Statements that replace the program's own schedule. */
+  readonly schedule?: string | { readonly text: string; readonly file: string };
+}
+
+export interface CompileOptions extends SourceOptions, MachineOptions {
+  /** By default that of the program's first schedule block, else `simb`. */
+  readonly target?: string;
+  readonly regalloc?: 'min' | 'max';
+  readonly reorder?: boolean;
+  readonly memoryOrder?: boolean;
+  /** Runs the compiler's checkers between its passes. */
+  readonly verify?: boolean;
+  /** Called after each pass. `print` gives the IR as it then stands. */
+  readonly onPass?: (name: string, print: () => string) => void;
+}
+
+export interface ExecutionOptions extends DataOptions {
+  /** For the random data of unbound inputs; 0 by default. */
+  readonly seed?: number;
+  /** Told how much of a phase is done, from 0 to 1. */
+  readonly onProgress?: (phase: Phase, fraction: number) => void;
+}
+
+export interface SimulateOptions extends ExecutionOptions, MachineOptions {}
+
+export interface EvaluateOptions extends SourceOptions, ExecutionOptions {}
+
+export interface RunOptions extends CompileOptions, ExecutionOptions {
+  /** `false` skips the reference. */
+  readonly check?: boolean;
+}
+
+/** All that a simulator sees. Edit a file, and the next `simulate` runs what you wrote. */
+export interface Build {
+  /** `manifest.json`, `*.asm`, `*.asm.map`, `*.bin` and `*.host.json`. */
+  readonly files: Files;
+  readonly warnings?: readonly Diagnostic[];
+}
+
+export interface Result<Report> {
+  readonly outputs: Record<string, NdArray>;
+  readonly report: Report;
+  readonly warnings: readonly Diagnostic[];
+}

@@ -1,0 +1,75 @@
+/** The flags, by the groups in which commands take them. */
+import { InvalidArgumentError, Option } from 'commander';
+
+/** The name is `''` where the flag gave none. */
+export type Named<Value = string> = readonly [name: string, value: Value];
+
+export interface Flags {
+  readonly target?: string;
+  readonly machine?: string;
+  readonly set?: readonly Named[];
+  readonly define?: readonly Named<number>[];
+  readonly param?: readonly Named[];
+  readonly input?: readonly Named[];
+  readonly output?: readonly Named[];
+  readonly schedule?: string;
+  readonly regalloc?: 'min' | 'max';
+  readonly reorder?: boolean;
+  readonly memoryOrder?: boolean;
+  readonly verify?: boolean;
+  readonly seed?: number;
+  readonly check?: boolean;
+  readonly json?: boolean;
+}
+
+function invalid(message: string): never {
+  throw new InvalidArgumentError(message);
+}
+
+function assignment(text: string): Named {
+  const [, name, value] = /^\s*([\w.]+)\s*=\s*(.*\S)\s*$/s.exec(text) ?? invalid('It must be name=value.');
+  return [name, value];
+}
+
+/** A path may hold `=` too, so only a plain name before the first one counts. */
+function namedFile(text: string): Named {
+  const [, name = '', path] = /^(?:([A-Za-z_]\w*)=)?(.*)$/s.exec(text) ?? [];
+  return path ? [name, path] : invalid('It must name a file.');
+}
+
+const integer = (text: string): number =>
+  /^([+-]?\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : invalid('The value must be a whole number.');
+
+function definition(text: string): Named<number> {
+  const [name, value] = assignment(text);
+  return [name, integer(value)];
+}
+
+const repeated = <Value>(flags: string, description: string, parse: (text: string) => Value): Option =>
+  new Option(flags, description).argParser((text, earlier: Value[] = []) => [...earlier, parse(text)]);
+
+export const machineFlags = (): Option[] => [
+  new Option('-m, --machine <preset|file>', "a preset or a JSON file (default: the paper's machine)"),
+  repeated('--set <key=value>', 'override a parameter of the machine, such as dram.tRP=15', assignment),
+];
+
+export const dataFlags = (): Option[] => [
+  new Option('-t, --target <name>', "the target (default: the program's first schedule block, else simb)"),
+  repeated('-p, --param <name=value>', 'set a Param', assignment),
+  repeated('-i, --input <[name=]file>', 'bind an Input to a .npy, .csv or image file', namedFile),
+];
+
+export const compilerFlags = (): Option[] => [
+  repeated('-D, --define <NAME=n>', 'set a const', definition),
+  new Option('--schedule <file>', "schedule statements that replace the program's own"),
+  new Option('--regalloc <policy>', 'use the fewest or the most registers (default: max)').choices(['min', 'max']),
+  new Option('--no-reorder', 'do not reorder instructions'),
+  new Option('--no-memory-order', 'do not enforce the order of memory accesses'),
+  new Option('--verify', "run the compiler's checkers between its passes"),
+];
+
+export const executionFlags = (): Option[] => [
+  repeated('-o, --output <[name=]file>', 'write an Output to a .npy, .csv or image file', namedFile),
+  new Option('--seed <n>', 'for the random data of unbound inputs (default: 0)').argParser(integer),
+  new Option('--json', 'print the report as JSON'),
+];

@@ -1,0 +1,64 @@
+/** From flags, and the files that they name, to the API's options. */
+import { existsSync } from 'node:fs';
+import { parse } from 'node:path';
+import { matchNames } from '../api/bindings.js';
+import { declaredInputs } from '../api/declared-inputs.js';
+import { TARGETS } from '../api/registry.js';
+import type { MachineOptions, RunOptions } from '../api/types.js';
+import type { WantedArray } from '../io/array-format.js';
+import { readArray } from '../io/arrays.js';
+import { parseJson } from '../io/json.js';
+import { readText } from '../io/text.js';
+import { isJsonObject } from '../isa/format-version.js';
+import { refuse } from '../support/diagnostic.js';
+import type { NdArray } from '../support/nd-array.js';
+import type { Flags } from './flags.js';
+import { printDiagnostics, type Terminal } from './terminal.js';
+
+export async function readSource(
+  file: string,
+  flags: Flags,
+  terminal: Terminal,
+): Promise<{ source: string; options: RunOptions }> {
+  const source = readText(file);
+  const { target, regalloc, reorder, memoryOrder, verify, seed, check } = flags;
+  const options = {
+    ...{ file, target, regalloc, reorder, memoryOrder, verify, seed, check },
+    ...machineOptions(flags),
+    defines: Object.fromEntries(flags.define ?? []),
+    params: Object.fromEntries(flags.param ?? []),
+    schedule: flags.schedule === undefined ? undefined : { text: readText(flags.schedule), file: flags.schedule },
+  };
+  const inputs = flags.input && (await readInputs(declaredInputs(source, options), flags, terminal));
+  return { source, options: { ...options, inputs } };
+}
+
+export async function readInputs(
+  declared: readonly WantedArray[],
+  flags: Flags,
+  terminal: Terminal,
+): Promise<Record<string, NdArray>> {
+  const arrays: [string, NdArray][] = [];
+  for (const [wanted, path] of matchNames('Input', declared, flags.input ?? [])) {
+    arrays.push([wanted.name, await readArray(path, wanted, (warning) => printDiagnostics(terminal, [warning]))]);
+  }
+  return Object.fromEntries(arrays);
+}
+
+export function machineOptions({ machine, set = [] }: Flags): MachineOptions {
+  return {
+    machine: machine !== undefined && namesFile(machine) ? readMachine(machine) : machine,
+    set: Object.fromEntries(set),
+  };
+}
+
+function namesFile(machine: string): boolean {
+  if (TARGETS.some(({ presets }) => presets.some(({ name }) => name === machine))) return false;
+  return /[./\\]/.test(machine) || existsSync(machine);
+}
+
+function readMachine(path: string): object {
+  const content = parseJson(readText(path), path);
+  if (!isJsonObject(content)) refuse(`${path} must hold a JSON object`, { help: 'such as {"dram": {"tRP": 15}}' });
+  return { name: parse(path).name, ...content };
+}

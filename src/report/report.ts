@@ -1,0 +1,40 @@
+/** The report of a run. docs/api.md explains each field. */
+import type { Verdict } from '../reference/index.js';
+import type { SimulationResult } from '../runtime-sim/result.js';
+
+export const REPORT_VERSION = 1;
+
+export type Check = Verdict | { readonly status: 'skipped'; readonly maxAbsError: null };
+
+interface Common {
+  readonly formatVersion: typeof REPORT_VERSION;
+  /** The inputs that were not given, and so got random data. */
+  readonly random: { readonly seed: number; readonly inputs: readonly string[] };
+  readonly check: Check;
+  /** Real time. */
+  readonly wallMs: Readonly<Record<'compile' | 'load' | 'simulate' | 'check', number>>;
+}
+
+export interface Report extends Common, Omit<SimulationResult, 'outputs' | 'wallMs'> {
+  readonly target: string;
+  /** The name of the preset or the machine file. */
+  readonly machine: string;
+  /** Every value, overrides included. */
+  readonly machineParameters: object;
+  /** A floor for the algorithm on this machine. */
+  readonly bound: { readonly cycles: number; readonly limitedBy: string };
+}
+
+/** `wallMs.simulate` is the time of the evaluation. */
+export interface ReferenceReport extends Common {
+  readonly target: 'reference';
+  readonly machine: null;
+}
+
+/** JSON has no NaN or infinity, and `null` would pass for "no error", so they are written as strings. */
+export const printReportJson = (report: Report | ReferenceReport): string =>
+  JSON.stringify(
+    report,
+    (_, value) => (typeof value === 'number' && !Number.isFinite(value) ? String(value) : value),
+    2,
+  );

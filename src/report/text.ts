@@ -1,0 +1,86 @@
+/** The short report that `pimc run` and `pimc sim` print. */
+import type { Mismatch } from '../reference/index.js';
+import type { Diagnostic } from '../support/diagnostic.js';
+import { elementAt } from '../support/elements.js';
+import type { NdArray } from '../support/nd-array.js';
+import { count, percent, quantity, table } from './format.js';
+import type { Check, ReferenceReport, Report } from './report.js';
+
+/** The largest few of a breakdown are shown; `--json` has them all. */
+const SHOWN = 4;
+
+type Row = readonly [label: string, text: string];
+
+export function printReport(report: Report | ReferenceReport, outputs: ReadonlyMap<string, NdArray>): string {
+  const { random, wallMs } = report;
+  const isReference = report.machine === null;
+  const times = Object.entries(wallMs)
+    .filter(([, ms]) => ms > 0)
+    .map(([phase, ms]) => `${isReference && phase === 'simulate' ? 'evaluate' : phase} ${quantity(ms / 1000, 's')}`);
+  const rows: Row[] = [
+    ['target', isReference ? report.target : `${report.target}, machine ${report.machine}`],
+    ['inputs', random.inputs.length > 0 ? `random data (seed ${random.seed}) for ${random.inputs.join(', ')}` : ''],
+    ['outputs', [...outputs].map(([name, array]) => describeOutput(name, array)).join(', ')],
+    ...(isReference ? [] : machineRows(report)),
+    ['wall time', times.join(', ')],
+  ];
+  return table(rows.filter(([, text]) => text !== ''));
+}
+
+function describeOutput(name: string, { dtype, shape, data }: NdArray): string {
+  return `${name}(${shape.toReversed().join(', ')}) ${dtype}${shape.length === 0 ? ` = ${elementAt(dtype, data, 0)}` : ''}`;
+}
+
+function machineRows(report: Report): Row[] {
+  const { cycles, bound, instructions, dram, energy, host } = report;
+  const onDevice = report.stages.filter(({ placement }) => placement === 'device');
+  const times = bound.cycles > 0 ? `; the run takes ${(cycles / bound.cycles).toFixed(2)}× that` : '';
+  const extensions = Object.entries(instructions.extensions).filter(([, uses]) => uses > 0);
+  const accesses = `${count(dram.reads)} reads, ${count(dram.writes)} writes, ${count(dram.activates)} activates`;
+  const transfers = `${quantity(host.bytesIn, 'B')} in, ${quantity(host.bytesOut, 'B')} out`;
+  return [
+    ['time', `${count(cycles)} cycles, ${quantity(report.seconds, 's')}`],
+    ['floor', `${count(bound.cycles)} cycles, limited by ${bound.limitedBy}${times}`],
+    ['stages', onDevice.length > 1 ? shares(onDevice.map((stage) => [stage.name, stage.cycles])) : ''],
+    ['instructions', `${count(instructions.total)}, IPC ${instructions.ipc.toFixed(2)}`],
+    ['extensions', extensions.map(([name, uses]) => `${name} ${count(uses)}`).join(', ')],
+    ['stalls', shares(Object.entries(report.stalls))],
+    ['DRAM', `${accesses}, ${percent(dram.rowHitRate)} row hits, ${quantity(dram.bytesPerSecond, 'B/s')}`],
+    ['energy', [quantity(energy.joules, 'J'), shares(Object.entries(energy.parts))].filter(Boolean).join(': ')],
+    ['host', `${transfers}, ${count(host.cycles)} cycles beside the time above`],
+    ['host work', host.work.join('; ')],
+    ['check', describeCheck(report.check)],
+  ];
+}
+
+function shares(parts: readonly (readonly [name: string, amount: number])[]): string {
+  const total = parts.reduce((sum, [, amount]) => sum + amount, 0);
+  const largest = parts.filter(([, amount]) => amount > 0).sort((a, b) => b[1] - a[1]);
+  const shown = largest.slice(0, SHOWN).map(([name, amount]) => `${name} ${percent(amount / total)}`);
+  return [...shown, ...(largest.length > SHOWN ? [`${largest.length - SHOWN} more`] : [])].join(', ');
+}
+
+function describeCheck(check: Check): string {
+  if (check.status === 'skipped' || check.status === 'exact') return check.status;
+  const error = `largest error ${Number(check.maxAbsError.toPrecision(3))}`;
+  return `${check.status}, ${error}${check.reason ? `: ${check.reason}` : ''}`;
+}
+
+export function describeMismatch({
+  output,
+  coordinates,
+  actual,
+  expected,
+  allowed,
+  count: wrong,
+}: Mismatch): Diagnostic {
+  const notes = [
+    `${count(wrong)} ${wrong === 1 ? 'value' : 'values'} of \`${output}\` ${wrong === 1 ? 'is' : 'are'} wrong`,
+  ];
+  if (allowed) notes.push(`rounding allows ${allowed[0]} to ${allowed[1]} there`);
+  return {
+    severity: 'error',
+    message: `the check failed: ${output}(${coordinates.join(', ')}) is ${actual}, but the reference gives ${expected}`,
+    notes: notes.map((message) => ({ message })),
+  };
+}

@@ -1,0 +1,162 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { checkOutputs, evaluatePipeline } from '../../src/reference/index.js';
+import { present } from '../../src/support/invariant.js';
+import type { NdArray } from '../../src/support/nd-array.js';
+import { arrayOf, valuesOf } from '../helpers/arrays.js';
+import { problemOf } from '../helpers/problem.js';
+
+type Inputs = Record<string, NdArray>;
+
+/** Checks `source` against a target that behaves as `actual` does. */
+const judge = (source: string, actual: string, inputs: Inputs = {}) =>
+  checkOutputs(problemOf(source, { inputs }), evaluatePipeline(problemOf(actual, { inputs })));
+
+const fractions = (count: number): number[] => Array.from({ length: count }, (_, i) => 0.5 + ((i * 0.6180339887) % 1));
+
+const summing = (type: string, index: string, extent = 'N') =>
+  `Input<${type}> a(N); RDom r(0, ${extent}); Func f() = sum(a(${index})); Output f();`;
+
+test('NaN equals NaN, and -0 equals +0', () => {
+  const problem = problemOf('Input<f16> a(2); Func f(x) = a(x); Output f(2);', {
+    inputs: { a: arrayOf('f16', [NaN, 0]) },
+  });
+  const actual: NdArray = { dtype: 'f16', shape: [2], data: Uint16Array.of(0xfe01, 0x8000) };
+  expect(checkOutputs(problem, new Map([['f', actual]]))).toEqual({ status: 'exact', maxAbsError: 0 });
+});
+
+test('where the program leaves no freedom, one ulp fails, and its place is named', () => {
+  const program = (value: string) => `Func e(x) = exp(x * 1.0f); Output e(2); Func f(x, y) = ${value}; Output f(4, 3);`;
+  expect(judge(program('1.0f'), program('select(x >= 2 && y == 1, 1.0000001f, 1.0f)'))).toEqual({
+    status: 'failed',
+    maxAbsError: 2 ** -23,
+    mismatch: { output: 'f', coordinates: [2, 1], expected: 1, actual: 1 + 2 ** -23, count: 2 },
+  });
+});
+
+test('a sum in another order is within its bound, and one that drops a term is not', () => {
+  const inputs = { a: arrayOf('f32', fractions(500)) };
+  expect(judge(summing('f32', 'r'), summing('f32', 'r * 7 % N'), inputs).status).toBe('within-bound');
+  expect(judge(summing('f32', 'r'), summing('f32', 'r', 'N - 1'), inputs).status).toBe('failed');
+});
+
+test('a long f16 sum is inconclusive, unless its data make every order exact', () => {
+  const [whole, short] = [summing('f16', 'r'), summing('f16', 'r', 'N - 1')];
+  expect(judge(whole, short, { a: arrayOf('f16', fractions(500)) }).status).toBe('inconclusive');
+  expect(judge(whole, short, { a: arrayOf('f16', Array(2000).fill(1)) }).status).toBe('failed');
+});
+
+test('a sum by updates may be regrouped, and a chain of additions may not', () => {
+  const inputs = { a: arrayOf('f32', fractions(400)) };
+  const scatter = (i: string) =>
+    `Input<f32> a(N); RDom r(0, N); Func f(x) = 0.1f; f(${i} % 3) += a(${i}); Output f(3);`;
+  expect(judge(scatter('r'), scatter('(N - 1 - r)'), inputs).status).toBe('within-bound');
+  const chain = (sum: string) => `Input<f32> a(N); Func f(x) = ${sum}; Output f(N - 2);`;
+  expect(judge(chain('a(x) + a(x + 1) + a(x + 2)'), chain('a(x) + (a(x + 1) + a(x + 2))'), inputs).status).toBe(
+    'failed',
+  );
+});
+
+test('a transcendental function gets 4 ulp, and not 20', () => {
+  const inputs = { a: arrayOf('f32', fractions(50)) };
+  const program = (factor: number) => `Input<f32> a(N); Func f(x) = f32(f64(exp(a(x) + 5)) * ${factor}); Output f(N);`;
+  expect(judge(program(1), program(1 + 3 * 2 ** -24), inputs).status).toBe('within-bound');
+  expect(judge(program(1), program(1 + 20 * 2 ** -23), inputs).status).toBe('failed');
+});
+
+test('a difference past a possible pole is inconclusive', () => {
+  const program = (one: string) => `Func f(x) = 1 / (${one} - 1); Output f(1);`;
+  expect(judge(program('cos(x * 1.0f)'), program('1.0000005f'))).toMatchObject({
+    status: 'inconclusive',
+    reason: /pole/,
+  });
+});
+
+/** `e(x)` is 0 for the reference, and within the 1e-6 that `sin` may err by for the target. */
+const perturbed = (body: string, isTarget: boolean) => `
+  Input<f32> a(N); Input<f32> zero(N); Input<f32> error(N);
+  RDom r(0, N);
+  Func e(x) = ${isTarget ? 'error(x)' : 'sin(zero(x))'};
+  ${body}
+  Output f(N);`;
+
+const perturbedInputs = (a: number[], error: number[]): Inputs => ({
+  a: arrayOf('f32', a),
+  zero: arrayOf(
+    'f32',
+    a.map(() => 0),
+  ),
+  error: arrayOf('f32', error),
+});
+
+test.each([
+  ['a cast', 'Func f(x) = 100 + i32(a(x) + e(x));'],
+  ['a comparison', 'Func f(x) = select(a(x) + e(x) < 1, 100, 101);'],
+  ['a gather', 'Func f(x) = 100 + i32(a(clamp(i32(a(x) + e(x)), 0, N - 1)));'],
+  ['a scatter', 'Func f(x) = 100; f(clamp(i32(a(r) + e(r)), 0, N - 1)) += 1;'],
+  ['a float scatter', 'Func f(x) = 100.0f; f(clamp(i32(a(r) + e(r)), 0, N - 1)) += 1;'],
+  ['an overwrite', 'Func f(x) = 100; f(clamp(i32(a(r) + e(r)), 0, N - 1)) = 101 + r;'],
+  ['a `where`', 'r.where(a(r) + e(r) >= 1); Func f(x) = 100 + sum(r + 1);'],
+  ['an update under a `where`', 'r.where(a(r) + e(r) >= 1); Func f(x) = 100; f(r) = 101;'],
+])('%s may go either way at an uncertain value, and no further', (_, body) => {
+  const inputs = perturbedInputs([1, 2.5, 0.5], [-9e-7, 9e-7, 9e-7]);
+  const problem = problemOf(perturbed(body, false), { inputs });
+  const actual = present(evaluatePipeline(problemOf(perturbed(body, true), { inputs })).get('f'), 'f');
+  expect(checkOutputs(problem, new Map([['f', actual]])).status).toBe('within-bound');
+  const wrong = arrayOf(actual.dtype, valuesOf(actual).with(2, valuesOf(actual)[2] + 2));
+  expect(checkOutputs(problem, new Map([['f', wrong]])).mismatch?.coordinates).toEqual([2]);
+});
+
+/** Random expressions. In a pattern R stands for a float, W for a whole number and T for a truth value. */
+const { real } = fc.letrec<{ real: string; whole: string; truth: string }>((tie) => {
+  const form = (patterns: string[]) =>
+    fc.constantFrom(...patterns.flatMap((line) => line.split('; '))).chain((pattern) => {
+      const holes = (pattern.match(/[RWT]/g) ?? []).map((hole) =>
+        tie(hole === 'R' ? 'real' : hole === 'W' ? 'whole' : 'truth'),
+      );
+      return fc
+        .tuple(...holes)
+        .map((parts) => `(${parts.reduce((text, part) => text.replace(/[RWT]/, part), pattern)})`);
+    });
+  const nested = (leaves: string[], patterns: string[]) =>
+    fc.oneof({ maxDepth: 4, depthIdentifier: 'expression' }, fc.constantFrom(...leaves), {
+      arbitrary: form(patterns),
+      weight: 6,
+    });
+  return {
+    real: nested(
+      ['a(x)', '(a(x) + e(x))', '(e(x) * 1e6f)', 'e(x)'],
+      [
+        'R + R; R - R; R * R; R / R; R % R; -R; R * 3; R * -3; abs(R); sqrt(R); floor(R); round(R); min(R, R); max(R, R)',
+        'f32(W); f32(f16(R)); select(T, R, R); edge(W); mirror(W); exp(R); log(R); cos(R); tanh(R); pow(R, R); pow(R, 2)',
+        'maximum(a(r) * R); product(r + R); sum(a(r) + R)',
+      ],
+    ),
+    whole: nested(
+      ['i32(a(x) + e(x))', 'i32(e(x) * 4e6f)', 'i32(a(x))'],
+      [
+        'i32(R); W + W; W - W; W * W; W / W; W % W; -W; ~W; W / 2; W % 3; W >> 1; W << 30; W & 6; W | W; min(W, W)',
+        'i32(abs(W)); i32(u8(W)); i32(u8(R)); i32(T)',
+      ],
+    ),
+    truth: nested(['(e(x) < 0)'], ['R < R; R <= R; R == R; W != W; W < W; T && T; T || T; T ^ T; !T; bool(R)']),
+  };
+});
+
+test('no permitted error ever fails the check', () => {
+  const vector = (...values: number[]) => fc.array(fc.constantFrom(...values), { minLength: 8, maxLength: 8 });
+  const statuses = new Set<string>();
+  const property = fc.property(
+    real,
+    vector(0, 1, -1, 2, 0.5, -2.5, 3, 1e38, Infinity, NaN),
+    vector(9e-7, -9e-7, 3e-7, 0),
+    (value, a, error) => {
+      const body = `Func edge = repeat_edge(a); Func mirror = mirror_image(a); Func f(x) = ${value};`;
+      const { status } = judge(perturbed(body, false), perturbed(body, true), perturbedInputs(a, error));
+      statuses.add(status);
+      return status !== 'failed';
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 500 });
+  expect([...statuses].sort()).toEqual(['exact', 'inconclusive', 'within-bound']);
+});
