@@ -1,0 +1,240 @@
+/**
+ * Emits instructions into a nest of open loops. A computation is emitted once, and before the outermost loop that
+ * it does not depend on.
+ */
+import { type Block, NO_REGISTER, newRegister } from '../../../ir/machine.js';
+import { type OperationName, operationSpec } from '../../../isa/simb/instructions.js';
+import type { SimbMachine } from '../../../isa/simb/machine.js';
+import { limitsOf } from '../../../support/scalar-type.js';
+import type { Span } from '../../../support/span.js';
+import type { Draft } from './draft.js';
+import {
+  binaryOp,
+  CONTROL,
+  copyOp,
+  DATA,
+  type Instr,
+  type InstrDetails,
+  makeInstr,
+  RESULT,
+  type SimbOp,
+} from './op.js';
+
+/** The contents of a register at some time. */
+export interface Value {
+  readonly id: number;
+  /** A constant has none until it is used. */
+  register: number;
+  /** How many loops it changes in. */
+  readonly level: number;
+  /** The same in the four lanes. */
+  readonly uniform: boolean;
+  /** It depends on what was loaded from an array. */
+  readonly fromData: boolean;
+  /** Its word, if it is a constant. */
+  readonly word?: number;
+  /** Bounds on it as a signed integer. */
+  min: number;
+  max: number;
+  /** It counts the iterations of this loop, and has no register. */
+  readonly loop?: Scope;
+}
+
+export interface Scope {
+  readonly level: number;
+  /** Where its code goes now. While a loop inside it is open, that is just before the loop. */
+  block: Block<SimbOp>;
+  readonly known: Map<string, Value>;
+  /** Code for the end of each iteration. */
+  readonly latch: Instr[];
+  /** What to do once the loop has ended. */
+  readonly afterwards: (() => void)[];
+}
+
+export interface Traits extends InstrDetails {
+  readonly level?: number;
+  readonly uniform?: boolean;
+  readonly fromData?: boolean;
+}
+
+const I32 = limitsOf('i32');
+
+export class Builder {
+  readonly machine: SimbMachine;
+  /** The source that emitted instructions are credited to. */
+  span: Span | undefined;
+  /** Counts the blocks begun, so that what is known of memory can be dropped at each. */
+  epoch = 0;
+  private readonly scopes: Scope[] = [];
+  private readonly constants = new Map<number, Value>();
+  private values = 0;
+
+  constructor(readonly draft: Draft) {
+    this.machine = draft.machine;
+    this.scopes.push({ level: 0, block: this.newBlock(), known: new Map(), latch: [], afterwards: [] });
+  }
+
+  get level(): number {
+    return this.scopes.length - 1;
+  }
+
+  scopeAt(level: number): Scope {
+    return this.scopes[level];
+  }
+
+  constant(word: number): Value {
+    let value = this.constants.get(word | 0);
+    if (!value) {
+      value = this.newValue(NO_REGISTER, { level: 0, uniform: true }, word | 0);
+      this.constants.set(word | 0, value);
+    }
+    return value;
+  }
+
+  scalarConstant(file: number, word: number): Value {
+    return this.once(`constant ${file} ${word}`, 0, () =>
+      this.adopt(this.draft.loadConstant(file, word), { level: 0, uniform: true }),
+    );
+  }
+
+  /** The vector at a VSM address that the kernel never writes. */
+  vectorAt(address: number, uniform: boolean): Value {
+    return this.once(`vsm ${address}`, 0, () => this.adopt([this.draft.readVector(address)], { level: 0, uniform }));
+  }
+
+  /** A `comp`, `calc_arf` or `calc_crf`. One that accumulates takes the old destination as its last source. */
+  compute(operation: OperationName, sources: readonly Value[], file: number = DATA): Value {
+    const { unary, accumulates } = operationSpec(operation);
+    const op = binaryOp(file, operation);
+    const shaped = unary ? { ...op, operands: [RESULT, 0] } : accumulates ? { ...op, tied: true } : op;
+    return this.pure(operation, shaped, file, sources);
+  }
+
+  /** An instruction whose result follows from `key` and its sources alone. */
+  pure(key: string, op: SimbOp, file: number, sources: readonly Value[], traits?: Traits): Value {
+    let level = 0;
+    for (const source of sources) {
+      key += ` ${source.id}`;
+      level = Math.max(level, source.level);
+    }
+    const { known } = this.scopes[level];
+    let value = known.get(key);
+    if (!value) {
+      value = this.define(op, file, sources, { ...traits, level });
+      known.set(key, value);
+    }
+    return value;
+  }
+
+  /** What `make` gives, kept for as long as the loop at `level` is open. */
+  once(key: string, level: number, make: () => Value): Value {
+    const { known } = this.scopes[level];
+    let value = known.get(key);
+    if (!value) {
+      value = make();
+      known.set(key, value);
+    }
+    return value;
+  }
+
+  /** Emits an instruction with a result, in the innermost loop unless `traits` names a level. */
+  define(op: SimbOp, file: number, sources: readonly Value[], traits: Traits = {}): Value {
+    const level = traits.level ?? this.level;
+    const def = newRegister(this.draft.code, file);
+    this.append(level, op, def, sources, traits);
+    return this.newValue(def, {
+      level,
+      uniform: traits.uniform ?? sources.every((source) => source.uniform),
+      fromData: traits.fromData || sources.some((source) => source.fromData),
+    });
+  }
+
+  /** Emits an instruction with no result. */
+  perform(op: SimbOp, sources: readonly Value[], details: InstrDetails = {}): Instr {
+    const instr = this.append(this.level, op, NO_REGISTER, sources, details);
+    if (details.barrier) this.scopes[this.level].block = this.newBlock();
+    return instr;
+  }
+
+  /** A register that keeps its contents across iterations. It takes `initial` before the loop above `level`. */
+  variable(initial: Value, level: number, file: number = DATA): number {
+    return this.define(copyOp(file), file, [initial], { level }).register;
+  }
+
+  assign(variable: number, value: Value): void {
+    this.append(this.level, copyOp(DATA), variable, [value], {});
+  }
+
+  /** What a variable holds now. The value must not be used after the next assignment. */
+  read(variable: number): Value {
+    return this.newValue(variable, { level: this.level, fromData: true });
+  }
+
+  /** A register that starts as `initial` and grows by `step` with each iteration of `loop`. */
+  induction(loop: Scope, file: number, initial: Value, step: Value): Value {
+    const register = this.variable(initial, loop.level - 1, file);
+    loop.latch.push(makeInstr(this.machine, binaryOp(file, 'add.i32'), register, [register, this.registerOf(step)]));
+    return this.newValue(register, { level: loop.level, uniform: initial.uniform, fromData: initial.fromData });
+  }
+
+  /** Emits `body` once, inside a loop of `count` iterations. */
+  loop(count: number, body: (counter: Value) => void): void {
+    const { code } = this.draft;
+    const label = `loop${code.blocks.length}`;
+    const setTo = (operand: SimbOp['operands'][number]): Value =>
+      this.define({ mnemonic: 'seti_crf', operands: [RESULT, operand] }, CONTROL, []);
+    const left = setTo({ kind: 'immediate', value: count });
+    const top = setTo({ kind: 'label', name: label });
+    const one = this.scalarConstant(CONTROL, 1);
+
+    const first = code.blocks.length;
+    const scope: Scope = {
+      level: this.level + 1,
+      block: this.newBlock(label),
+      known: new Map(),
+      latch: [],
+      afterwards: [],
+    };
+    this.scopes.push(scope);
+    body({ ...this.newValue(NO_REGISTER, { level: scope.level, uniform: true }), min: 0, max: count - 1, loop: scope });
+    scope.block.instrs.push(...scope.latch);
+    this.append(scope.level, binaryOp(CONTROL, 'sub.i32'), left.register, [left, one], {});
+    this.append(scope.level, { mnemonic: 'cjump', operands: [0, 1] }, NO_REGISTER, [left, top], { barrier: true });
+    code.loops.push({ first, last: code.blocks.length - 1 });
+
+    this.scopes.pop();
+    this.scopes[this.level].block = this.newBlock();
+    for (const action of scope.afterwards) action();
+  }
+
+  private append(level: number, op: SimbOp, def: number, sources: readonly Value[], details: InstrDetails): Instr {
+    const uses = sources.map((source) => this.registerOf(source));
+    const instr = makeInstr(this.machine, op, def, uses, { ...details, span: this.span });
+    this.scopes[level].block.instrs.push(instr);
+    return instr;
+  }
+
+  private registerOf(value: Value): number {
+    if (value.register === NO_REGISTER) {
+      value.register = this.adopt(this.draft.loadConstant(DATA, value.word as number), { level: 0 }).register;
+    }
+    return value.register;
+  }
+
+  private adopt(instrs: readonly Instr[], traits: Traits): Value {
+    this.scopes[0].block.instrs.push(...instrs);
+    return this.newValue(instrs[instrs.length - 1].def, traits);
+  }
+
+  private newValue(register: number, { level = 0, uniform = false, fromData = false }: Traits, word?: number): Value {
+    const [min, max] = [word ?? I32.min, word ?? I32.max];
+    return { id: this.values++, register, level, uniform, fromData, word, min, max, loop: undefined };
+  }
+
+  private newBlock(label?: string): Block<SimbOp> {
+    const block = { instrs: [], label };
+    this.draft.code.blocks.push(block);
+    this.epoch++;
+    return block;
+  }
+}

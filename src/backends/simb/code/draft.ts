@@ -1,0 +1,53 @@
+import { type MachineInstr, newRegister } from '../../../ir/machine.js';
+import { LANES, VECTOR_BYTES, WORD_BYTES } from '../../../isa/simb/instructions.js';
+import type { SimbMachine } from '../../../isa/simb/machine.js';
+import type { Line, VsmData } from '../../../isa/simb/program.js';
+import { remember } from '../../../support/collections.js';
+import { roundUp } from '../../../support/integers.js';
+import { ADDRESS, CONTROL, type Code, DATA, immediate, makeInstr, RESULT, type SimbOp, toAddressOp } from './op.js';
+
+/** A program on its way through the machine passes: its code, and what it keeps in the VSM. */
+export class Draft {
+  readonly code: Code = { blocks: [], loops: [], fileOf: [] };
+  readonly data: VsmData[] = [];
+  /** The routine that `fetch` calls, if the code has one. */
+  fetchRoutine: readonly Line[] | undefined;
+  private readonly tables = new Map<string, number>();
+
+  /** `vsmBytes` counts what is taken so far; the Params come first. */
+  constructor(
+    readonly machine: SimbMachine,
+    public vsmBytes: number,
+  ) {}
+
+  reserve(bytes: number): number {
+    const address = this.vsmBytes;
+    this.vsmBytes += roundUp(bytes, VECTOR_BYTES);
+    return address;
+  }
+
+  /** The VSM address of these words. */
+  table(words: readonly number[], comment?: string): number {
+    return remember(this.tables, words.join(), () => {
+      const address = this.reserve(words.length * WORD_BYTES);
+      this.data.push({ address, words, comment });
+      return address;
+    });
+  }
+
+  readVector(address: number): MachineInstr<SimbOp> {
+    const op: SimbOp = { mnemonic: 'rd_vsm', operands: [RESULT, immediate(address)] };
+    return makeInstr(this.machine, op, newRegister(this.code, DATA), [], { repeatable: true, occupancy: 2 });
+  }
+
+  /** Instructions whose last leaves `word` in a new register. Only the CtrlRF takes immediates. */
+  loadConstant(file: number, word: number): MachineInstr<SimbOp>[] {
+    if (file === CONTROL) {
+      const op: SimbOp = { mnemonic: 'seti_crf', operands: [RESULT, immediate(word)] };
+      return [makeInstr(this.machine, op, newRegister(this.code, CONTROL), [], { repeatable: true })];
+    }
+    const read = this.readVector(this.table(new Array<number>(LANES).fill(word)));
+    if (file === DATA) return [read];
+    return [read, makeInstr(this.machine, toAddressOp(0), newRegister(this.code, ADDRESS), [read.def])];
+  }
+}

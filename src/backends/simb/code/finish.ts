@@ -1,0 +1,123 @@
+/** The machine passes, from selected instructions to a program that can be printed. */
+import { type DramCosts, type MemoryAccess, NO_REGISTER, newRegister } from '../../../ir/machine.js';
+import { snapshotOf, verifySameDataflow } from '../../../ir/verify-machine.js';
+import { ID_REGISTERS, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import type { SimbMachine } from '../../../isa/simb/machine.js';
+import type { Program } from '../../../isa/simb/program.js';
+import { type AllocationPolicy, allocateRegisters } from '../../../passes/allocate-registers.js';
+import { chainAccesses, gatherLoads } from '../../../passes/memory-order.js';
+import { reorder } from '../../../passes/reorder.js';
+import { type Spiller, spillToFit } from '../../../passes/spill.js';
+import { refuse } from '../../../support/diagnostic.js';
+import { sumOf } from '../../../support/integers.js';
+import { materialiseAddresses } from './addresses.js';
+import type { Draft } from './draft.js';
+import { emitProgram } from './emit.js';
+import { FETCH_REGISTERS } from './fetch.js';
+import { updateInPlace } from './in-place.js';
+import { SPILL_SLOTS } from './memory.js';
+import { ADDRESS, CONTROL, DATA, immediate, makeInstr, RESULT, type SimbOp, toAddressOp } from './op.js';
+
+export interface MachineOptions {
+  readonly regalloc: AllocationPolicy;
+  readonly reorder: boolean;
+  readonly memoryOrder: boolean;
+  /** Check that allocation and reordering keep every value. */
+  readonly verify?: boolean;
+}
+
+export interface Finished {
+  readonly program: Program;
+  readonly vsmBytes: number;
+  readonly spillBytes: number;
+}
+
+/** Spilled vectors go to the bank from `spillAddress` up. `show` sees the program after each pass. */
+export function finishProgram(
+  draft: Draft,
+  spillAddress: number,
+  options: MachineOptions,
+  show?: (pass: string, program: () => Program) => void,
+): Finished {
+  const { code, machine } = draft;
+  const reserved = [0, ID_REGISTERS.a.length, ID_REGISTERS.c.length + FETCH_REGISTERS];
+  const sizes = [machine.dataRegisters, machine.addressRegisters, machine.controlRegisters].map(
+    (n, i) => n - reserved[i],
+  );
+  const dram = dramCosts(machine);
+  const alsoOrder = options.memoryOrder ? chainAccesses : undefined;
+  const spills = { bytes: 0 };
+  const virtual = (): Program => emitProgram(draft, (register) => register);
+  const physical = (): Program =>
+    emitProgram(draft, (register, file) => register - sumOf(sizes.slice(0, file)) + reserved[file]);
+
+  updateInPlace(draft);
+  show?.('select instructions', virtual);
+  if (options.memoryOrder) gatherLoads(code, DATA, sizes, dram);
+  // After the loads have moved, so that each address is made from its neighbours in time.
+  materialiseAddresses(draft, sizes);
+  show?.('order memory and compute addresses', virtual);
+
+  const before = options.verify ? snapshotOf(code) : undefined;
+  // Addresses spill into data registers, so they go first.
+  const spillers = [
+    [CONTROL],
+    [ADDRESS, addressSpiller(draft)],
+    [DATA, dataSpiller(draft, spillAddress, spills)],
+  ] as const;
+  for (const [file, spiller] of spillers) {
+    if (spillToFit(code, file, sizes, spiller)) continue;
+    refuse('these loops are nested too deeply for the register files', { help: 'split fewer loops' });
+  }
+  if (options.reorder) reorder(code, { dram, alsoOrder, registers: sizes });
+  allocateRegisters(code, sizes, options.regalloc);
+  // `max` follows the plan that reordering made; `min` brings hazards that it did not foresee.
+  if (options.reorder && options.regalloc === 'min') reorder(code, { dram, alsoOrder });
+  if (before) verifySameDataflow(before, code);
+  show?.('reorder and allocate registers', physical);
+  return { program: physical(), vsmBytes: draft.vsmBytes, spillBytes: spills.bytes };
+}
+
+export function dramCosts({ dram }: SimbMachine): DramCosts {
+  const reopen = dram.tRP + dram.tRCD;
+  const written = dram.tCWL + dram.tCCD;
+  return {
+    rowBytes: dram.rowBytes,
+    column: dram.tCCD,
+    latency: dram.tCL + dram.tCCD,
+    writeToRead: written + dram.tWTR,
+    rowSwitchAfterRead: dram.tRTP + reopen,
+    rowSwitchAfterWrite: written + dram.tWR + reopen,
+  };
+}
+
+function addressSpiller({ code, machine }: Draft): Spiller<SimbOp> {
+  const toData: SimbOp = { mnemonic: 'mov_drf', operands: [RESULT, immediate(0), 0] };
+  return {
+    newSlot: () => newRegister(code, DATA),
+    save: (slot, register) => makeInstr(machine, toData, slot, [register]),
+    restore: (register, slot) => makeInstr(machine, toAddressOp(0), register, [slot]),
+  };
+}
+
+function dataSpiller({ machine }: Draft, address: number, used: { bytes: number }): Spiller<SimbOp> {
+  const access = (slot: number, write: boolean): { memory: MemoryAccess[] } => ({
+    memory: [{ object: SPILL_SLOTS.id, base: 0, first: slot, last: slot + VECTOR_BYTES - 1, write, dram: 'scattered' }],
+  });
+  return {
+    newSlot: () => {
+      used.bytes += VECTOR_BYTES;
+      return address + used.bytes - VECTOR_BYTES;
+    },
+    save: (slot, register) =>
+      makeInstr(
+        machine,
+        { mnemonic: 'st_rf', operands: [immediate(slot), 0] },
+        NO_REGISTER,
+        [register],
+        access(slot, true),
+      ),
+    restore: (register, slot) =>
+      makeInstr(machine, { mnemonic: 'ld_rf', operands: [RESULT, immediate(slot)] }, register, [], access(slot, false)),
+  };
+}

@@ -1,0 +1,194 @@
+/** Loads and stores of whole or masked vectors. Within a block, none is emitted whose effect is already at hand. */
+import { type MemoryAccess, newRegister } from '../../../ir/machine.js';
+import { ALL_LANES, type Operand, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { pesPerVault } from '../../../isa/simb/machine.js';
+import { remember } from '../../../support/collections.js';
+import type { Builder, Value } from './builder.js';
+import type { Address, Indexing } from './indexing.js';
+import { DATA, type Instr, immediate, RESULT, type SimbOp } from './op.js';
+import { isUniform, keyOf, rangeOf, type Sum, sumOfValue } from './sum.js';
+
+/** Memory that overlaps no other object's. */
+export interface MemoryObject {
+  readonly id: number;
+  readonly space: 'bank' | 'pgsm' | 'vsm';
+  /** The kernel never writes it, so its loads may leave their loops. */
+  readonly readOnly?: boolean;
+}
+
+/** Objects that every kernel may use; arrays are numbered after them. */
+export const SPILL_SLOTS: MemoryObject = { id: 0, space: 'bank' };
+export const PGSM_MAILBOX: MemoryObject = { id: 1, space: 'pgsm' };
+export const VSM_MAILBOX: MemoryObject = { id: 2, space: 'vsm' };
+export const VSM_TABLES: MemoryObject = { id: 3, space: 'vsm', readOnly: true };
+export const VSM_ARRIVALS: MemoryObject = { id: 4, space: 'vsm' };
+export const FIRST_ARRAY_OBJECT = 5;
+
+export interface Place {
+  readonly object: MemoryObject;
+  readonly address: Sum;
+  /** The lane whose address counts, where they differ. */
+  readonly lane?: number;
+}
+
+export interface Masks {
+  readonly lanes?: number;
+  readonly pes?: number;
+}
+
+export interface LoadOptions extends Masks {
+  /** What the lanes and PEs outside the masks hold afterwards. */
+  readonly into?: Value;
+  /** How many VSM addresses the PEs read between them, if fewer than one each. */
+  readonly transfers?: number;
+  readonly uniform?: boolean;
+  readonly level?: number;
+}
+
+interface Cell {
+  readonly value: Value;
+  /** The store that put it there, while nothing may have read it. */
+  unread?: Instr;
+}
+
+const LOADS = { bank: 'ld_rf', pgsm: 'rd_pgsm', vsm: 'rd_vsm' } as const;
+const STORES = { bank: 'st_rf', pgsm: 'wr_pgsm', vsm: 'wr_vsm' } as const;
+
+export class Memory {
+  /** By object, then by the symbolic part of the address, then by its constant. */
+  private readonly contents = new Map<number, Map<string, Map<number, Cell>>>();
+  private readonly bases = new Map<string, number>();
+  private epoch = 0;
+
+  constructor(
+    private readonly builder: Builder,
+    private readonly indexing: Indexing,
+  ) {}
+
+  load(place: Place, options: LoadOptions = {}): Value {
+    const { object, address } = place;
+    const { lanes = ALL_LANES, pes, into } = options;
+    const whole = lanes === ALL_LANES && pes === undefined;
+    const key = whole ? this.keyOf(place) : `${this.keyOf(place)} ${lanes} ${pes} ${into?.id}`;
+    const emit = (level: number | undefined): Value => {
+      const { operand, sources, offsets } = operandFor(this.addressOf(place), 0);
+      const op: SimbOp = {
+        mnemonic: LOADS[object.space],
+        operands: [RESULT, operand],
+        lanes,
+        pes,
+        tied: !!into,
+        offsets,
+      };
+      return this.builder.define(op, DATA, into ? [...sources, into] : sources, {
+        level,
+        memory: [this.access(place, false)],
+        occupancy: this.occupancy(place, pes, options.transfers),
+        uniform: options.uniform ?? false,
+        fromData: object !== VSM_TABLES,
+      });
+    };
+    if (options.level !== undefined) return emit(options.level);
+    if (object.readOnly) {
+      const level = Math.max(address.terms.at(-1)?.value.level ?? 0, into?.level ?? 0);
+      return this.builder.once(`load ${object.id} ${key} ${address.constant}`, level, () => emit(level));
+    }
+
+    const known = this.contentsOf(object);
+    const cells = remember(known, key, () => new Map<number, Cell>());
+    return remember(cells, address.constant, () => {
+      this.noteRead(known, whole ? cells : undefined);
+      return { value: emit(undefined) };
+    }).value;
+  }
+
+  store(place: Place, value: Value, { lanes, pes }: Masks = {}): void {
+    const { object, address } = place;
+    const { operand, sources, offsets } = operandFor(this.addressOf(place), 1);
+    const op: SimbOp = { mnemonic: STORES[object.space], operands: [operand, 0], lanes, pes, offsets };
+    const details = { memory: [this.access(place, true)], occupancy: this.occupancy(place, pes) };
+    const instr = this.builder.perform(op, [value, ...sources], details);
+
+    const known = this.contentsOf(object);
+    const key = this.keyOf(place);
+    const cells =
+      object.space === 'bank' && pes === undefined ? (known.get(key) ?? new Map<number, Cell>()) : undefined;
+    known.clear();
+    if (!cells) return;
+    const overwritten = cells.get(address.constant)?.unread;
+    // With a result that nothing uses, the store counts as dead code.
+    if (overwritten) overwritten.def = newRegister(this.builder.draft.code, DATA);
+    known.set(key, cells.set(address.constant, { value, unread: instr }));
+  }
+
+  /** `ld_pgsm`: from the bank to the PGSM, through no register. */
+  stage(to: Place, from: Place, { lanes, pes }: Masks): void {
+    const first = operandFor(this.indexing.address(to.address), 0);
+    const second = operandFor(this.indexing.address(from.address), first.sources.length);
+    const offsets = [0, 1].map((use) => first.offsets?.[use] ?? second.offsets?.[use]);
+    const op: SimbOp = { mnemonic: 'ld_pgsm', operands: [first.operand, second.operand], lanes, pes, offsets };
+    const memory = [this.access(from, false), this.access(to, true)];
+    this.builder.perform(op, [...first.sources, ...second.sources], { memory });
+    this.noteRead(this.contentsOf(from.object), undefined);
+    this.contentsOf(to.object).clear();
+  }
+
+  /** A mailbox is used over and over, so each of its addresses gets a register outside the loops. */
+  private addressOf({ object, address, lane }: Place): Address {
+    const isMailbox =
+      (object === PGSM_MAILBOX || object === VSM_MAILBOX) && address.terms.length > 0 && isUniform(address);
+    return this.indexing.address(isMailbox ? sumOfValue(this.indexing.vector(address)) : address, lane);
+  }
+
+  private contentsOf(object: MemoryObject): Map<string, Map<number, Cell>> {
+    if (this.epoch !== this.builder.epoch) this.contents.clear();
+    this.epoch = this.builder.epoch;
+    return remember(this.contents, object.id, () => new Map());
+  }
+
+  /** A load may see any earlier store but those `apart`, which share its base and have other constants. */
+  private noteRead(known: Map<string, Map<number, Cell>>, apart: Map<number, Cell> | undefined): void {
+    for (const cells of known.values()) {
+      if (cells !== apart) for (const cell of cells.values()) cell.unread = undefined;
+    }
+  }
+
+  private keyOf({ address, lane }: Place): string {
+    return isUniform(address) ? keyOf(address.terms) : `${keyOf(address.terms)}@${lane}`;
+  }
+
+  private access(place: Place, write: boolean): MemoryAccess {
+    const { object, address } = place;
+    // In a scratchpad, one PE's address may be another's plus any constant.
+    if (object.space !== 'bank') return { object: object.id, base: 0, first: -Infinity, last: Infinity, write };
+    const scattered = address.terms.filter((term) => term.value.fromData);
+    const fixed = scattered.length === 0 ? address.terms : address.terms.filter((term) => !term.value.fromData);
+    const { min, max } = rangeOf({ constant: address.constant, terms: scattered });
+    const key = this.keyOf({ ...place, address: { constant: 0, terms: fixed } });
+    return {
+      object: object.id,
+      base: remember(this.bases, key, () => this.bases.size),
+      first: min,
+      last: max + VECTOR_BYTES - 1,
+      write,
+      dram: scattered.length > 0 || !isUniform(address) ? 'scattered' : 'stream',
+    };
+  }
+
+  private occupancy({ object, address }: Place, pes: number | undefined, transfers?: number): number | undefined {
+    if (object.space !== 'vsm') return undefined;
+    const active = pes === undefined ? pesPerVault(this.builder.machine) : pes.toString(2).replaceAll('0', '').length;
+    return 1 + (transfers ?? (address.terms.length === 0 ? 1 : active));
+  }
+}
+
+/** `use` is the index that the address register takes among the instruction's sources. */
+export function operandFor(
+  { base, offset }: Address,
+  use: number,
+): { operand: number | Operand; sources: Value[]; offsets?: (number | undefined)[] } {
+  if (!base) return { operand: immediate(offset), sources: [] };
+  const offsets = new Array<number | undefined>(use + 1).fill(undefined);
+  offsets[use] = offset;
+  return { operand: use, sources: [base], offsets };
+}

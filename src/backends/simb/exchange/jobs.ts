@@ -1,0 +1,204 @@
+/** Turns an exchange's transfers into loops, for each class of vaults that do the same thing. */
+import { extentOf } from '../../../ir/pipeline.js';
+import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { groupBy, remember } from '../../../support/collections.js';
+import { productOf, roundDown, sumOf, upTo } from '../../../support/integers.js';
+import { unitsInVault, vaultOfUnit, vaultsAlong } from '../plan/grid.js';
+import { addressOf } from '../plan/storage.js';
+import type { Exchange, Link, Transfer } from './transfers.js';
+
+/** A link within one vault's program: `to` and `from` count within a vault. */
+export interface Hop extends Readonly<Link> {
+  /** Where `from` is along the axis, if not in this vault: so many vaults on, or with `absolute`, that vault. */
+  readonly vault?: number;
+}
+
+export interface Route {
+  readonly hops: readonly Hop[];
+  readonly merges: boolean;
+}
+
+export interface Move {
+  readonly route: Route;
+  readonly to: number;
+  readonly from: number;
+}
+
+export interface Repeat {
+  readonly count: number;
+  readonly to: number;
+  readonly from: number;
+}
+
+/** Its moves, at each point of its repeats. Those are outermost first. */
+export interface Job {
+  readonly moves: readonly Move[];
+  readonly repeats: readonly Repeat[];
+}
+
+export interface VaultClass {
+  /** Along the exchange's axis. */
+  readonly vaults: number[];
+  readonly jobs: readonly Job[];
+}
+
+/** When every position wants the same elements, the vaults differ only in who they are. */
+export const isAbsolute = ({ to, axis, tiling }: Exchange): boolean =>
+  to.axes[axis].slope === 0 && vaultsAlong(tiling.grid.axes[axis]) > 1;
+
+const SHORT_TRANSFER = 4;
+const MOST_MOVES = 16;
+
+export function planJobs(exchange: Exchange, transfers: readonly Transfer[]): VaultClass[] {
+  const along = exchange.tiling.grid.axes[exchange.axis];
+  const units = unitsInVault(along);
+  const routes = new Map<string, { id: number; route: Route }>();
+  const byVault = new Map<number, { transfer: Transfer; id: number; route: Route }[]>();
+  for (const transfer of transfers) {
+    for (const [vault, links] of groupBy(transfer.links, (link) => vaultOfUnit(along, link.to))) {
+      const hops = links.map(({ to, from, lanes, shift }): Hop => {
+        const source = vaultOfUnit(along, from);
+        return {
+          to: to % units,
+          from: from % units,
+          lanes,
+          shift,
+          vault: isAbsolute(exchange) ? source : source - vault || undefined,
+        };
+      });
+      hops.sort((a, b) => a.to - b.to || a.lanes - b.lanes);
+      const merges = links.some((link) => transfer.merges.has(link.to));
+      const key = `${hops.map((hop) => `${hop.to} ${hop.from} ${hop.lanes} ${hop.shift} ${hop.vault}`)} ${merges}`;
+      remember(byVault, vault, () => []).push({
+        transfer,
+        ...remember(routes, key, () => ({ id: routes.size, route: { hops, merges } })),
+      });
+    }
+  }
+
+  const classes = new Map<string, VaultClass>();
+  for (const [vault, work] of [...byVault].sort(([a], [b]) => a - b)) {
+    work.sort((a, b) => a.transfer.to - b.transfer.to || a.transfer.from - b.transfer.from || a.id - b.id);
+    const key = work
+      .map(({ transfer: { to, from, length, step }, id }) => `${to} ${from} ${length} ${step} ${id}`)
+      .join();
+    remember(classes, key, () => ({ vaults: [], jobs: jobsOf(exchange, work) })).vaults.push(vault);
+  }
+  return [...classes.values()];
+}
+
+function jobsOf(exchange: Exchange, work: readonly { transfer: Transfer; id: number; route: Route }[]): Job[] {
+  const { from, to, axis, tiling } = exchange;
+  const { dim } = tiling.axes[axis];
+  const [toStride, fromStride] = [to, from].map((storage) => storage.dims[dim]?.stride ?? 0);
+  const across = crossSection(exchange);
+  const period =
+    to.axes[axis].rounds > 1 ? to.axes[axis].roundStride : dim >= 0 && dim === to.packed ? VECTOR_BYTES : Infinity;
+
+  const singles: Job[] = [];
+  const alike = groupBy(
+    work,
+    ({ transfer, id }) => `${id} ${transfer.length} ${transfer.step} ${transfer.to % period}`,
+  );
+  for (const group of alike.values()) {
+    const {
+      route,
+      transfer: { length, step },
+    } = group[0];
+    for (const { first, repeat } of progressions(group.map(({ transfer }) => transfer))) {
+      const unrolled = length <= SHORT_TRANSFER ? length : 1;
+      const moves = upTo(unrolled).map((n) => ({
+        route,
+        to: across.to + first.to + n * toStride,
+        from: across.from + first.from + n * step * fromStride,
+      }));
+      const repeats = [...across.repeats, repeat, { count: length / unrolled, to: toStride, from: step * fromStride }];
+      singles.push({ moves, repeats: fuse(repeats) });
+    }
+  }
+
+  // Moves that share their loops go through each DRAM row together.
+  return [...groupBy(singles, (job) => JSON.stringify(job.repeats)).values()].flatMap((jobs) => {
+    const moves = jobs.flatMap((job) => job.moves).sort((a, b) => a.to - b.to);
+    return upTo(Math.ceil(moves.length / MOST_MOVES)).map((n) => ({
+      moves: moves.slice(n * MOST_MOVES, (n + 1) * MOST_MOVES),
+      repeats: jobs[0].repeats,
+    }));
+  });
+}
+
+/** The loops over everything but the exchange's own dimension, and the addresses at which they start. */
+function crossSection({ from, to, axis, tiling, box }: Exchange): { to: number; from: number; repeats: Repeat[] } {
+  const other = 1 - axis;
+  const repeats: Repeat[] = [
+    { count: to.axes[other].rounds, to: to.axes[other].roundStride, from: from.axes[other].roundStride },
+  ];
+  const starts = [to, from].map((storage) => addressOf(storage));
+  box.forEach((side, dim) => {
+    if (dim === tiling.axes[axis].dim) return;
+    const step = dim === to.packed ? LANES : 1;
+    const min = to.dims[dim].start + roundDown(side.min - to.dims[dim].start, step);
+    [to, from].forEach(({ dims }, i) => {
+      starts[i] += (min - dims[dim].start) * dims[dim].stride;
+    });
+    repeats.push({
+      count: Math.ceil(extentOf({ min, max: side.max }) / step),
+      to: to.dims[dim].stride * step,
+      from: from.dims[dim].stride * step,
+    });
+  });
+  return { to: starts[0], from: starts[1], repeats };
+}
+
+/** Cuts a list of offset pairs into evenly spaced stretches. */
+function progressions<T extends { to: number; from: number }>(items: readonly T[]): { first: T; repeat: Repeat }[] {
+  const found: { first: T; repeat: Repeat }[] = [];
+  for (let i = 0; i < items.length; ) {
+    const [first, second = first] = items.slice(i, i + 2);
+    const [to, from] = [second.to - first.to, second.from - first.from];
+    let count = 1;
+    while (items[i + count]?.to === first.to + count * to && items[i + count].from === first.from + count * from)
+      count++;
+    if (count < 3) count = 1;
+    found.push({ first, repeat: { count, to, from } });
+    i += count;
+  }
+  return found;
+}
+
+/** Orders loops as the bank is laid out, and joins those that run on from one another. */
+function fuse(repeats: readonly Repeat[]): Repeat[] {
+  const fused: Repeat[] = [];
+  for (const repeat of repeats.filter(({ count }) => count > 1).sort((a, b) => a.to - b.to)) {
+    const inner = fused[0];
+    if (inner && inner.to * inner.count === repeat.to && inner.from * inner.count === repeat.from)
+      fused[0] = { ...inner, count: inner.count * repeat.count };
+    else fused.unshift(repeat);
+  }
+  return fused;
+}
+
+export const pointsOf = (repeats: readonly Repeat[]): number => productOf(repeats.map(({ count }) => count));
+
+/** Cuts a job until no piece weighs more than `limit`, or is a single move. */
+export function splitJob(job: Job, weightOf: (move: Move) => number, limit: number): Job[] {
+  const { moves, repeats } = job;
+  const weight = sumOf(moves.map(weightOf)) * pointsOf(repeats);
+  if (weight <= limit || (repeats.length === 0 && moves.length === 1)) return [job];
+  if (repeats.length === 0) {
+    return [moves.slice(0, moves.length >> 1), moves.slice(moves.length >> 1)].flatMap((half) =>
+      splitJob({ moves: half, repeats }, weightOf, limit),
+    );
+  }
+  const [outer, ...inner] = repeats;
+  const most = Math.max(1, Math.floor((limit * outer.count) / weight));
+  return upTo(Math.ceil(outer.count / most)).flatMap((piece) => {
+    const [skipped, count] = [piece * most, Math.min(most, outer.count - piece * most)];
+    const shifted = moves.map((move) => ({
+      ...move,
+      to: move.to + skipped * outer.to,
+      from: move.from + skipped * outer.from,
+    }));
+    return splitJob({ moves: shifted, repeats: count > 1 ? [{ ...outer, count }, ...inner] : inner }, weightOf, limit);
+  });
+}

@@ -1,0 +1,147 @@
+/** Writes the kernels of a plan, and the steps of the manifest. */
+import { storesIn } from '../../ir/loop.js';
+import { printLoops } from '../../ir/print-loops.js';
+import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
+import { pesPerVault, type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
+import { printKernel } from '../../isa/simb/print.js';
+import type { Kernel, Program } from '../../isa/simb/program.js';
+import { remember } from '../../support/collections.js';
+import { roundUp, upTo } from '../../support/integers.js';
+import type { Span } from '../../support/span.js';
+import { TooLarge } from './capacity.js';
+import { Draft } from './code/draft.js';
+import { finishProgram, type MachineOptions } from './code/finish.js';
+import { FIRST_ARRAY_OBJECT, type MemoryObject } from './code/memory.js';
+import { CodeOverflow, selectInstructions } from './code/select.js';
+import { exchangeKernels, type ProgramWriter } from './exchange/kernels.js';
+import { flatten } from './nest/flatten.js';
+import { AXES, maskBitOf, sitesOf, type Tiling, vaultsHolding } from './plan/grid.js';
+import type { Plan, PlannedStep } from './plan/steps.js';
+import type { Allocation } from './plan/storage.js';
+
+export interface GenerateOptions extends MachineOptions {
+  readonly onPass?: (name: string, print: () => string) => void;
+}
+
+export interface NamedKernel {
+  readonly name: string;
+  readonly stage: string;
+  readonly kernel: Kernel;
+}
+
+export class Generator {
+  private readonly names = new Set<string>();
+
+  /** `params` gives each Param's VSM address. */
+  constructor(
+    private readonly plan: Plan,
+    private readonly machine: SimbMachine,
+    private readonly params: ReadonlyMap<string, number>,
+    private readonly options: GenerateOptions,
+  ) {}
+
+  kernelsOf(step: Extract<PlannedStep, { kind: 'exchange' | 'compute' }>): NamedKernel[] {
+    if (step.kind === 'compute') return [this.compute(step)];
+    const { to, axis } = step.exchange;
+    const title = `Brings each PE what it reads of ${to.name} along grid axis ${axis}.`;
+    return exchangeKernels(step.exchange).map((writers) =>
+      this.kernel(`${to.name}.exchange${axis}`, title, step.stage, to.span, writers),
+    );
+  }
+
+  /** A name that is safe for a file on any system, and not yet taken. */
+  fileName(wanted: string): string {
+    const plain =
+      wanted
+        .replace(/[^A-Za-z0-9_.]+/g, '_')
+        .replace(/_(?=\.|$)/g, '')
+        .slice(0, 80) || 'kernel';
+    let name = plain;
+    for (let n = 2; this.names.has(name.toLowerCase()); n++) name = `${plain}.${n}`;
+    this.names.add(name.toLowerCase());
+    return name;
+  }
+
+  private compute({ nest, windows }: Extract<PlannedStep, { kind: 'compute' }>): NamedKernel {
+    const { func, stage, domain } = nest;
+    const { stmts, storages } = flatten(nest, this.plan.homeOf, windows);
+    const name = stage === 0 ? func.name : `${func.name}.update${stage - 1}`;
+    this.options.onPass?.(`flatten ${name}`, () => printLoops(stmts));
+
+    const written = new Set(storesIn(stmts).map((store) => storages.get(store.name)?.allocation));
+    const ids = new Map<Allocation | 'pgsm', number>();
+    const objects = new Map<string, MemoryObject>();
+    for (const [key, { space, allocation }] of storages) {
+      // Staged buffers may reuse one another's space, so they count as one.
+      const id = remember(ids, space === 'pgsm' ? space : allocation, () => FIRST_ARRAY_OBJECT + ids.size);
+      objects.set(key, { id, space, readOnly: !written.has(allocation) });
+    }
+    const surroundings = { domain, objects, params: this.params, busyLanes: busyLanes(domain, nest.scratch.size > 0) };
+    const vaults = vaultsHolding(this.plan.homeOf(func.name).tiling);
+    const title = `Computes ${stage === 0 ? '' : `update ${stage - 1} of `}${func.name}, a tile in each ${domain.grid.packed ? 'PE' : 'lane'}.`;
+    const span = func.stages[stage]?.loops.find((loop) => loop.kind === 'unrolled')?.span ?? func.span;
+    return this.kernel(name, title, func.origin, span, [
+      { vaults, write: (draft) => selectInstructions(draft, stmts, surroundings) },
+    ]);
+  }
+
+  private kernel(
+    wanted: string,
+    title: string,
+    stage: string,
+    span: Span | undefined,
+    writers: readonly ProgramWriter[],
+  ): NamedKernel {
+    const { machine, options } = this;
+    const name = this.fileName(wanted);
+    const show =
+      options.onPass &&
+      ((pass: string, program: () => Program): void =>
+        options.onPass?.(`${pass}: ${name}`, () => printKernel({ programs: [program()] }).text));
+    const programs = writers.map(({ vaults, write }): Program => {
+      const draft = new Draft(machine, this.params.size * VECTOR_BYTES);
+      const tooLarge = (bytes: number): TooLarge =>
+        new TooLarge('vsm', `the code of \`${stage}\``, bytes, machine.vsmBytes, stage, span);
+      try {
+        write(draft);
+      } catch (error) {
+        throw error instanceof CodeOverflow ? tooLarge(Infinity) : error;
+      }
+      const spillAddress = roundUp(this.plan.top, VECTOR_BYTES);
+      const { program, vsmBytes, spillBytes } = finishProgram(draft, spillAddress, options, show);
+      const bytes = vsmBytes + INSTRUCTION_BYTES * program.lines.filter((line) => line.kind === 'instruction').length;
+      if (bytes > machine.vsmBytes) throw tooLarge(bytes);
+      if (spillAddress + spillBytes > machine.bankBytes) {
+        throw new TooLarge(
+          'bank',
+          `each PE's data, with the registers that \`${stage}\` spills,`,
+          spillAddress + spillBytes,
+          machine.bankBytes,
+          stage,
+          span,
+        );
+      }
+      return vaults.length === vaultCount(machine) ? program : { ...program, vaults };
+    });
+    return { name, stage, kernel: { title, programs } };
+  }
+}
+
+/** For each PE of a vault, the lanes that work in any vault. Staging may need all the PEs and lanes of a group. */
+function busyLanes(domain: Tiling, hasScratch: boolean): number[] {
+  const { grid } = domain;
+  const lanes = upTo(pesPerVault(grid.machine)).map(() => 0);
+  const [first, second] = AXES.map((axis) => {
+    const masks = new Map<number, number>();
+    for (const { unit, lane } of sitesOf(domain, axis)) {
+      const bit = maskBitOf(grid, axis, unit);
+      masks.set(bit, (masks.get(bit) ?? 0) | (grid.axes[axis].lanes > 1 && !hasScratch ? 1 << lane : 0b1111));
+    }
+    return masks;
+  });
+  for (const [a, aLanes] of first) for (const [b, bLanes] of second) lanes[a + b] = aLanes & bLanes;
+  const { pes } = grid.machine;
+  return lanes.map((own, bit) =>
+    hasScratch && lanes.slice(bit - (bit % pes), bit - (bit % pes) + pes).some(Boolean) ? 0b1111 : own,
+  );
+}

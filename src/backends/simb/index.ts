@@ -1,0 +1,145 @@
+/** The SIMB back end. `lower.ts` lists the passes up to loops, and `code/finish.ts` those on instructions. */
+import { inputsFeedingFloatSums } from '../../ir/float-sums.js';
+import type { HostProgram } from '../../isa/host/program.js';
+import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
+import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
+import { outputArrayName, type SimbManifest, type Step } from '../../isa/simb/manifest.js';
+import type { Kernel } from '../../isa/simb/program.js';
+import { Simplifier } from '../../passes/simplify.js';
+import type { Diagnostic } from '../../support/diagnostic.js';
+import { upTo } from '../../support/integers.js';
+import { present } from '../../support/invariant.js';
+import { compileHostStage } from '../host/index.js';
+import { lowerBound } from './bound.js';
+import { TooLarge } from './capacity.js';
+import { explainTooLarge } from './explain.js';
+import { type GenerateOptions, Generator } from './generate.js';
+import { bufferLayout } from './layout.js';
+import { type CheckedProgram, lower } from './lower.js';
+import { vaultsHolding } from './plan/grid.js';
+import { type Plan, storagesOf } from './plan/steps.js';
+
+export interface SimbBuild {
+  readonly manifest: SimbManifest;
+  readonly kernels: Map<string, Kernel>;
+  readonly hostPrograms: Map<string, HostProgram>;
+  readonly warnings: Diagnostic[];
+}
+
+interface NamedMachine {
+  readonly name: string;
+  readonly machine: SimbMachine;
+}
+
+const LARGEST_BLOCK = 2400;
+
+export function compileSimb(program: CheckedProgram, machine: NamedMachine, options: GenerateOptions): SimbBuild {
+  try {
+    return buildToFit(program, machine, options);
+  } catch (error) {
+    if (!(error instanceof TooLarge)) throw error;
+    const quiet = { ...options, onPass: undefined, verify: false };
+    return explainTooLarge(error, program, (changed) => buildToFit(changed, machine, quiet));
+  }
+}
+
+/** Unrolls less until the code fits the VSM. */
+function buildToFit(program: CheckedProgram, machine: NamedMachine, options: GenerateOptions): SimbBuild {
+  // Remainders can make four copies of a block.
+  let blockSize = Math.min(LARGEST_BLOCK, machine.machine.vsmBytes / INSTRUCTION_BYTES / 5);
+  for (; ; blockSize = blockSize > 64 ? blockSize / 4 : 0) {
+    try {
+      return build(program, machine, blockSize, options);
+    } catch (error) {
+      if (!(error instanceof TooLarge && error.memory === 'vsm' && blockSize > 0)) throw error;
+    }
+  }
+}
+
+function build(
+  program: CheckedProgram,
+  { name, machine }: NamedMachine,
+  blockSize: number,
+  options: GenerateOptions,
+): SimbBuild {
+  const exprs = new Simplifier();
+  const { pipeline, plan, warnings } = lower(program, machine, blockSize, exprs, options);
+  const params = pipeline.params.map(({ span: _, ...param }, i) => ({ ...param, vsmAddress: i * VECTOR_BYTES }));
+  const generator = new Generator(
+    plan,
+    machine,
+    new Map(params.map((param) => [param.name, param.vsmAddress])),
+    options,
+  );
+  const types = new Map([...pipeline.inputs, ...pipeline.funcs].map((array) => [array.name, array.type]));
+  const kernels = new Map<string, Kernel>();
+  const hostPrograms = new Map<string, HostProgram>();
+
+  const steps = plan.steps.flatMap((step): Step | Step[] => {
+    if (step.kind === 'exchange' || step.kind === 'compute') {
+      return generator.kernelsOf(step).map(({ name: file, stage, kernel }) => {
+        kernels.set(file, kernel);
+        return { kind: 'kernel', kernel: file, stage };
+      });
+    }
+    if (step.kind === 'host') {
+      const file = generator.fileName(step.func.name);
+      hostPrograms.set(file, compileHostStage(step.func, pipeline, program.regions));
+      return { kind: 'host', program: file, stage: step.func.name };
+    }
+    const { home } = step;
+    const type = present(types.get(home.name), home.name);
+    if (step.kind === 'output') {
+      const { extents } = present(
+        pipeline.outputs.find((output) => output.name === home.name),
+        home.name,
+      );
+      return { kind: 'collect', buffer: bufferLayout(home, outputArrayName(home.name), type, extents) };
+    }
+    const buffer = bufferLayout(home, home.name, type);
+    return {
+      kind: step.kind,
+      buffer: step.kind === 'place' && home.tiling.replicated ? { ...buffer, broadcast: true } : buffer,
+    };
+  });
+
+  const summed = inputsFeedingFloatSums(program.pipeline);
+  const onHost = new Set(program.schedule.flatMap(({ func, placement }) => (placement?.kind === 'host' ? func : [])));
+  const manifest: SimbManifest = {
+    formatVersion: 1,
+    target: 'simb',
+    machineName: name,
+    machine,
+    inputs: pipeline.inputs.map(({ span: _, ...input }) => ({ ...input, feedsFloatSum: summed.has(input.name) })),
+    outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
+    params,
+    bankBytesInUse: bankBytesInUse(plan, machine),
+    steps,
+    bound: lowerBound(program.pipeline, program.regions, onHost, machine, exprs),
+  };
+  return { manifest, kernels, hostPrograms, warnings };
+}
+
+/** For each vault, how far the arrays that it surely holds reach without a gap. */
+function bankBytesInUse(plan: Plan, machine: SimbMachine): number[] {
+  const stretches = plan.steps.flatMap((step) => {
+    const tiling = step.kind === 'compute' ? step.nest.domain : step.kind === 'place' ? step.home.tiling : undefined;
+    if (!tiling) return [];
+    const vaults = new Set(vaultsHolding(tiling));
+    const held =
+      step.kind === 'compute' && step.nest.fetched.size > 0 ? storagesOf(step).slice(0, 1) : storagesOf(step);
+    return [...new Set(held)].map(({ allocation: { address, below, above } }) => ({
+      vaults,
+      from: address + below,
+      to: address + above,
+    }));
+  });
+  stretches.sort((a, b) => a.from - b.from);
+  return upTo(vaultCount(machine)).map((vault) =>
+    stretches.reduce(
+      (reached, { vaults, from, to }) =>
+        vaults.has(vault) && from <= reached + machine.dram.rowBytes ? Math.max(reached, to) : reached,
+      0,
+    ),
+  );
+}

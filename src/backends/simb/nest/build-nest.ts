@@ -1,0 +1,282 @@
+/** Lowers one definition of a Func to the loops that each lane runs over its tile. */
+import { call, type Expr } from '../../../ir/expr.js';
+import { mapStores, type Stmt } from '../../../ir/loop.js';
+import { extentOf, type Interval, type Update, updateExprs } from '../../../ir/pipeline.js';
+import { reductionOf } from '../../../ir/reduction.js';
+import { rootOf } from '../../../ir/schedule.js';
+import { definitionsOf, pureDimensions, type ScheduledStage } from '../../../ir/scheduled.js';
+import { callsIn, visit } from '../../../ir/traverse.js';
+import { LANES } from '../../../isa/simb/instructions.js';
+import { buildLoops, type VariableRange } from '../../../passes/build-loops.js';
+import { startOf, stillFootprint, unite } from '../../../passes/footprint.js';
+import { hull } from '../../../passes/ranges.js';
+import { readsAnyOf } from '../../../passes/simplify.js';
+import { refuse } from '../../../support/diagnostic.js';
+import { upTo } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import { dimensionNames } from '../plan/flow-graph.js';
+import { packedDimension, tileSpan } from '../plan/grid.js';
+import { type LoopOrder, unrollBlock } from '../plan/unrolling.js';
+import { type DeviceFunc, neutralOf } from '../plan/versions.js';
+import { wishesOf } from '../plan/wishes.js';
+import { boxOf, LANE, Nest, type Planning, POSITION, TILE } from './context.js';
+import { loopExtents, plainOrder, vectorise } from './loop-order.js';
+import { accumulateInPgsm } from './private-table.js';
+import { readsIn } from './reads.js';
+import { addScratch, laneDimension, redirect, wholeVectors } from './scratch.js';
+import { stageReads, stageTables } from './staging.js';
+
+export function buildNest(planning: Planning, func: DeviceFunc, stage: number): Nest {
+  const { exprs, layouts } = planning;
+  const { span } = func;
+  const domain = present((stage > 0 && layouts.domains.get(func.name)) || layouts.arrays.get(func.name), func.name);
+  const nest = new Nest(planning, func, stage, domain);
+  const names = dimensionNames(func);
+  const spread = stage > 0 ? (func.partial?.spread ?? []) : [];
+  const region = [...func.region, ...spread.map(({ min, extent }) => ({ min, max: min + extent - 1 }))];
+
+  const ranges = new Map(
+    region.map((side, dim) => [names[dim], { min: exprs.int(side.min, span), extent: extentOf(side) }]),
+  );
+  const guards: Expr[] = [];
+  domain.axes.forEach(({ dim, tile, spacing }, axis) => {
+    if (dim < 0 || dim >= region.length) return;
+    const own = tileSpan(domain, axis, region);
+    const min = exprs.op('add', exprs.op('mul', nest.variable(TILE[axis]), tile), own.min);
+    ranges.set(names[dim], { min, extent: extentOf(own) });
+    if (dim < func.vars.length) return;
+    // A point beyond a pure dimension only wastes work, but one beyond a reduction must add nothing.
+    const r = exprs.variable(names[dim], span);
+    guards.push(exprs.op('eq', nest.variable(POSITION[axis]), exprs.op('mul', nest.variable(TILE[axis]), spacing)));
+    guards.push(exprs.op('le', exprs.int(region[dim].min, span), r), exprs.op('le', r, region[dim].max));
+    if (packedDimension(domain) === dim && extentOf(own) % LANES !== 0) {
+      guards.push(exprs.op('lt', exprs.op('sub', r, min), extentOf(own)));
+    }
+  });
+
+  const vector = names[packedDimension(domain)];
+  nest.tile = lowerDefinition(nest, {
+    func,
+    stage,
+    ranges,
+    vector: ranges.has(vector) ? vector : undefined,
+    guards,
+    outside: [],
+  });
+  accumulateInPgsm(nest);
+  stageTables(nest);
+  return nest;
+}
+
+interface Task {
+  readonly func: DeviceFunc;
+  readonly stage: number;
+  /** Of the variables that the caller tiles; the other RVars run in full. */
+  readonly ranges: ReadonlyMap<string, VariableRange>;
+  readonly vector: string | undefined;
+  readonly guards: readonly Expr[];
+  /** The loops around it. */
+  readonly outside: readonly string[];
+}
+
+function lowerDefinition(nest: Nest, task: Task): Stmt[] {
+  const { exprs } = nest.planning;
+  const { func } = task;
+  const definition = definitionsOf(func)[task.stage];
+  const scheduled = func.stages[task.stage];
+  const { span, domain } = definition;
+  const pure = pureDimensions(func, definition);
+  const ranges = new Map([
+    ...domain.vars.map(({ name, min, extent }): [string, VariableRange] => [
+      name,
+      task.ranges.get(name) ?? { min: exprs.int(min, span), extent },
+    ]),
+    ...pure.map((dim): [string, VariableRange] => [
+      func.vars[dim],
+      present(task.ranges.get(func.vars[dim]), func.vars[dim]),
+    ]),
+  ]);
+  const value = guardedValue(nest, func, definition, task.guards);
+  visit([...definition.args, value], (expr) => {
+    for (const { name, min, extent } of expr.kind === 'reduce' ? expr.vars : []) {
+      nest.counters.ranges.set(name, { min, max: min + extent - 1 });
+    }
+  });
+
+  const rvars = new Set(domain.vars.map(({ name }) => name));
+  const storageOrder = nest.planning.orderOf(func.name).filter((dim) => pure.includes(dim));
+  const asked = scheduled ?? plainOrder([...rvars, ...storageOrder.map((dim) => func.vars[dim])]);
+  // Counted from the outside, since unrolling adds loops on the inside.
+  const heightOf = (id: string): number => asked.loops.length - asked.loops.findIndex((loop) => loop.id === id);
+  const stagingHeight = scheduled?.staging && Math.min(...scheduled.staging.loops.map(heightOf)) - 1;
+  const hooks = [stagingHeight ?? 0, ...(scheduled?.nested.map(({ loop }) => heightOf(loop)) ?? [])];
+  const schedule = shapeLoops(nest, task, asked, ranges, Math.max(...hooks), [...definition.args, value]);
+
+  const revisits =
+    task.stage > 0 && !definition.args.some((arg) => readsAnyOf(arg, rvars)) && readsOnlyItself(func, definition);
+  const revisiting: string[] = [];
+  return buildLoops(
+    {
+      schedule,
+      ranges,
+      span,
+      declare: (loop, extent) => {
+        if (loop.kind === 'vector') return LANE;
+        const name = nest.counters.declare(`${func.name}.${loop.name}`, extent);
+        if (rvars.has(rootOf(loop.id))) revisiting.push(name);
+        return name;
+      },
+      body: (values) => {
+        const at = exprs.substituter(values);
+        return [
+          {
+            kind: 'store',
+            name: func.name,
+            index: definition.args.map(at),
+            value: at(value),
+            accumulatesOver: revisits ? revisiting : undefined,
+          },
+        ];
+      },
+      surround: (depth, body, counters) => {
+        const height = schedule.loops.length - depth;
+        const outside = [...task.outside, ...counters];
+        const here = (scheduled?.nested ?? [])
+          .filter(({ loop }) => heightOf(loop) === height)
+          .map((entry) => entry.func);
+        const producers = nest.planning.funcs.filter(({ name }) => here.includes(name));
+        const computed = producers.reduceRight(
+          (inner, producer) => computeInside(nest, producer, inner, outside),
+          body,
+        );
+        return scheduled?.staging && stagingHeight === height
+          ? stageReads(nest, computed, outside, func.name, scheduled.staging.span)
+          : computed;
+      },
+    },
+    exprs,
+  );
+}
+
+function shapeLoops(
+  nest: Nest,
+  task: Task,
+  asked: LoopOrder,
+  ranges: ReadonlyMap<string, VariableRange>,
+  fixedOuter: number,
+  roots: Expr[],
+): LoopOrder {
+  const { func, stage, vector } = task;
+  const { machine, blockSize } = nest.planning;
+  const order = vectorise(asked, vector, func.span);
+  if (asked.loops.some((loop) => loop.kind === 'unrolled')) return order;
+  return unrollBlock(
+    {
+      order,
+      depth: order.loops.length - fixedOuter,
+      extents: loopExtents(order, ranges),
+      isPure: (name) => func.vars.includes(name),
+      mayInterchange: !func.stages[stage]?.reordered,
+      roots,
+      span: func.span,
+    },
+    {
+      registers: machine.dataRegisters,
+      instructions: blockSize / (func === nest.func && !func.stages[stage]?.nested.length ? 1 : 4),
+    },
+  );
+}
+
+const readsOnlyItself = (func: DeviceFunc, update: Update): boolean =>
+  callsIn(updateExprs(update)).every(
+    ({ name, args }) => name !== func.name || args.every((arg, dim) => arg === update.args[dim]),
+  );
+
+/** What to store: where a condition fails, what was there. */
+function guardedValue(nest: Nest, func: DeviceFunc, definition: Update, guards: readonly Expr[]): Expr {
+  const { exprs } = nest.planning;
+  const { args, value, domain, span } = definition;
+  const conditions = [...guards, ...domain.where];
+  const reduction = reductionOf(func, definition);
+  const old = exprs.node(call(func.name, func.type, args, span));
+  if (conditions.length === 0) return reduction ? exprs.op(reduction.op, old, reduction.term) : value;
+  const holds = conditions.reduce((all, next) => exprs.op('and', all, next));
+  if (!reduction) return exprs.op('select', holds, value, old);
+  const neutral = exprs.constant(func.type, neutralOf(reduction.op, func.type), span);
+  return exprs.op(reduction.op, old, exprs.op('select', holds, exprs.simplify(reduction.term), neutral));
+}
+
+/** `compute_at`: computes what `body` reads of `producer` into scratch space, just before it. */
+function computeInside(nest: Nest, producer: DeviceFunc, body: Stmt[], outside: readonly string[]): Stmt[] {
+  const { exprs } = nest.planning;
+  const readsOf = (stmts: readonly Stmt[]) =>
+    readsIn(stmts).flatMap(({ call: read }) => (read.name === producer.name ? read : []));
+  const calls = readsOf(body);
+  if (calls.length === 0) return body;
+  const pure = upTo(producer.vars.length).filter((dim) =>
+    producer.updates.every((update) => pureDimensions(producer, update).includes(dim)),
+  );
+  const along = laneDimension(nest, calls);
+  const packed =
+    pure.includes(along) && producer.stages.every((stage) => splitsIntoVectors(stage, producer.vars[along]))
+      ? along
+      : -1;
+  for (const stage of producer.stages) checkNestedWishes(producer, stage, packed);
+
+  const reach = nest.analyse(outside);
+  const held = producer.region.map((side, dim) => {
+    if (!pure.includes(dim)) return stillFootprint(side);
+    const moving = unite(calls.map(({ args }) => reach.within(args[dim], side)));
+    const footprint =
+      moving ?? stillFootprint(calls.map(({ args }) => reach.still(args[dim], side) as Interval).reduce(hull));
+    return dim === packed ? wholeVectors(footprint) : footprint;
+  });
+  const ranges = new Map(
+    held.map((footprint, dim) => [
+      producer.vars[dim],
+      { min: startOf(footprint, exprs, producer.span), extent: extentOf(footprint) },
+    ]),
+  );
+  const stmts = [
+    ...definitionsOf(producer).flatMap((_, stage) =>
+      lowerDefinition(nest, { func: producer, stage, ranges, vector: producer.vars[packed], guards: [], outside }),
+    ),
+    ...body,
+  ];
+
+  const { name, span } = producer;
+  const storage = addScratch(nest, {
+    name,
+    span,
+    space: 'bank',
+    box: boxOf(held),
+    order: nest.planning.orderOf(name),
+    packed,
+  });
+  const inside = nest.analyse(outside);
+  const slotsOf = (index: readonly Expr[]): Expr[] =>
+    index.map((coordinate, dim) => inside.slotOf(coordinate, held[dim]));
+  const stored = mapStores(stmts, (store) =>
+    store.name === name ? { ...store, name: storage.name, index: slotsOf(store.index) } : store,
+  );
+  return redirect(nest, stored, new Set(readsOf(stmts)), storage, ({ args }) => slotsOf(args));
+}
+
+const splitsIntoVectors = (stage: ScheduledStage | undefined, variable: string): boolean =>
+  !stage?.splits.some(({ id, factor }) => rootOf(id) === variable && factor % LANES !== 0);
+
+function checkNestedWishes(producer: DeviceFunc, stage: ScheduledStage | undefined, packed: number): void {
+  const { parallel, vector, span } = wishesOf(stage);
+  if (parallel.size > 0) {
+    refuse(`\`${producer.name}\` is computed inside one PE's tile, so its own loops cannot be parallel`, {
+      span: stage?.loops.find((loop) => loop.kind === 'parallel')?.span,
+      help: `remove this, or use \`${producer.name}.compute_root()\``,
+    });
+  }
+  if (vector !== undefined && vector !== producer.vars[packed]) {
+    refuse(`\`${producer.name}\` runs in the lanes of its consumer, which do not step along \`${vector}\``, {
+      span,
+      help: 'vectorize the consumer along the same dimension, or remove this',
+    });
+  }
+}

@@ -1,0 +1,38 @@
+import { innerOf, type Loop, outerOf, rootOf } from '../../../ir/schedule.js';
+import { LANES } from '../../../isa/simb/instructions.js';
+import type { VariableRange } from '../../../passes/build-loops.js';
+import type { Span } from '../../../support/span.js';
+import type { LoopOrder } from '../plan/unrolling.js';
+
+export const plainOrder = (names: readonly string[]): LoopOrder => ({
+  loops: names.map((name) => ({ id: name, name, kind: 'serial' })),
+  splits: [],
+});
+
+/**
+ * The loops within a tile. The parallel and vector ones have had their say in the layout, and what is left of them
+ * is serial. If `variable` is given, its lowest part goes four at a time, innermost.
+ */
+export function vectorise(order: LoopOrder, variable: string | undefined, span: Span): LoopOrder {
+  const loops = order.loops.map((loop): Loop => (loop.kind === 'unrolled' ? loop : { ...loop, kind: 'serial' }));
+  const lowest = loops.find(({ id }) => rootOf(id) === variable && !id.slice(variable.length).includes(outerOf('')));
+  if (!lowest) return { loops, splits: order.splits };
+  return {
+    loops: [
+      { id: innerOf(lowest.id), name: `${lowest.name}.lanes`, kind: 'vector' },
+      ...loops.map((loop) => (loop === lowest ? { ...loop, id: outerOf(loop.id) } : loop)),
+    ],
+    splits: [...order.splits, { id: lowest.id, factor: LANES, span }],
+  };
+}
+
+/** Each loop's extent in the main part of the nest. */
+export function loopExtents({ splits }: LoopOrder, ranges: ReadonlyMap<string, VariableRange>): Map<string, number> {
+  const extents = new Map([...ranges].map(([name, { extent }]) => [name, extent]));
+  for (const { id, factor } of splits) {
+    const extent = extents.get(id) ?? 1;
+    extents.set(outerOf(id), Math.max(1, Math.floor(extent / factor)));
+    extents.set(innerOf(id), Math.min(extent, factor));
+  }
+  return extents;
+}

@@ -1,0 +1,80 @@
+/**
+ * A reduction that scatters into a small table, such as a histogram, would wait for a bank at every element. The
+ * four lanes of a PE instead take turns on one table in the PGSM, which goes to the bank at the end.
+ */
+import { call, type Expr } from '../../../ir/expr.js';
+import { mapStores, type Stmt, storesIn } from '../../../ir/loop.js';
+import { extentOf, volumeOf } from '../../../ir/pipeline.js';
+import { LANES, WORD_BYTES } from '../../../isa/simb/instructions.js';
+import { pesPerVault } from '../../../isa/simb/machine.js';
+import { stillFootprint } from '../../../passes/footprint.js';
+import { readsData } from '../../../passes/simplify.js';
+import { productOf, roundUp, upTo } from '../../../support/integers.js';
+import { pgsmMailboxBytes } from '../code/lanes.js';
+import { neutralOf } from '../plan/versions.js';
+import { boxOf, LANE, type Nest, PE } from './context.js';
+import { readsIn } from './reads.js';
+import { redirect } from './scratch.js';
+import { addToPgsm } from './staging.js';
+
+export function accumulateInPgsm(nest: Nest): void {
+  const { func, domain } = nest;
+  const { exprs, machine } = nest.planning;
+  const { region, type, span, partial } = func;
+  const rank = region.length;
+  if (!partial || nest.stage === 0 || rank === 0 || func.stages[nest.stage]?.staging) return;
+  const isSpreadOnly =
+    domain.axes.every(({ dim }) => dim < 0 || dim >= rank) && domain.axes[domain.grid.laneAxis].dim >= 0;
+  const bytes = volumeOf(region.slice(1)) * roundUp(extentOf(region[0]), LANES) * WORD_BYTES * machine.pes;
+  const points = LANES * productOf(domain.axes.map(({ tile, rounds }) => tile * rounds));
+  const scatters = func.updates[0].args.some(readsData);
+  const usesPgsm = storesIn(nest.tile).some(({ name }) => nest.scratch.get(name)?.space === 'pgsm');
+  if (
+    !isSpreadOnly ||
+    !scatters ||
+    usesPgsm ||
+    bytes + pgsmMailboxBytes(machine) > machine.pgsmBytes ||
+    4 * points < volumeOf(region)
+  )
+    return;
+
+  const held = region.map(stillFootprint);
+  const box = [...boxOf(held), ...domain.grid.axes.map(({ counts }) => ({ min: 0, max: counts.pes - 1 }))];
+  const table = addToPgsm(nest, { name: func.name, box, order: upTo(box.length), packed: 0 }, []);
+  const reach = nest.analyse();
+  const placeOf = (index: readonly Expr[]): Expr[] => [
+    ...index.map((coordinate, dim) => reach.slotOf(coordinate, held[dim])),
+    ...PE.map((name) => nest.variable(name)),
+  ];
+  const own = new Set(readsIn(nest.tile).flatMap(({ call: read }) => (read.name === func.name ? read : [])));
+  const moved = mapStores(nest.tile, (store) =>
+    store.name === func.name
+      ? { ...store, name: table.name, index: placeOf(store.index), accumulatesOver: undefined }
+      : store,
+  );
+  nest.tile = redirect(nest, moved, own, table, ({ args }) => placeOf(args));
+
+  const names = region.map((side, dim) => nest.counters.declare(`${table.name}.s${dim}`, extentOf(side)));
+  const index = names.map((name, dim) => exprs.op('add', exprs.variable(name, span), region[dim].min));
+  const everywhere = (stmt: Stmt): Stmt =>
+    names.reduce((body, name, dim): Stmt => {
+      const extent = extentOf(region[dim]);
+      return {
+        kind: 'for',
+        name,
+        extent,
+        loop: dim === 0 && extent <= nest.planning.blockSize / 8 ? 'unrolled' : 'serial',
+        body: [body],
+      };
+    }, stmt);
+  const neutral = exprs.constant(type, neutralOf(partial.op, type), span);
+  const clear = everywhere({ kind: 'store', name: table.name, index: placeOf(index), value: neutral });
+  nest.before.push({ kind: 'masked', units: 2 ** pesPerVault(machine) - 1, lanes: 1, body: [clear] });
+  const total = exprs.op(
+    'select',
+    exprs.op('eq', nest.variable(LANE), 0),
+    exprs.node(call(table.name, type, placeOf(index), span)),
+    neutral,
+  );
+  nest.after.push(everywhere({ kind: 'store', name: func.name, index, value: total }));
+}

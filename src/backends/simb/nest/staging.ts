@@ -1,0 +1,203 @@
+/**
+ * Staging in the PGSM. The PEs of a group work on neighbouring tiles, so they build one image of what they read:
+ * each brings the part in its own bank, and those at the edges of the group bring the halo too.
+ */
+import type { Call, Expr } from '../../../ir/expr.js';
+import { exprsIn, type Stmt, storesIn } from '../../../ir/loop.js';
+import { extentOf, type Interval, volumeOf } from '../../../ir/pipeline.js';
+import { callsIn } from '../../../ir/traverse.js';
+import { ALL_LANES, LANES, WORD_BYTES } from '../../../isa/simb/instructions.js';
+import { pesPerVault } from '../../../isa/simb/machine.js';
+import type { Footprint } from '../../../passes/footprint.js';
+import { readsData } from '../../../passes/simplify.js';
+import { modulo, roundDown, upTo } from '../../../support/integers.js';
+import type { Span } from '../../../support/span.js';
+import { TooLarge } from '../capacity.js';
+import { pgsmMailboxBytes } from '../code/lanes.js';
+import { AXES } from '../plan/grid.js';
+import { addressOf, type Storage, type StorageShape } from '../plan/storage.js';
+import { boxOf, type Nest, PE, type Reach, TILE } from './context.js';
+import { type Cluster, clusterReads, loadsOf, readsIn } from './reads.js';
+import { addScratch, copyLoops, laneDimension, redirect, wholeVectors } from './scratch.js';
+
+/** `load_pgsm`: `body` with its reads staged before it. `counters` are the loops around it. */
+export function stageReads(nest: Nest, body: Stmt[], counters: readonly string[], written: string, span: Span): Stmt[] {
+  const staged = stageSome(nest, body, counters, written, () => true);
+  if (staged.copies.length === 0 && !nest.planning.warnings.some((warning) => warning.span === span)) {
+    const message = 'these loops read no other array, so there is nothing to stage';
+    nest.planning.warnings.push({ severity: 'warning', message, span, help: 'remove `load_pgsm`' });
+  }
+  const { pgsmBytes } = nest.planning.machine;
+  const needed = pgsmBytesTaken(nest, [...staged.copies, ...staged.body]);
+  if (needed > pgsmBytes)
+    throw new TooLarge('pgsm', `staging what these loops read`, needed, pgsmBytes, nest.func.origin, span);
+  return [...staged.copies, ...staged.body];
+}
+
+/** A gather from the PGSM is some tens of cycles quicker than one from a bank. */
+const GATHERS_WORTH_A_WORD = 1 / 16;
+
+/** Keeps small tables that the tile indexes by data in the PGSM, for the whole kernel. */
+export function stageTables(nest: Nest): void {
+  if (nest.tile.length === 0 || pgsmBytesTaken(nest, nest.stmts) > pgsmMailboxBytes(nest.planning.machine)) return;
+  let free = nest.planning.machine.pgsmBytes - pgsmMailboxBytes(nest.planning.machine);
+  const { copies, body } = stageSome(nest, nest.tile, [], nest.func.name, (cluster) => {
+    const words = volumeOf(cluster.footprints.map(wholeVectorsAt(0)));
+    const isWorthIt =
+      isTable(cluster) && words * WORD_BYTES <= free && loadsOf(cluster) >= words * GATHERS_WORTH_A_WORD;
+    if (isWorthIt) free -= words * WORD_BYTES;
+    return isWorthIt;
+  });
+  nest.before.push(...copies);
+  nest.tile = body;
+}
+
+/** Puts a buffer in the PGSM, above all that `neighbours` use. */
+export function addToPgsm(nest: Nest, shape: Omit<StorageShape, 'space'>, neighbours: readonly Stmt[]): Storage {
+  const storage = addScratch(nest, { ...shape, space: 'pgsm' });
+  storage.allocation.address = pgsmBytesTaken(nest, neighbours);
+  return storage;
+}
+
+function pgsmBytesTaken(nest: Nest, stmts: readonly Stmt[]): number {
+  const ends = [...storesIn(stmts), ...callsIn(exprsIn(stmts))].map(({ name }) => {
+    const storage = nest.scratch.get(name);
+    return storage?.space === 'pgsm' ? addressOf(storage) + storage.bytes : 0;
+  });
+  return Math.max(pgsmMailboxBytes(nest.planning.machine), ...ends);
+}
+
+/** Every lane looks things up in the same box, so the lanes can share one copy, a word an element. */
+const isTable = ({ footprints, reads }: Cluster): boolean =>
+  footprints.length > 0 &&
+  footprints.every(({ slopes }) => slopes.size === 0) &&
+  reads.some(({ call }) => call.args.some(readsData));
+
+const wholeVectorsAt = (packed: number) => (footprint: Footprint, dim: number) =>
+  dim === packed ? wholeVectors(footprint) : footprint;
+
+function stageSome(
+  nest: Nest,
+  stmts: Stmt[],
+  counters: readonly string[],
+  written: string,
+  isWanted: (cluster: Cluster) => boolean,
+): { copies: Stmt[]; body: Stmt[] } {
+  const { arrays } = nest.planning;
+  const copies: Stmt[] = [];
+  let body = stmts;
+  let isShared = false;
+  // Staging one array changes the indices that read it, so the rest are looked at anew.
+  for (const declined = new Set<string>(); ; ) {
+    const reach = nest.analyse(counters);
+    const reads = readsIn(body).filter(
+      ({ call }) => call.name !== written && !nest.scratch.has(call.name) && !declined.has(call.name),
+    );
+    const [cluster] = clusterReads(reads, ({ name, args }) =>
+      args.map((index, dim) => reach.within(index, arrays.viewOf(name).needed[dim])),
+    );
+    if (!cluster) return { copies: isShared ? [...copies, { kind: 'barrier' }] : copies, body };
+    if (!isWanted(cluster)) {
+      declined.add(cluster.name);
+      continue;
+    }
+    const staged = stageCluster(nest, cluster, reach, [...copies, ...body]);
+    isShared ||= staged.isShared;
+    copies.push(...staged.copies);
+    body = redirect(nest, body, new Set(cluster.reads.map(({ call }) => call)), staged.storage, staged.slotsOf);
+  }
+}
+
+/** How the PEs along one axis of a group divide a buffer: overlapping along `dim`, all using one, or each its own. */
+type Sharing =
+  | { readonly kind: 'overlap'; readonly dim: number; readonly pitch: number; readonly own: number }
+  | { readonly kind: 'one' | 'apart' };
+
+function stageCluster(
+  nest: Nest,
+  cluster: Cluster,
+  reach: Reach,
+  neighbours: readonly Stmt[],
+): { storage: Storage; copies: Stmt[]; slotsOf: (read: Call) => Expr[]; isShared: boolean } {
+  const { exprs, arrays, layouts, machine, blockSize } = nest.planning;
+  const { grid } = nest.domain;
+  const calls = cluster.reads.map(({ call }) => call);
+  const compact = isTable(cluster);
+  const vector = compact ? -1 : laneDimension(nest, calls);
+  const source = layouts.arrays.get(arrays.viewOf(cluster.name).source);
+  const originOf = (dim: number): number | undefined => source?.axes.find((along) => along.dim === dim)?.origin;
+  const held = cluster.footprints.map((footprint, dim) =>
+    dim === vector
+      ? wholeVectors({ ...footprint, min: footprint.min - modulo(footprint.min - (originOf(dim) ?? 0), LANES) })
+      : footprint,
+  );
+
+  const sharing = AXES.map((axis): Sharing => {
+    const dims = held.flatMap(({ slopes }, dim) => (slopes.has(TILE[axis]) ? [dim] : []));
+    if (dims.length === 0) return { kind: 'one' };
+    const [dim] = dims;
+    const { slopes, divisor, min } = held[dim];
+    const pitch = slopes.get(TILE[axis]) as number;
+    const step = dim === vector ? LANES : 1;
+    const isRegular = dims.length === 1 && slopes.size === 1 && divisor === 1 && nest.domain.axes[axis].spacing === 1;
+    if (!isRegular || pitch < 0 || pitch % step !== 0 || pitch > extentOf(held[dim])) return { kind: 'apart' };
+    const own = Math.max(0, Math.min((originOf(dim) ?? min) - min, extentOf(held[dim]) - pitch));
+    return { kind: 'overlap', dim, pitch, own: roundDown(own, step) };
+  });
+
+  const box = [...boxOf(held)];
+  sharing.forEach((share, axis) => {
+    const others = grid.axes[axis].counts.pes - 1;
+    if (share.kind === 'apart') box.push({ min: 0, max: others });
+    if (share.kind === 'overlap') box[share.dim] = { min: 0, max: box[share.dim].max + share.pitch * others };
+  });
+  const placeOf = (slots: Expr[]): Expr[] => {
+    const place = [...slots];
+    sharing.forEach((share, axis) => {
+      const pe = nest.variable(PE[axis]);
+      if (share.kind === 'apart') place.push(pe);
+      if (share.kind === 'overlap')
+        place[share.dim] = exprs.op('add', place[share.dim], exprs.op('mul', pe, share.pitch));
+    });
+    return place;
+  };
+  const shape = { name: cluster.name, box, order: upTo(box.length), packed: compact ? 0 : vector };
+  const storage = addToPgsm(nest, shape, neighbours);
+
+  const [across, down] = sharing.map((share, axis) => partsOf(share, held, grid.axes[axis].counts.pes));
+  const copies = down.flatMap((second) =>
+    across.map((first): Stmt => {
+      const parts = [first, second];
+      const slots = boxOf(held).map((all, dim) => parts.find((part) => part.dim === dim)?.slots ?? all);
+      const takesPart = (bit: number): boolean =>
+        parts.every(({ pe }, axis) => {
+          const { counts, steps } = grid.axes[axis];
+          return pe === undefined || Math.floor((bit % machine.pes) / steps.pes) % counts.pes === pe;
+        });
+      const units = upTo(pesPerVault(machine)).reduce((mask, bit) => (takesPart(bit) ? mask + 2 ** bit : mask), 0);
+      const body = copyLoops(nest, { like: calls[0], to: storage, held, slots, vector, placeOf }, blockSize / 16);
+      return { kind: 'masked', units, lanes: compact ? 1 : ALL_LANES, body };
+    }),
+  );
+  return {
+    storage,
+    copies,
+    slotsOf: ({ args }) => placeOf(args.map((index, dim) => reach.slotOf(index, held[dim]))),
+    isShared: sharing.some(({ kind }, axis) => kind !== 'apart' && grid.axes[axis].counts.pes > 1),
+  };
+}
+
+/** Which slots each PE along an axis brings: `pe` names the only one that does. */
+function partsOf(
+  share: Sharing,
+  held: readonly Footprint[],
+  pes: number,
+): { dim?: number; slots?: Interval; pe?: number }[] {
+  if (share.kind !== 'overlap' || pes === 1) return [{ pe: share.kind === 'one' ? 0 : undefined }];
+  const { dim, own, pitch } = share;
+  return [
+    { dim, slots: { min: 0, max: own - 1 }, pe: 0 },
+    { dim, slots: { min: own, max: own + pitch - 1 } },
+    { dim, slots: { min: own + pitch, max: extentOf(held[dim]) - 1 }, pe: pes - 1 },
+  ].filter(({ slots }) => slots.min <= slots.max);
+}

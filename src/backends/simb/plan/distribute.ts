@@ -1,0 +1,207 @@
+/**
+ * Chooses where every array lies. Starting from the largest, arrays that read one another are aligned along the axes
+ * of one grid; then the grid's shape is chosen for the least work and halo traffic. What cannot be aligned starts a
+ * family of its own.
+ */
+import { extentOf } from '../../../ir/pipeline.js';
+import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { meshColumns, pesPerVault, type SimbMachine } from '../../../isa/simb/machine.js';
+import { cheapest, groupBy } from '../../../support/collections.js';
+import { lcm, productOf, roundUp, sumOf } from '../../../support/integers.js';
+import type { ArrayNode, Edge, FlowGraph } from './flow-graph.js';
+import { Frame, type Member } from './frame.js';
+import { AXES, allGrids, type Grid, type Tiling, UNTILED, unitsAlong, unitsInVault, vaultsAlong } from './grid.js';
+
+/** An array up to this size counts as a small table, of which every PE may have a copy. */
+export const SMALL_TABLE = 2048;
+/** A dimension this short is not worth an axis of its own. */
+const SHORT_DIMENSION = 16;
+
+type Placement = readonly (Member | undefined)[];
+type Family = Map<ArrayNode, Placement>;
+
+export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, Tiling> {
+  const grids = [allGrids(machine, false), allGrids(machine, true)];
+  const tilings = new Map<string, Tiling>();
+  const placed = new Set<ArrayNode>();
+  const edgesOf = groupBy(
+    graph.edges.flatMap((edge) => [edge.consumer, edge.producer].map((node) => ({ node, edge }))),
+    ({ node }) => node,
+  );
+  while (placed.size < graph.nodes.length) {
+    const anchor = chooseAnchor(graph.nodes.filter((node) => !placed.has(node)));
+    const family = growFamily(anchor, placed, (node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []);
+    const replicated = isTable(family, graph);
+    const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
+    const halos = measureHalos(family, graph.edges);
+    const grid = replicated
+      ? candidates[0]
+      : cheapest(candidates, (candidate) => estimateCycles(family, halos, candidate));
+    for (const [node, placement] of family) {
+      tilings.set(node.name, replicated ? { grid, axes: [UNTILED, UNTILED], replicated } : tilingOn(grid, placement));
+    }
+  }
+  return tilings;
+}
+
+const isScheduled = (node: ArrayNode): boolean => node.parallel.size > 0 || node.vector !== undefined;
+
+/** A scheduled array if there is one; else, of the largest, the one with the least freedom. */
+function chooseAnchor(nodes: readonly ArrayNode[]): ArrayNode {
+  const preferred =
+    [nodes.filter((node) => node.vector !== undefined), nodes.filter(isScheduled), nodes].find(
+      (some) => some.length > 0,
+    ) ?? nodes;
+  const largest = Math.max(...preferred.map((node) => node.volume));
+  const freedom = (node: ArrayNode): number =>
+    Math.min(2, node.free.filter((dim) => extentOf(node.region[dim]) > SHORT_DIMENSION).length);
+  const rank = (node: ArrayNode): number => (node.func ? freedom(node) || 3 : 2) - node.volume / (2 * largest);
+  return cheapest(
+    preferred.filter((node) => 2 * node.volume >= largest),
+    rank,
+  );
+}
+
+function growFamily(anchor: ArrayNode, placed: Set<ArrayNode>, edgesOf: (node: ArrayNode) => readonly Edge[]): Family {
+  const family: Family = new Map();
+  const frontier: Edge[] = [];
+  const add = (node: ArrayNode, placement: Placement): void => {
+    family.set(node, placement);
+    placed.add(node);
+    frontier.push(...edgesOf(node));
+  };
+  add(
+    anchor,
+    anchorDimensions(anchor).map((dim) => (dim === undefined ? undefined : ownFrame(anchor, dim))),
+  );
+  const packed = anchor.vector !== undefined;
+  while (frontier.length > 0) {
+    const edge = cheapest(frontier, ({ consumer, producer }) => -Math.min(consumer.volume, producer.volume));
+    frontier.splice(frontier.indexOf(edge), 1);
+    const [known, node] = family.has(edge.consumer) ? [edge.consumer, edge.producer] : [edge.producer, edge.consumer];
+    const placement = placed.has(node) ? undefined : follow(edge, family.get(known) as Placement, node, packed);
+    if (placement) add(node, placement);
+  }
+  return family;
+}
+
+const ownFrame = (node: ArrayNode, dim: number): Member => new Frame(node, dim, node.parallel.get(dim)).members[0];
+
+function anchorDimensions(node: ArrayNode): (number | undefined)[] {
+  const longest = node.free
+    .filter((dim) => extentOf(node.region[dim]) > 1)
+    .sort((a, b) => extentOf(node.region[b]) - extentOf(node.region[a]));
+  const wanted = node.parallel.size > 0 ? [...node.parallel.keys()] : longest;
+  const others = wanted.filter((dim) => dim !== node.vector);
+  const dims = node.vector === undefined ? others.slice(0, 2).sort() : [node.vector, ...others];
+  return [dims[0], dims[1]];
+}
+
+/** A vectorised dimension that the schedule leaves serial stays within one PE. */
+const suits = (grid: Grid, { vector, parallel }: ArrayNode): boolean =>
+  vector === undefined || parallel.size === 0 || parallel.has(vector) || unitsAlong(grid.axes[0]) === 1;
+
+/** Places `node` in step with its neighbour across `edge`, if it has a dimension to do so with. */
+function follow(edge: Edge, neighbour: Placement, node: ArrayNode, packed: boolean): Placement | undefined {
+  const towards = node === edge.producer ? 'producer' : 'consumer';
+  const mayLie = (dim: number): boolean =>
+    node.free.includes(dim) && (node.parallel.size === 0 || node.parallel.has(dim) || dim === node.vector);
+  const matches = neighbour.map((member) => {
+    const at = !member
+      ? -1
+      : towards === 'producer'
+        ? edge.links.findIndex((link) => link?.dim === member.dim)
+        : member.dim;
+    const link = edge.links[at];
+    const dim = towards === 'producer' ? at : link?.dim;
+    return member && link && dim !== undefined && mayLie(dim) ? { member, link, dim } : undefined;
+  });
+  if (!matches.some(Boolean)) {
+    // What comes out of a reduction lies in one place; a small array next to it is best left there too.
+    const { partial } = edge.producer.func ?? {};
+    const staysPut = partial
+      ? partial.spread.length === neighbour.filter(Boolean).length
+      : !neighbour.some(Boolean) && node.work * node.volume <= 16 * SMALL_TABLE;
+    return towards === 'consumer' && staysPut && !isScheduled(node) ? [undefined, undefined] : undefined;
+  }
+
+  const unmatched = (anchorDimensions(node).filter((dim) => dim !== undefined) as number[]).filter(
+    (dim) => !matches.some((match) => match?.dim === dim),
+  );
+  const deserves = (dim: number): boolean =>
+    isScheduled(node) ||
+    (node.volume > SMALL_TABLE && extentOf(node.region[dim]) > SHORT_DIMENSION && !edge.producer.func?.partial);
+  const spare = unmatched.filter(deserves);
+  const dims = matches.map((match) => match?.dim ?? spare.shift());
+  if (node.vector !== undefined && (!packed || dims[0] !== node.vector)) return undefined;
+  if ([...node.parallel.keys()].some((dim) => !dims.includes(dim))) return undefined;
+  return dims.map((dim, axis) => {
+    const match = matches[axis];
+    if (dim === undefined) return undefined;
+    return (match && match.member.frame.join(match.member, match.link, towards, node, dim)) || ownFrame(node, dim);
+  });
+}
+
+/** Small arrays that others only look things up in are computed, or placed, in every PE. */
+function isTable(family: Family, { edges }: FlowGraph): boolean {
+  const isSmall = (node: ArrayNode): boolean => node.volume <= SMALL_TABLE && !node.func?.partial;
+  return (
+    [...family.keys()].every(
+      (node) => isSmall(node) && !isScheduled(node) && node.work * node.volume <= 256 * SMALL_TABLE,
+    ) &&
+    edges.every(({ consumer, producer }) => !family.has(consumer) || isSmall(producer)) &&
+    edges.some(({ consumer, producer }) => family.has(producer) && !family.has(consumer))
+  );
+}
+
+/** For each array, how many coordinates beyond its own tile are read along each axis. Also notes the periods. */
+function measureHalos(family: Family, edges: readonly Edge[]): Map<ArrayNode, number[]> {
+  const halos = new Map([...family.keys()].map((node) => [node, [0, 0]]));
+  for (const { consumer, producer, links } of edges) {
+    for (const axis of AXES) {
+      const [reader, read] = [consumer, producer].map((node) => family.get(node)?.[axis]);
+      const link = read && links[read.dim];
+      if (!reader || link?.dim !== reader.dim) continue;
+      const halo = halos.get(producer) as number[];
+      halo[axis] = Math.max(halo[axis], extentOf(link) - Math.max(1, link.slope / link.divisor));
+      if (link.divisor <= SHORT_DIMENSION) reader.period = lcm(reader.period, link.divisor);
+    }
+  }
+  return halos;
+}
+
+function tilingOn(grid: Grid, placement: Placement): Tiling {
+  const axes = placement.map((member, axis) =>
+    member ? member.frame.tilingOf(member, grid.axes[axis], grid.packed && axis === grid.laneAxis) : UNTILED,
+  );
+  return { grid, axes };
+}
+
+function estimateCycles(family: Family, halos: ReadonlyMap<ArrayNode, number[]>, grid: Grid): number {
+  const { machine } = grid;
+  const activation = machine.dram.tRAS + machine.dram.tRP;
+  const cycles = [...family].map(([node, placement]) => {
+    const { axes } = tilingOn(grid, placement);
+    const vectors = (axis: number, points: number): number =>
+      grid.packed && axis === grid.laneAxis ? roundUp(points, LANES) / LANES : points;
+    const slots = axes.map(({ tile, rounds }, axis) => vectors(axis, tile) * rounds);
+    const local = node.volume / productOf(axes.map(({ dim }) => (dim < 0 ? 1 : extentOf(node.region[dim]))));
+    const exchanges = AXES.map((axis) => {
+      const halo = vectors(axis, halos.get(node)?.[axis] ?? 0) * axes[axis].rounds;
+      if (halo === 0) return 0;
+      // A halo vector crosses the TSVs twice for each PE at the edge of a group, and takes a `req` at a vault's.
+      const along = grid.axes[axis];
+      const groupEdge = unitsAlong(along) > along.counts.pes ? pesPerVault(machine) / along.counts.pes : 0;
+      const vaultEdge = vaultsAlong(along) > 1 ? pesPerVault(machine) / unitsInVault(along) : 0;
+      const moving = halo * slots[1 - axis] * local * (7 + 2 * groupEdge + 1.5 * vaultEdge);
+      // A column of a tile touches all its DRAM rows.
+      const isColumn = axes[1 - axis].dim > axes[axis].dim;
+      const rows = Math.min(slots[1 - axis], (slots[0] * slots[1] * VECTOR_BYTES) / machine.dram.rowBytes) * local;
+      return isColumn ? Math.max(moving, 2 * rows * activation) + (vaultEdge ? rows * activation : 0) : moving;
+    });
+    return (node.work + 1) * slots[0] * slots[1] * local + sumOf(exchanges);
+  });
+  const { vaults, cubes } = grid.axes[0].counts;
+  const offMesh = Number(vaults !== meshColumns(machine.vaults)) + Number(cubes !== meshColumns(machine.cubes));
+  return sumOf(cycles) * (1 + 0.01 * offMesh);
+}

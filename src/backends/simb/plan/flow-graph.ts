@@ -1,0 +1,153 @@
+/** The arrays that live in the banks, and how the coordinates of each consumer map to those of its producers. */
+import type { Call, Expr } from '../../../ir/expr.js';
+import { type Box, extentOf, funcExprs, type Interval, volumeOf } from '../../../ir/pipeline.js';
+import { pureDimensions, variableRanges } from '../../../ir/scheduled.js';
+import { callsIn, visit } from '../../../ir/traverse.js';
+import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/footprint.js';
+import { readsData, type Simplifier } from '../../../passes/simplify.js';
+import { cheapest, groupBy } from '../../../support/collections.js';
+import { upTo } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import type { DeviceFunc, DevicePipeline } from './versions.js';
+import type { Arrays } from './views.js';
+import { wishesOf } from './wishes.js';
+
+export interface ArrayNode {
+  readonly name: string;
+  /** For partial results, the Func's region followed by the ranges of its spread RVars. */
+  readonly region: Box;
+  readonly volume: number;
+  /** The dimensions that may be distributed. */
+  readonly free: readonly number[];
+  /** Those that the schedule distributes, with their tile sizes where it gives them. */
+  readonly parallel: ReadonlyMap<number, number | undefined>;
+  readonly vector?: number;
+  /** About how many cycles a point takes; 0 for what the host places. */
+  readonly work: number;
+  readonly func?: DeviceFunc;
+}
+
+/** The producer's index is `floor(slope × consumer[dim] / divisor)` plus something from `min` to `max`. */
+export interface Link extends Interval {
+  readonly dim: number;
+  readonly slope: number;
+  readonly divisor: number;
+}
+
+export interface Edge {
+  readonly consumer: ArrayNode;
+  readonly producer: ArrayNode;
+  /** For each dimension of the producer. */
+  readonly links: readonly (Link | undefined)[];
+}
+
+export interface FlowGraph {
+  readonly nodes: readonly ArrayNode[];
+  readonly edges: readonly Edge[];
+  /** For each array, the dimensions that something indexes by data. */
+  readonly gathered: ReadonlyMap<string, ReadonlySet<number>>;
+}
+
+/** Partial results in more lanes than fit this many vectors would cost more to combine than they save. */
+const MOST_PARTIAL_VECTORS = 2 ** 24;
+
+export function buildFlowGraph(pipeline: DevicePipeline, arrays: Arrays, exprs: Simplifier): FlowGraph {
+  const placed = (name: string): ArrayNode => {
+    const region = arrays.regionOf(name);
+    return { name, region, volume: volumeOf(region), free: upTo(region.length), parallel: new Map(), work: 0 };
+  };
+  const nested = new Map(pipeline.funcs.flatMap((func) => (func.placement?.kind === 'at' ? [[func.name, func]] : [])));
+  const nodes = new Map<string, ArrayNode>();
+  const edges: Edge[] = [];
+  const gathered = new Map<string, Set<number>>();
+  for (const func of pipeline.funcs) {
+    if (func.placement?.kind === 'host' || func.placement?.kind === 'at') continue;
+    const consumer = computed(func);
+    const ranges = variableRanges(func);
+    for (const inner of nested.values()) {
+      for (const [name, range] of variableRanges(inner)) if (!inner.vars.includes(name)) ranges.set(name, range);
+    }
+    const names = dimensionNames(func);
+    const footprints = new FootprintAnalysis(new Set(consumer.free.map((dim) => names[dim])), arrays.intervals(ranges));
+    const reads = groupBy(readsThrough(funcExprs(func), nested, exprs), (read) => arrays.viewOf(read.name).source);
+    for (const [source, calls] of reads) {
+      const dims = calls.flatMap(({ args }) => args.flatMap((arg, dim) => (readsData(arg) ? dim : [])));
+      gathered.set(source, new Set([...(gathered.get(source) ?? []), ...dims]));
+      if (source === func.name) continue;
+      if (!nodes.has(source)) nodes.set(source, placed(source));
+      const links = linksOf(
+        calls.map(({ args }) => args.map((arg) => footprints.of(arg))),
+        names,
+      );
+      edges.push({ consumer, producer: present(nodes.get(source), source), links });
+    }
+    nodes.set(func.name, consumer);
+  }
+  return { nodes: [...nodes.values()], edges, gathered };
+}
+
+/** The variable that runs along each dimension of a Func's node. */
+export const dimensionNames = (func: DeviceFunc): string[] => [
+  ...func.vars,
+  ...(func.partial?.spread.map((rvar) => rvar.name) ?? []),
+];
+
+function computed(func: DeviceFunc): ArrayNode {
+  const spread = func.partial?.spread ?? [];
+  const region = [...func.region, ...spread.map(({ min, extent }) => ({ min, max: min + extent - 1 }))];
+  const names = dimensionNames(func);
+  const pure = func.updates.map((update) => pureDimensions(func, update));
+  const free = upTo(region.length).filter((dim) => dim >= func.vars.length || pure.every((dims) => dims.includes(dim)));
+  const wishes = func.stages.map(wishesOf).find(({ span }) => span);
+  const parallel = new Map([...(wishes?.parallel ?? [])].map(([name, tile]) => [names.indexOf(name), tile]));
+
+  const scattered = volumeOf(func.region.filter((_, dim) => !free.includes(dim)));
+  const tilesEach = Math.floor((MOST_PARTIAL_VECTORS / scattered) ** (1 / spread.length));
+  if (spread.length > 0 && !wishes && tilesEach ** spread.length < 4096) {
+    spread.forEach((rvar, i) => {
+      parallel.set(func.vars.length + i, Math.ceil(rvar.extent / Math.max(1, tilesEach)));
+    });
+  }
+
+  let work = 2;
+  visit(funcExprs(func), (expr) => {
+    if (readsData(expr)) work++;
+  });
+  const serial = func.updates.flatMap((update) => update.domain.vars).filter((rvar) => !spread.includes(rvar));
+  work *= Math.max(1, ...serial.map((rvar) => rvar.extent));
+  const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);
+  const vector = wishes?.vector === undefined ? undefined : names.indexOf(wishes.vector);
+  return { name: func.name, region, volume, free, parallel, vector, work, func };
+}
+
+/** The reads of bank arrays in `roots`, looking through Funcs that are computed inside their consumer. */
+function readsThrough(roots: readonly Expr[], nested: ReadonlyMap<string, DeviceFunc>, exprs: Simplifier): Call[] {
+  const reads = new Set(callsIn(roots));
+  const result: Call[] = [];
+  for (const read of reads) {
+    const inner = nested.get(read.name);
+    if (!inner) result.push(read);
+    if (!inner || reads.size > 4096) continue;
+    const substitute = exprs.substituter(new Map(inner.vars.map((name, dim) => [name, read.args[dim]])));
+    for (const deeper of callsIn(funcExprs(inner).map(substitute))) if (deeper.name !== inner.name) reads.add(deeper);
+  }
+  return result;
+}
+
+/** Follows the most common way in which the array is read. */
+function linksOf(reads: readonly Footprint[][], names: readonly string[]): (Link | undefined)[] {
+  const patterns = [...groupBy(reads, (read) => read.map(slopeKey).join()).values()];
+  const common = cheapest(
+    patterns,
+    (pattern) => -(pattern.length + 1000 * pattern[0].filter(({ slopes }) => slopes.size === 1).length),
+  );
+  const taken = new Set<string>();
+  return common[0].map((first, dim) => {
+    const [[name, slope] = ['', 0]] = first.slopes;
+    if (first.slopes.size !== 1 || slope < 0 || taken.has(name)) return undefined;
+    taken.add(name);
+    const all = present(unite(common.map((read) => read[dim])), 'a common footprint');
+    const { min, max } = extentOf(all) > 2 * extentOf(first) + 128 ? first : all;
+    return { dim: names.indexOf(name), slope, divisor: first.divisor, min, max };
+  });
+}

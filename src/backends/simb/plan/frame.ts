@@ -1,0 +1,135 @@
+/**
+ * A frame is a set of array dimensions that lie along one grid axis in step, so that a tile of each consumer finds
+ * what it reads in the same place, give or take a halo. One tile size, its first member's, fixes all the others.
+ */
+import { extentOf, type Interval } from '../../../ir/pipeline.js';
+import { LANES } from '../../../isa/simb/instructions.js';
+import { cheapest, remember } from '../../../support/collections.js';
+import { divisorsOf, gcd, lcm, roundUp, sumOf } from '../../../support/integers.js';
+import type { ArrayNode, Link } from './flow-graph.js';
+import { type Axis, type AxisTiling, positionsAlong } from './grid.js';
+
+export interface Member {
+  readonly frame: Frame;
+  readonly node: ArrayNode;
+  readonly dim: number;
+  /** Its coordinates to one of the first member's, as a fraction. */
+  readonly scale: number;
+  readonly divisor: number;
+  /** Its origin, given the first member's. */
+  readonly originFrom: (first: number) => number;
+  /** Its tiles should be a multiple of this, so that indices such as `x / 2` are the same in every tile. */
+  period: number;
+}
+
+const LARGEST_ALIGNMENT = 256;
+const LARGEST_SCALE = 1 << 16;
+
+export class Frame {
+  readonly members: Member[] = [];
+  private readonly tiles = new Map<string, number>();
+  private placement: { origin: number; span: number } | undefined;
+
+  constructor(
+    node: ArrayNode,
+    dim: number,
+    private readonly fixedTile: number | undefined,
+  ) {
+    this.members.push({ frame: this, node, dim, scale: 1, divisor: 1, originFrom: (first) => first, period: 1 });
+  }
+
+  /** Adds the dimension at the other end of `link`, unless it would fit badly. */
+  join(from: Member, link: Link, towards: 'producer' | 'consumer', node: ArrayNode, dim: number): Member | undefined {
+    const [up, down] = towards === 'producer' ? [link.slope, link.divisor] : [link.divisor, link.slope];
+    const common = gcd(from.scale * up, from.divisor * down);
+    // Centres the producer's tile in what the consumer's reads, which makes the halo least.
+    const shift = Math.floor((link.min + link.max + 1 - Math.max(1, link.slope / link.divisor)) / 2);
+    const originFrom = (first: number): number =>
+      towards === 'producer'
+        ? Math.floor((from.originFrom(first) * up) / down) + shift
+        : Math.ceil(((from.originFrom(first) - shift) * up) / down);
+    const member = {
+      frame: this,
+      node,
+      dim,
+      scale: (from.scale * up) / common,
+      divisor: (from.divisor * down) / common,
+      originFrom,
+      period: 1,
+    };
+    if (member.scale > LARGEST_SCALE || member.divisor > LARGEST_SCALE) return undefined;
+
+    const wished = node.parallel.get(dim);
+    if (wished !== undefined && wished * member.divisor !== (this.fixedTile ?? 0) * member.scale) return undefined;
+    const own = (extentOf(node.region[dim]) * member.divisor) / member.scale;
+    const grown = place([...this.members, member]);
+    if (grown.span > 1.25 * Math.max(this.place().span, own) + 8) return undefined;
+    this.members.push(member);
+    this.placement = grown;
+    return member;
+  }
+
+  tilingOf(member: Member, axis: Axis, packed: boolean): AxisTiling {
+    const positions = positionsAlong(axis, 1);
+    const first =
+      this.fixedTile ?? remember(this.tiles, `${positions} ${packed}`, () => this.chooseTile(positions, packed));
+    const { tile, spacing } = shareOf(member, first);
+    const origin = member.originFrom(this.place().origin);
+    const { min, max } = member.node.region[member.dim];
+    const tiles: Interval = { min: Math.floor((min - origin) / tile), max: Math.floor((max - origin) / tile) };
+    const rounds = tiles.max * spacing < axis.counts.pes ? 1 : Math.ceil(this.place().span / first / positions);
+    return { dim: member.dim, origin, tile, spacing, rounds, tiles };
+  }
+
+  private place(): { origin: number; span: number } {
+    this.placement ??= place(this.members);
+    return this.placement;
+  }
+
+  /** The least tile that covers the frame, or a rounder one if that lets the smaller arrays be cut evenly too. */
+  private chooseTile(positions: number, packed: boolean): number {
+    const least = Math.ceil(this.place().span / positions);
+    const lanes = packed ? LANES : 1;
+    let alignment = 1;
+    for (const { divisor, period } of this.members) {
+      const finer = lcm(alignment, divisor * lcm(period, lanes));
+      if (finer <= LARGEST_ALIGNMENT) alignment = finer;
+    }
+    const cost = (first: number): number =>
+      sumOf(
+        this.members.map((member) => {
+          const { node, dim, period } = member;
+          const { tile, spacing } = shareOf(member, first);
+          const awkward = (tile % period === 0 ? 1 : 4) * (spacing > 1 ? 1.5 : 1);
+          return ((node.work + 1) * node.volume * awkward * roundUp(tile, lanes)) / extentOf(node.region[dim]);
+        }),
+      );
+    return cheapest(
+      divisorsOf(alignment).map((step) => roundUp(least, step)),
+      cost,
+    );
+  }
+}
+
+/** A fraction of a point for each position becomes a whole tile at every few positions. */
+function shareOf({ scale, divisor }: Member, first: number): { tile: number; spacing: number } {
+  const common = gcd(first * scale, divisor);
+  return { tile: (first * scale) / common, spacing: divisor / common };
+}
+
+/** The first member's origin such that every member starts in time, and how far the frame then has to reach. */
+function place(members: readonly Member[]): { origin: number; span: number } {
+  const inFirst = (member: Member, distance: number): number => (distance * member.divisor) / member.scale;
+  const sideOf = ({ node, dim }: Member): Interval => node.region[dim];
+  for (let origin = sideOf(members[0]).min; ; ) {
+    const origins = members.map((member) => member.originFrom(origin));
+    const late = Math.max(...members.map((member, i) => inFirst(member, origins[i] - sideOf(member).min)));
+    if (late <= 0) {
+      return {
+        origin,
+        span: Math.ceil(Math.max(...members.map((member, i) => inFirst(member, sideOf(member).max + 1 - origins[i])))),
+      };
+    }
+    origin -= Math.ceil(late);
+  }
+}

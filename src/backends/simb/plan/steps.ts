@@ -1,0 +1,171 @@
+/** Puts the work in order: placing, exchanging, computing and collecting. Then gives each storage its address. */
+import type { Call } from '../../../ir/expr.js';
+import { calleesOf, definitionsOf } from '../../../ir/scheduled.js';
+import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { groupBy, remember } from '../../../support/collections.js';
+import { roundUp } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import { TooLarge } from '../capacity.js';
+import type { Exchange } from '../exchange/transfers.js';
+import { buildNest } from '../nest/build-nest.js';
+import type { Nest, Planning } from '../nest/context.js';
+import { readsIn } from '../nest/reads.js';
+import { Home, overlay } from './homes.js';
+import type { Allocation, Storage } from './storage.js';
+import type { DeviceFunc, DevicePipeline } from './versions.js';
+import { planWindows } from './windows.js';
+
+export type PlannedStep =
+  | { readonly kind: 'place' | 'collect' | 'output'; readonly home: Home }
+  | { readonly kind: 'host'; readonly func: DeviceFunc }
+  | { readonly kind: 'exchange'; readonly exchange: Exchange; readonly stage: string }
+  | {
+      readonly kind: 'compute';
+      readonly nest: Nest;
+      readonly windows: ReadonlyMap<Call, Storage>;
+      readonly touches: readonly Storage[];
+    };
+
+export interface Plan {
+  readonly steps: readonly PlannedStep[];
+  readonly homeOf: (name: string) => Home;
+  /** Bank addresses from here up are free. */
+  readonly top: number;
+}
+
+export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
+  const { arrays, layouts } = planning;
+  const roots = pipeline.funcs.filter((func) => func.placement?.kind !== 'at');
+  const isOnHost = (func: DeviceFunc): boolean => func.placement?.kind === 'host';
+  const kernels = roots
+    .filter((func) => !isOnHost(func))
+    .flatMap((func) => definitionsOf(func).map((_, stage) => buildNest(planning, func, stage)))
+    .map((nest) => {
+      const windows = planWindows(nest);
+      const reads = readsIn(nest.stmts).filter(({ call }) => !nest.scratch.has(call.name));
+      return { nest, windows, sources: new Set(reads.map(({ call }) => arrays.viewOf(call.name).source)) };
+    });
+
+  const windowsOn = groupBy(
+    kernels.flatMap(({ windows }) => windows),
+    (window) => window.view.source,
+  );
+  const homes = new Map<string, Home>();
+  const spans = new Map([...pipeline.inputs, ...pipeline.funcs].map(({ name, span }) => [name, span]));
+  const homeOf = (name: string): Home =>
+    remember(homes, name, () => new Home(planning, name, spans.get(name), windowsOn.get(name) ?? []));
+  const isOutput = (name: string): boolean => pipeline.outputs.some((output) => output.name === name);
+  const readOnHost = new Set(roots.filter(isOnHost).flatMap((func) => [...calleesOf(func)]));
+
+  const steps: PlannedStep[] = [];
+  const fill = (name: string): void => {
+    const stage = kernels.find(({ nest, sources }) => nest.func.name !== name && sources.has(name))?.nest.func.origin;
+    if (stage !== undefined)
+      steps.push(
+        ...homeOf(name)
+          .fills()
+          .map((exchange) => ({ kind: 'exchange', exchange, stage }) as const),
+      );
+  };
+  const inputs = pipeline.inputs.filter(({ name }) => layouts.arrays.has(name));
+  steps.push(...inputs.map(({ name }) => ({ kind: 'place', home: homeOf(name) }) as const));
+  for (const { name } of inputs) fill(name);
+
+  for (const func of roots) {
+    if (isOnHost(func)) {
+      steps.push({ kind: 'host', func });
+      if (layouts.arrays.has(func.name)) steps.push({ kind: 'place', home: homeOf(func.name) });
+    }
+    for (const kernel of kernels.filter(({ nest }) => nest.func === func)) {
+      const { nest } = kernel;
+      const home = homeOf(func.name);
+      const windows = new Map<Call, Storage>();
+      kernel.windows.forEach((window, n) => {
+        const source = homeOf(window.view.source);
+        const copy = source.windows.has(window) ? undefined : source.copyFor(window, `${source.name}.window${n + 1}`);
+        steps.push(
+          ...(copy?.exchanges ?? []).map((exchange) => ({ kind: 'exchange', exchange, stage: func.origin }) as const),
+        );
+        for (const call of window.calls) windows.set(call, copy?.storage ?? source.storage);
+      });
+      const fetched = [...nest.fetched].map(({ name }) => homeOf(arrays.viewOf(name).source).storage);
+
+      for (const name of nest.stage === 0 ? kernel.sources : []) {
+        const source = homeOf(name);
+        const isLastUse =
+          kernels.findLast(({ sources }) => sources.has(name)) === kernel &&
+          !isOutput(name) &&
+          !fetched.includes(source.storage);
+        const calls = new Set([...windows].flatMap(([call, storage]) => (storage === source.storage ? call : [])));
+        const shared =
+          isLastUse &&
+          [...calls].every(({ name: view }) =>
+            arrays
+              .viewOf(view)
+              .folds.every((fold, dim) => !fold || source.tiling.axes.some((axis) => axis.dim === dim)),
+          ) &&
+          overlay(nest, home, source, calls);
+        if (!shared) continue;
+        home.storage = shared;
+        break;
+      }
+      const scratch = [...nest.scratch.values()].filter(({ space }) => space === 'bank');
+      steps.push({
+        kind: 'compute',
+        nest,
+        windows,
+        touches: [home.storage, ...windows.values(), ...fetched, ...scratch],
+      });
+    }
+    if (!isOnHost(func) && readOnHost.has(func.name)) steps.push({ kind: 'collect', home: homeOf(func.name) });
+    fill(func.name);
+  }
+  for (const { name } of roots.filter((func) => isOutput(func.name) && !isOnHost(func)))
+    steps.push({ kind: 'output', home: homeOf(name) });
+  return { steps, homeOf, top: assignAddresses(steps, planning) };
+}
+
+export function storagesOf(step: PlannedStep): readonly Storage[] {
+  if (step.kind === 'host') return [];
+  if (step.kind === 'exchange') return [step.exchange.from, step.exchange.to];
+  return step.kind === 'compute' ? step.touches : [step.home.storage];
+}
+
+/** First fit, in the order of first use. An array's space is free again after its last. */
+function assignAddresses(steps: readonly PlannedStep[], { machine, funcs }: Planning): number {
+  const lives = new Map<Allocation, { first: number; last: number; storage: Storage }>();
+  steps.forEach((step, index) => {
+    for (const storage of storagesOf(step))
+      remember(lives, storage.allocation, () => ({ first: index, last: index, storage })).last = index;
+  });
+  const { rowBytes } = machine.dram;
+  const placed: { from: number; to: number; last: number }[] = [];
+  let top = 0;
+  let largest: Storage | undefined;
+  for (const [allocation, { first, last, storage }] of lives) {
+    // Only what fills DRAM rows needs to start one.
+    const alignment = storage.bytes >= rowBytes / 2 ? rowBytes : VECTOR_BYTES;
+    let address = roundUp(-allocation.below, alignment);
+    for (const other of placed.filter((other) => other.last >= first).sort((a, b) => a.from - b.from)) {
+      if (address + allocation.above > other.from && address + allocation.below < other.to)
+        address = roundUp(other.to - allocation.below, alignment);
+    }
+    allocation.address = address;
+    placed.push({ from: address + allocation.below, to: address + allocation.above, last });
+    top = Math.max(top, address + allocation.above);
+    if (storage.bytes > (largest?.bytes ?? 0)) largest = storage;
+  }
+  if (top > machine.bankBytes) {
+    const { name, span, bytes } = present(largest, 'an array');
+    const owner = funcs.find((func) => func.name === name)?.origin ?? name;
+    throw new TooLarge(
+      'bank',
+      `each PE's data (${bytes} bytes of it for \`${owner}\`)`,
+      top,
+      machine.bankBytes,
+      owner,
+      span,
+    );
+  }
+  return top;
+}

@@ -1,0 +1,150 @@
+/**
+ * The default shape of a tile's loops: a block of points unrolled into straight code. Values pass from point to
+ * point in registers, and the block is long enough for reordering to hide the banks and the pipelines.
+ */
+import type { Expr } from '../../../ir/expr.js';
+import { innerOf, type Loop, outerOf, rootOf, type Split, type StageSchedule } from '../../../ir/schedule.js';
+import { freeVariables, visit } from '../../../ir/traverse.js';
+import { readsData } from '../../../passes/simplify.js';
+import { cheapest } from '../../../support/collections.js';
+import { lcm, productOf, roundUp, upTo } from '../../../support/integers.js';
+import type { Span } from '../../../support/span.js';
+import { BlockCost, type Sweep } from './block-cost.js';
+
+export type LoopOrder = Pick<StageSchedule, 'loops' | 'splits'>;
+
+export interface UnrollLimits {
+  readonly registers: number;
+  /** About how many instructions a block may have. */
+  readonly instructions: number;
+}
+
+const LONGEST_PERIOD = 8;
+const SHORT_LOOP = 4;
+/** Independent accumulators that keep the pipelines full. */
+const CHAINS = 16;
+
+/** Finds each variable's period from the constants that it is divided by. */
+export function sweepsOf(roots: readonly Expr[], loops: readonly Omit<Sweep, 'period'>[]): Sweep[] {
+  const divisors = new Map<Expr, number>();
+  const periods = new Map<string, number>();
+  visit(roots, (expr) => {
+    if (readsData(expr)) return;
+    const by = expr.kind === 'op' && expr.args[1]?.kind === 'const' && expr.type === 'i32' ? expr.args[1].value : 0;
+    const own =
+      expr.kind !== 'op' ? 1 : expr.op === 'shr' ? 2 ** by : expr.op === 'div' || expr.op === 'mod' ? Math.abs(by) : 1;
+    const divisor = Math.max(1, own) * expr.args.reduce((all, arg) => lcm(all, divisors.get(arg) ?? 1), 1);
+    if (divisor === 1 || divisor > LONGEST_PERIOD || !Number.isInteger(divisor)) return;
+    divisors.set(expr, divisor);
+    for (const name of freeVariables(expr))
+      periods.set(name, Math.min(LONGEST_PERIOD, lcm(periods.get(name) ?? 1, divisor)));
+  });
+  return loops.map((loop) => ({ ...loop, period: Math.min(loop.extent, periods.get(loop.name) ?? 1) }));
+}
+
+export interface Unrollable {
+  readonly order: LoopOrder;
+  /** How many of the innermost loops may be reshaped. */
+  readonly depth: number;
+  /** Of each of those loops, by id. */
+  readonly extents: ReadonlyMap<string, number>;
+  readonly isPure: (variable: string) => boolean;
+  /** The schedule is ours, so pure loops may change places. */
+  readonly mayInterchange: boolean;
+  readonly roots: readonly Expr[];
+  readonly span: Span;
+}
+
+export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
+  const { order, extents, roots } = nest;
+  const candidates = order.loops
+    .slice(0, nest.depth)
+    .filter((loop) => loop.kind === 'serial' && (extents.get(loop.id) ?? 1) > 1);
+  const sweeps = sweepsOf(
+    roots,
+    candidates.map(({ id }) => ({ name: rootOf(id), extent: extents.get(id) as number })),
+  );
+  const loopOf = (sweep: Sweep): Loop => candidates[sweeps.indexOf(sweep)];
+  const distinct = sweeps.filter((sweep, i) => sweeps.findIndex(({ name }) => name === sweep.name) === i);
+  const pure = distinct.filter(({ name }) => nest.isPure(name));
+  const serial = sweeps.filter(({ name }) => !nest.isPure(name));
+
+  const model = chooseModel(roots, pure, limits, nest.mayInterchange);
+  const { inner, x, y } = model.shape;
+  const budget = serial.length > 0 ? limits.instructions / Math.min(serial[0].extent, 8) : limits.instructions;
+  const most =
+    serial.length > 0
+      ? Math.min(CHAINS, limits.registers >> 2) / productOf(inner.map(({ extent }) => extent))
+      : Infinity;
+  const width = evenStep(
+    x,
+    (n) => n <= Math.min(most, model.stripWidth(limits.registers)) && model.instructions(n, y?.period ?? 1) <= budget,
+  );
+  const height = evenStep(y, (n) => width * n <= most && model.instructions(width, n) <= budget);
+
+  const steps = new Map<Loop, number>(inner.map((sweep) => [loopOf(sweep), sweep.extent]));
+  if (x) steps.set(loopOf(x), width);
+  if (y) steps.set(loopOf(y), height);
+  // Points of a domain keep their order, so a loop of it is unrolled only once those inside it are, in full.
+  let size = model.instructions(width, height);
+  for (const sweep of serial) {
+    const step = evenStep(sweep, (n) => n * size <= limits.instructions / 2);
+    steps.set(loopOf(sweep), step);
+    size *= step;
+    if (step < sweep.extent) break;
+  }
+  return applySteps(order, steps, nest.span);
+}
+
+/** Takes short loops into the block when their iterations share work, as the channels of an image may. */
+function chooseModel(
+  roots: readonly Expr[],
+  pure: readonly Sweep[],
+  limits: UnrollLimits,
+  mayInterchange: boolean,
+): BlockCost {
+  const withInner = (inner: readonly Sweep[]): BlockCost => {
+    const [x, y] = pure.filter((sweep) => !inner.includes(sweep));
+    return new BlockCost(roots, { inner, x, y });
+  };
+  const leading = upTo(Math.max(0, pure.length - 1)).map((n) => pure.slice(0, n + 1));
+  const short = pure.slice(2).filter(({ extent }) => extent <= 2 * SHORT_LOOP);
+  const choices = [[], ...leading, ...(mayInterchange && short.length > 0 ? [short] : [])].filter(
+    (inner) =>
+      productOf(inner.map(({ extent }) => extent)) <= 8 * SHORT_LOOP && (inner.length === 0 || pure.length > 2),
+  );
+  const models = choices.map(withInner);
+  const fits = (model: BlockCost): boolean =>
+    model.instructions(model.shape.x?.period ?? 1, model.shape.y?.period ?? 1) <= limits.instructions;
+  return cheapest(
+    models,
+    (model) => (model === models[0] ? 0.95 : fits(model) ? 1 : Infinity) * model.perPoint(limits.registers),
+  );
+}
+
+/** The largest step that `fits`, evened out so that the remainder is not tiny, and a multiple of the period if it can be. */
+function evenStep(sweep: Sweep | undefined, fits: (step: number) => boolean): number {
+  if (!sweep) return 1;
+  const { extent } = sweep;
+  if (fits(extent)) return extent;
+  const period = fits(sweep.period) ? sweep.period : 1;
+  let step = period;
+  while (fits(step + period)) step += period;
+  const even = roundUp(Math.ceil(extent / Math.ceil(extent / step)), period);
+  for (let exact = step; exact >= 0.75 * step; exact -= period) if (extent % exact === 0) return exact;
+  return even;
+}
+
+/** Splits each loop by its step, and moves the inner parts inside all other loops, in the order given. */
+function applySteps(order: LoopOrder, steps: ReadonlyMap<Loop, number>, span: Span): LoopOrder {
+  const splits: Split[] = [...steps].map(([{ id }, factor]) => ({ id, factor, span }));
+  const unrolled = [...steps.keys()].map(
+    ({ id, name }): Loop => ({ id: innerOf(id), name: `${name}.unrolled`, kind: 'unrolled' }),
+  );
+  const rest = order.loops.map((loop) => (steps.has(loop) ? { ...loop, id: outerOf(loop.id) } : loop));
+  const isVector = (loop: Loop): boolean => loop.kind === 'vector';
+  return {
+    loops: [...rest.filter(isVector), ...unrolled, ...rest.filter((loop) => !isVector(loop))],
+    splits: [...order.splits, ...splits],
+  };
+}

@@ -1,0 +1,175 @@
+/**
+ * Gives a Func a new version wherever its next update needs another layout. An update runs in parallel only along
+ * its pure dimensions, unless it is a reduction: then each lane may gather a partial result of its own, over its
+ * share of the domain.
+ */
+import { call, type Expr, type RVar } from '../../../ir/expr.js';
+import { extentOf, type Update } from '../../../ir/pipeline.js';
+import { type Reduction, reductionOf } from '../../../ir/reduction.js';
+import { rootOf } from '../../../ir/schedule.js';
+import {
+  mapUpdateExprs,
+  pureDimensions,
+  type ScheduledFunc,
+  type ScheduledPipeline,
+  type ScheduledStage,
+} from '../../../ir/scheduled.js';
+import { LANES } from '../../../isa/simb/instructions.js';
+import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
+import type { Simplifier } from '../../../passes/simplify.js';
+import { refuse } from '../../../support/diagnostic.js';
+import { productOf } from '../../../support/integers.js';
+import { isFloat, limitsOf, type ScalarType } from '../../../support/scalar-type.js';
+import { wishesOf } from './wishes.js';
+
+export interface DeviceFunc extends ScheduledFunc {
+  /**
+   * It holds partial results. After the dimensions that `vars` names, its array has one for each of these RVars,
+   * with an element for each lane that takes a share of it. Its own definitions leave those indices out.
+   */
+  readonly partial?: { readonly op: Reduction['op']; readonly spread: readonly RVar[] };
+}
+
+export interface DevicePipeline extends ScheduledPipeline {
+  readonly funcs: readonly DeviceFunc[];
+}
+
+/** Combining partial results takes some thousand cycles, which a shorter domain would not win back. */
+const SHORTEST_SPREAD = 16;
+const FEWEST_SPREAD_POINTS = 256;
+/** A change of layout has to buy this much parallelism. */
+const WORTH_A_COPY = 8;
+
+/** Adding -0 changes no float, not even -0. */
+export function neutralOf(op: Reduction['op'], type: ScalarType): number {
+  const { min, max } = limitsOf(type);
+  return { add: isFloat(type) ? -0 : 0, mul: 1, min: max, max: min, and: min < 0 ? -1 : max, or: 0, xor: 0 }[op];
+}
+
+export function splitVersions(pipeline: ScheduledPipeline, machine: SimbMachine, exprs: Simplifier): DevicePipeline {
+  const lanes = peCount(machine) * LANES;
+  const funcs = pipeline.funcs.flatMap((func) => {
+    const isOwn = func.placement?.kind !== 'host' && func.placement?.kind !== 'at';
+    return isOwn && func.updates.length > 0 ? versionsOf(func, lanes, exprs) : [func];
+  });
+  return { ...pipeline, funcs };
+}
+
+function versionsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): DeviceFunc[] {
+  const { name, type, vars, span } = func;
+  const own = vars.map((variable) => exprs.variable(variable, span));
+  const read = (array: string, extra: readonly Expr[] = []): Expr =>
+    exprs.node(call(array, type, [...own, ...extra], span));
+  const renamed = (update: Update, to: string): Update =>
+    mapUpdateExprs(
+      update,
+      exprs.rewriter((expr) => (expr.kind === 'call' && expr.name === name ? { ...expr, name: to } : expr)),
+    );
+  const parallelism = (dims: readonly number[]): number => {
+    const longest = dims.map((dim) => extentOf(func.region[dim])).sort((a, b) => b - a);
+    return Math.min(lanes, productOf(longest.slice(0, 2)));
+  };
+
+  const done: DeviceFunc[] = [];
+  let current: ScheduledFunc = { ...func, updates: [], stages: [func.stages[0]] };
+  let free = vars.map((_, dim) => dim);
+  /** Ends the current version, and gives its value. */
+  const close = (): Expr => {
+    if (current.updates.length === 0 && !current.stages[0]) return current.value;
+    const version = `${name}.version${done.length + 1}`;
+    done.push({ ...current, name: version, updates: current.updates.map((update) => renamed(update, version)) });
+    return read(version);
+  };
+  const open = (value: Expr): void => {
+    current = { ...func, value, updates: [], stages: [undefined] };
+    free = vars.map((_, dim) => dim);
+  };
+
+  func.updates.forEach((update, index) => {
+    const stage = func.stages[index + 1];
+    const pure = pureDimensions(func, update);
+    const reduction = reductionOf(func, update);
+    const spread = chooseSpread(func, update, stage, reduction, lanes);
+    if (reduction && spread.length > 0) {
+      const before = close();
+      const partial = `${name}.partial${index + 1}`;
+      const value = exprs.op(reduction.op, exprs.node(call(partial, type, update.args, span)), reduction.term);
+      done.push({
+        ...func,
+        name: partial,
+        value: exprs.constant(type, neutralOf(reduction.op, type), span),
+        updates: [{ ...update, value }],
+        stages: [undefined, stage],
+        partial: { op: reduction.op, spread },
+      });
+      open(
+        exprs.op(
+          reduction.op,
+          before,
+          read(
+            partial,
+            spread.map(() => exprs.int(0, span)),
+          ),
+        ),
+      );
+      return;
+    }
+    const common = free.filter((dim) => pure.includes(dim));
+    const loses =
+      Math.max(current.updates.length > 0 ? parallelism(free) : 0, parallelism(pure)) >=
+      WORTH_A_COPY * parallelism(common);
+    if (loses || !agrees(func, [...current.stages, stage], common)) open(close());
+    current = { ...current, updates: [...current.updates, update], stages: [...current.stages, stage] };
+    free = free.filter((dim) => pure.includes(dim));
+  });
+  return [...done, current];
+}
+
+/** Whether one layout, with only `dims` distributed, meets the wishes of all these definitions. */
+function agrees(
+  func: ScheduledFunc,
+  stages: readonly (ScheduledStage | undefined)[],
+  dims: readonly number[],
+): boolean {
+  const wishes = stages.map(wishesOf).filter(({ span }) => span);
+  const key = ({ parallel, vector }: (typeof wishes)[number]): string => `${[...parallel].sort()} ${vector}`;
+  const allowed = dims.map((dim) => func.vars[dim]);
+  return wishes.every(
+    (wish) =>
+      key(wish) === key(wishes[0]) &&
+      [...wish.parallel.keys(), wish.vector ?? []].flat().every((name) => allowed.includes(name)),
+  );
+}
+
+/** The RVars to deal out over the machine: those that the schedule names, or else those longer than the Vars. */
+function chooseSpread(
+  func: ScheduledFunc,
+  update: Update,
+  stage: ScheduledStage | undefined,
+  reduction: Reduction | undefined,
+  lanes: number,
+): RVar[] {
+  const { parallel, vector } = wishesOf(stage);
+  const asked = update.domain.vars.filter(({ name }) => parallel.has(name) || vector === name);
+  if (asked.length > 0 && !reduction) {
+    const loop = stage?.loops.find(({ id, span }) => span && rootOf(id) === asked[0].name);
+    refuse(
+      `simb cannot spread \`${loop?.name}\` over its PEs: it is neither an index of \`${func.origin}\` nor summed over`,
+      {
+        span: loop?.span,
+        help: 'leave this loop serial, or write the update with a pure Var in its place',
+      },
+    );
+  }
+  if (asked.length > 0 || parallel.size > 0 || vector !== undefined || !reduction) return asked;
+
+  const pure = pureDimensions(func, update).map((dim) => extentOf(func.region[dim]));
+  const longest = [...pure, ...update.domain.vars.map((rvar) => rvar.extent)].sort((a, b) => b - a);
+  const candidates = update.domain.vars.filter(({ extent }) => extent >= Math.max(SHORTEST_SPREAD, longest[1] ?? 0));
+  const spread = candidates
+    .toSorted((a, b) => b.extent - a.extent)
+    .slice(0, pure.some((extent) => extent > longest[1]) ? 1 : 2);
+  const isParallelEnough = productOf(pure.sort((a, b) => b - a).slice(0, 2)) >= lanes;
+  const isShort = productOf(update.domain.vars.map((rvar) => rvar.extent)) < FEWEST_SPREAD_POINTS;
+  return isParallelEnough || isShort ? [] : update.domain.vars.filter((rvar) => spread.includes(rvar));
+}

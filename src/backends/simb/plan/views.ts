@@ -1,0 +1,152 @@
+/**
+ * Takes boundary conditions out of indices. `in(clamp(x - 1, 0, W - 1))` becomes a read at `x - 1` of a *view* of
+ * `in` that reaches beyond its edges. The device fills that padding once, and the loops need no clamps.
+ */
+import type { BoundaryMode, Call, Expr } from '../../../ir/expr.js';
+import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
+import { mapFuncExprs, variableRanges } from '../../../ir/scheduled.js';
+import { FootprintAnalysis } from '../../../passes/footprint.js';
+import { IntervalAnalysis } from '../../../passes/intervals.js';
+import { contains, hull } from '../../../passes/ranges.js';
+import type { Simplifier } from '../../../passes/simplify.js';
+import { remember } from '../../../support/collections.js';
+import { present } from '../../../support/invariant.js';
+import type { DeviceFunc, DevicePipeline } from './versions.js';
+
+/** Brings a coordinate into `[min, max]`. */
+export interface Fold extends Interval {
+  readonly mode: BoundaryMode;
+}
+
+export interface View {
+  readonly source: string;
+  readonly folds: readonly (Fold | undefined)[];
+  /** The coordinates whose values matter. A tile that overhangs its Func reads others, and may get anything. */
+  readonly needed: Box;
+}
+
+/** What is known of the arrays that definitions read. */
+export class Arrays {
+  readonly regions = new Map<string, Box>();
+  readonly views = new Map<string, View>();
+
+  constructor(private readonly values: ReadonlyMap<string, Interval>) {}
+
+  regionOf(name: string): Box {
+    return present(this.regions.get(name), `the region of ${name}`);
+  }
+
+  /** An array is a view of itself. */
+  viewOf(name: string): View {
+    const needed = this.regions.get(name);
+    return needed ? { source: name, folds: [], needed } : present(this.views.get(name), `view ${name}`);
+  }
+
+  intervals(ranges: ReadonlyMap<string, Interval>): IntervalAnalysis {
+    return new IntervalAnalysis(ranges, ({ name }) => this.values.get(this.views.get(name)?.source ?? name));
+  }
+}
+
+/** Padding beyond this many times the array is better served by reading the array as a table. */
+const MOST_PERIODS = 8;
+
+/** Empty if `min > max`. */
+export const overlap = (a: Interval, b: Interval): Interval => ({
+  min: Math.max(a.min, b.min),
+  max: Math.min(a.max, b.max),
+});
+
+export function introduceViews(pipeline: DevicePipeline, arrays: Arrays, exprs: Simplifier): DevicePipeline {
+  const names = new Map<string, string>();
+  const plain = new Set(
+    pipeline.funcs.flatMap((func) => (func.placement?.kind === 'at' || func.partial ? func.name : [])),
+  );
+  const funcs = pipeline.funcs.map((func) => {
+    if (func.placement?.kind === 'host') return func;
+    const unfold = unfolder(func, arrays);
+    const rule = (expr: Expr): Expr => {
+      if (expr.kind !== 'call' || expr.name === func.name || plain.has(expr.name)) return expr;
+      const { folds, args, needed } = unfold(expr);
+      if (!folds.some(Boolean)) return expr;
+      const name = remember(names, `${expr.name} ${JSON.stringify(folds)}`, () => `${expr.name}.view${names.size + 1}`);
+      const known = arrays.views.get(name)?.needed ?? needed;
+      arrays.views.set(name, { source: expr.name, folds, needed: needed.map((side, dim) => hull(side, known[dim])) });
+      return { ...expr, name, args };
+    };
+    return mapFuncExprs(func, exprs.rewriter(rule));
+  });
+  for (const [name, view] of arrays.views) {
+    const folds = view.folds.map((fold, dim) => (fold && !contains(fold, view.needed[dim]) ? fold : undefined));
+    arrays.views.set(name, { ...view, folds });
+  }
+  return { ...pipeline, funcs };
+}
+
+/** Splits the calls of one Func into folds and the indices inside them. */
+export function unfolder(
+  func: DeviceFunc,
+  arrays: Arrays,
+): (read: Call) => { folds: (Fold | undefined)[]; args: Expr[]; needed: Interval[] } {
+  const ranges = variableRanges(func);
+  const intervals = arrays.intervals(ranges);
+  const footprints = new FootprintAnalysis(new Set(ranges.keys()), intervals);
+  return (read) => {
+    const region = arrays.regionOf(read.name);
+    const parts = read.args.map((index, dim) => {
+      const found = matchFold(index, region[dim]);
+      const reach = found && intervals.of(found.inner);
+      const isUseful =
+        found &&
+        reach &&
+        footprints.of(found.inner).slopes.size > 0 &&
+        extentOf(reach) <= MOST_PERIODS * (extentOf(found.fold) + 2);
+      return isUseful ? { ...found, reach } : { fold: undefined, inner: index, reach: region[dim] };
+    });
+    return {
+      folds: parts.map((part) => part.fold),
+      args: parts.map((part) => part.inner),
+      needed: parts.map((part) => part.reach),
+    };
+  };
+}
+
+function matchFold(index: Expr, region: Interval): { fold: Fold; inner: Expr } | undefined {
+  if (index.kind === 'boundary')
+    return { fold: { mode: index.mode, min: 0, max: index.extent - 1 }, inner: index.args[0] };
+  const period = withConstant(index, 'mod');
+  if (period && index.args[1].kind === 'const' && period.constant > 0) {
+    return { fold: { mode: 'repeat_image', min: 0, max: period.constant - 1 }, inner: period.other };
+  }
+  // A one-sided clamp is completed by the region, which no read leaves on the other side.
+  let { min, max } = region;
+  let inner: Expr = index;
+  for (const op of withConstant(index, 'min') ? (['min', 'max'] as const) : (['max', 'min'] as const)) {
+    const limit = withConstant(inner, op);
+    if (!limit) continue;
+    inner = limit.other;
+    if (op === 'min') max = limit.constant;
+    else min = limit.constant;
+  }
+  return inner !== index && min <= max ? { fold: { mode: 'repeat_edge', min, max }, inner } : undefined;
+}
+
+function withConstant(expr: Expr, op: 'min' | 'max' | 'mod'): { constant: number; other: Expr } | undefined {
+  if (expr.kind !== 'op' || expr.op !== op) return undefined;
+  const [a, b] = expr.args;
+  if (b.kind === 'const') return { constant: b.value, other: a };
+  return a.kind === 'const' ? { constant: a.value, other: b } : undefined;
+}
+
+/** The index that a view's index stands for. */
+export function refold(index: Expr, fold: Fold | undefined, exprs: Simplifier): Expr {
+  if (!fold) return index;
+  if (fold.mode === 'repeat_edge') return exprs.clamp(index, fold.min, fold.max);
+  return exprs.node({
+    kind: 'boundary',
+    type: 'i32',
+    mode: fold.mode,
+    extent: extentOf(fold),
+    args: [index],
+    span: index.span,
+  });
+}

@@ -1,0 +1,93 @@
+/** What a definition's directives ask of the layout: which variables are spread over the PEs, and which over lanes. */
+import { innerOf, type Loop, outerOf, rootOf, type StageSchedule } from '../../../ir/schedule.js';
+import { LANES } from '../../../isa/simb/instructions.js';
+import { groupBy } from '../../../support/collections.js';
+import { refuse } from '../../../support/diagnostic.js';
+import type { Span } from '../../../support/span.js';
+
+export interface Wishes {
+  /** Each variable to distribute, with the size of its tiles if the schedule gives one. */
+  readonly parallel: ReadonlyMap<string, number | undefined>;
+  readonly vector?: string;
+  readonly span?: Span;
+}
+
+export const NO_WISHES: Wishes = { parallel: new Map() };
+
+export function wishesOf(stage: StageSchedule | undefined): Wishes {
+  if (!stage) return NO_WISHES;
+  const parallel = new Map<string, number | undefined>();
+  for (const [root, loops] of groupBy(stage.loops, (loop) => rootOf(loop.id))) {
+    if (loops.some((loop) => loop.kind === 'parallel')) parallel.set(root, tileOf(stage, root, loops));
+  }
+  const marked = stage.loops.filter((loop) => loop.kind === 'parallel' || loop.kind === 'vector');
+  if (parallel.size > 2) {
+    refuse(`simb spreads at most two dimensions over its PEs, and ${parallel.size} are parallel here`, {
+      span: marked.findLast((loop) => loop.kind === 'parallel')?.span,
+      help: 'keep `parallel` on the two longest',
+    });
+  }
+  const vector = vectorVariable(stage, parallel);
+  if (vector !== undefined && parallel.size === 2 && !parallel.has(vector)) {
+    refuse('on simb the vectorised dimension must be one of the two parallel ones', {
+      span: marked.find((loop) => loop.kind === 'vector')?.span,
+      help: 'vectorize the inner loop of a tiled dimension',
+    });
+  }
+  return { parallel, vector, span: marked[0]?.span };
+}
+
+const factorOf = (stage: StageSchedule, id: string): number | undefined =>
+  stage.splits.find((split) => split.id === id)?.factor;
+
+/** A PE's share is contiguous, so the parallel loops of a variable must be its outermost parts. */
+function tileOf(stage: StageSchedule, root: string, loops: readonly Loop[]): number | undefined {
+  const under = (id: string): Loop[] => loops.filter((loop) => `${loop.id}/`.startsWith(`${id}/`));
+  const isParallel = (loop: Loop): boolean => loop.kind === 'parallel';
+  let tile: number | undefined;
+  for (let id = root; ; id = outerOf(id)) {
+    if (under(id).every(isParallel)) return tile;
+    const factor = factorOf(stage, id);
+    const inner = under(innerOf(id));
+    if (factor === undefined || inner.some(isParallel)) {
+      const loop = loops.find(isParallel) as Loop;
+      refuse(`simb cannot make the inner loop \`${loop.name}\` parallel: each PE takes whole tiles`, {
+        span: loop.span,
+        help: 'make the outer loop of the split parallel, or use `ipim_tile`',
+      });
+    }
+    tile = (tile ?? 1) * factor;
+  }
+}
+
+function vectorVariable(stage: StageSchedule, parallel: Wishes['parallel']): string | undefined {
+  const loops = stage.loops.filter((loop) => loop.kind === 'vector');
+  if (loops.length === 0) return undefined;
+  const root = rootOf(loops[0].id);
+  const other = loops.find((loop) => rootOf(loop.id) !== root);
+  if (other) {
+    refuse(`simb can vectorise one dimension, not both \`${loops[0].name}\` and \`${other.name}\``, {
+      span: other.span,
+      help: 'use `unroll` for the second',
+    });
+  }
+  let id = root;
+  for (let factor = factorOf(stage, id); factor !== undefined; factor = factorOf(stage, id)) {
+    // A tile may end inside a vector, since the rest is padding. Nothing within a tile may.
+    const isTile = id === root && parallel.get(root) === factor;
+    if (factor % LANES !== 0 && !isTile) {
+      refuse(`a vector has ${LANES} lanes, so a vectorised loop cannot be split by ${factor}`, {
+        span: stage.splits.find((split) => split.id === id)?.span,
+        help: `use a multiple of ${LANES}`,
+      });
+    }
+    id = innerOf(id);
+  }
+  if (!loops.some((loop) => loop.id === id)) {
+    refuse(`simb cannot vectorise the outer loop \`${loops[0].name}\``, {
+      span: loops[0].span,
+      help: 'vectorize the innermost part of the dimension; with no `vectorize`, the four lanes take four tiles',
+    });
+  }
+  return root;
+}

@@ -1,0 +1,63 @@
+/** The loop IR: nests of counted loops around stores. A `call` in it is a load. */
+import type { Expr } from './expr.js';
+
+/** Counts `name` from 0. The iterations of a `vector` loop are the lanes of one instruction. */
+export interface For {
+  readonly kind: 'for';
+  readonly name: string;
+  readonly extent: number;
+  readonly loop: 'serial' | 'unrolled' | 'vector';
+  readonly body: readonly Stmt[];
+}
+
+export interface Store {
+  readonly kind: 'store';
+  readonly name: string;
+  readonly index: readonly Expr[];
+  readonly value: Expr;
+  /** Loops that revisit the same element, and read no other of `name`: it may stay in a register through them. */
+  readonly accumulatesOver?: readonly string[];
+}
+
+/** Its stores take effect only in those units of a lock-step group, and those lanes, whose bit is set. */
+export interface Masked {
+  readonly kind: 'masked';
+  readonly units: number;
+  readonly lanes: number;
+  readonly body: readonly Stmt[];
+}
+
+/** All units finish what comes before it, and only then start what follows. */
+export interface Barrier {
+  readonly kind: 'barrier';
+}
+
+export type Stmt = For | Store | Masked | Barrier;
+
+export function forEachStmt(stmts: readonly Stmt[], action: (stmt: Stmt) => void): void {
+  for (const stmt of stmts) {
+    action(stmt);
+    if (stmt.kind === 'for' || stmt.kind === 'masked') forEachStmt(stmt.body, action);
+  }
+}
+
+export function storesIn(stmts: readonly Stmt[]): Store[] {
+  const stores: Store[] = [];
+  forEachStmt(stmts, (stmt) => {
+    if (stmt.kind === 'store') stores.push(stmt);
+  });
+  return stores;
+}
+
+export const exprsIn = (stmts: readonly Stmt[]): Expr[] =>
+  storesIn(stmts).flatMap((store) => [...store.index, store.value]);
+
+export function mapStores(stmts: readonly Stmt[], change: (store: Store) => Store): Stmt[] {
+  return stmts.map((stmt) => {
+    if (stmt.kind === 'store') return change(stmt);
+    return stmt.kind === 'barrier' ? stmt : { ...stmt, body: mapStores(stmt.body, change) };
+  });
+}
+
+export const mapExprs = (stmts: readonly Stmt[], change: (expr: Expr) => Expr): Stmt[] =>
+  mapStores(stmts, (store) => ({ ...store, index: store.index.map(change), value: change(store.value) }));

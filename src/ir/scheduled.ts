@@ -1,0 +1,92 @@
+/** A pipeline in which each Func carries its region and its schedule, so that passes can add and rename Funcs. */
+import { present } from '../support/invariant.js';
+import { defaultStages } from './directives.js';
+import type { Expr } from './expr.js';
+import {
+  type Box,
+  type Func,
+  funcExprs,
+  type Interval,
+  isPureDimension,
+  type Pipeline,
+  type Regions,
+  type Update,
+} from './pipeline.js';
+import type { Placement, Schedule, StageSchedule } from './schedule.js';
+import { callsIn, visit } from './traverse.js';
+
+export interface ScheduledStage extends StageSchedule {
+  /** The Funcs that are computed inside its loops. */
+  readonly nested: readonly { readonly func: string; readonly loop: string }[];
+}
+
+export interface ScheduledFunc extends Func {
+  readonly region: Box;
+  readonly placement?: Placement;
+  /** The pure definition, then each update; none where the loops are the target's to choose. */
+  readonly stages: readonly (ScheduledStage | undefined)[];
+  /** The user's Func that it is, or is a part of. */
+  readonly origin: string;
+}
+
+export interface ScheduledPipeline extends Pipeline {
+  readonly funcs: readonly ScheduledFunc[];
+}
+
+export function attachSchedule(pipeline: Pipeline, schedule: Schedule, regions: Regions): ScheduledPipeline {
+  const funcs = pipeline.funcs.map((func): ScheduledFunc => {
+    const entry = schedule.find((candidate) => candidate.func === func.name);
+    const stages = (entry?.stages ?? defaultStages(func)).map((stage, index) => {
+      const nested = schedule.flatMap(({ func: producer, placement: at }) =>
+        at?.kind === 'at' && at.func === func.name && at.stage === index ? [{ func: producer, loop: at.loop }] : [],
+      );
+      const shaped =
+        stage.splits.length > 0 || stage.reordered || stage.staging || stage.loops.some((loop) => loop.span);
+      return shaped || nested.length > 0 ? { ...stage, nested } : undefined;
+    });
+    const region = present(regions.get(func.name), `the region of ${func.name}`);
+    return { ...func, region, placement: entry?.placement, stages, origin: func.name };
+  });
+  return { ...pipeline, funcs };
+}
+
+/** The pure definition as an update with no domain, then the updates. */
+export function definitionsOf(func: Func): Update[] {
+  const { span } = func;
+  const args = func.vars.map((name): Expr => ({ kind: 'var', type: 'i32', name, args: [], span }));
+  return [{ args, value: func.value, domain: { vars: [], where: [] }, span }, ...func.updates];
+}
+
+export function mapFuncExprs<F extends Func>(func: F, change: (expr: Expr) => Expr): F {
+  return { ...func, value: change(func.value), updates: func.updates.map((update) => mapUpdateExprs(update, change)) };
+}
+
+export function mapUpdateExprs(update: Update, change: (expr: Expr) => Expr): Update {
+  const domain = { ...update.domain, where: update.domain.where.map(change) };
+  return { ...update, args: update.args.map(change), value: change(update.value), domain };
+}
+
+export const pureDimensions = (func: Func, update: Update): number[] =>
+  func.vars.flatMap((_, dim) => (isPureDimension(func, update, dim) ? [dim] : []));
+
+/** The range of every variable in a Func's definitions. */
+export function variableRanges(func: ScheduledFunc): Map<string, Interval> {
+  const ranges = new Map(func.vars.map((name, dim) => [name, func.region[dim]]));
+  const rvars = func.updates.flatMap((update) => update.domain.vars);
+  visit(funcExprs(func), (expr) => {
+    if (expr.kind === 'reduce') rvars.push(...expr.vars);
+  });
+  for (const { name, min, extent } of rvars) ranges.set(name, { min, max: min + extent - 1 });
+  return ranges;
+}
+
+export const calleesOf = (func: Func): Set<string> =>
+  new Set(callsIn(funcExprs(func)).flatMap(({ name }) => (name === func.name ? [] : name)));
+
+export function withoutUnusedFuncs(pipeline: ScheduledPipeline): ScheduledPipeline {
+  const used = new Set(pipeline.outputs.map((output) => output.name));
+  for (const func of pipeline.funcs.toReversed()) {
+    if (used.has(func.name)) for (const name of calleesOf(func)) used.add(name);
+  }
+  return { ...pipeline, funcs: pipeline.funcs.filter((func) => used.has(func.name)) };
+}

@@ -1,0 +1,65 @@
+/**
+ * Register allocation by graph colouring. Live ranges have no holes, so the interference graph is an interval graph:
+ * colouring its nodes in the order of their definitions needs no more colours than are alive at once, and a node's
+ * coloured neighbours are just the registers alive where it starts. `spillToFit` must have run.
+ */
+import type { MachineCode } from '../ir/machine.js';
+import { invariant } from '../support/invariant.js';
+import { findLiveRanges } from './liveness.js';
+
+/**
+ * `min` takes the lowest free colour, and so the fewest registers. `max` takes the one that has been out of use
+ * longest, so that an in-order core meets the fewest anti and output hazards.
+ */
+export type AllocationPolicy = 'min' | 'max';
+
+/** Afterwards register `Σ sizes[0…file) + n` is the nth of its file. */
+export function allocateRegisters<Op>(code: MachineCode<Op>, sizes: readonly number[], policy: AllocationPolicy): void {
+  const { end } = findLiveRanges(code);
+  const physicalFiles = sizes.flatMap((size, file) => new Array<number>(size).fill(file));
+  const colourOf = new Int32Array(code.fileOf.length).fill(-1);
+  const freeAfter = new Int32Array(physicalFiles.length).fill(-1);
+  const busyUntil = new Float64Array(physicalFiles.length);
+  const firstOfFile = sizes.map((_, file) => physicalFiles.indexOf(file));
+
+  const choose = (file: number, position: number, now: number, sources: readonly number[]): number => {
+    // Overwriting an operand that dies here adds no hazard, and leaves the idle registers for others.
+    for (const source of policy === 'max' ? sources : []) {
+      if (physicalFiles[source] === file && freeAfter[source] <= position && busyUntil[source] <= now) return source;
+    }
+    let best = -1;
+    for (let colour = firstOfFile[file]; colour < firstOfFile[file] + sizes[file]; colour++) {
+      if (freeAfter[colour] > position) continue;
+      if (policy === 'min') return colour;
+      if (best < 0 || busyUntil[colour] < busyUntil[best]) best = colour;
+    }
+    invariant(best >= 0, 'more registers are alive than the file holds');
+    return best;
+  };
+
+  let position = 0;
+  let now = 0;
+  for (const block of code.blocks) {
+    const blockStart = now;
+    for (const instr of block.instrs) {
+      now = Math.max(now + 1, blockStart + (instr.issues ?? 0));
+      instr.uses = instr.uses.map((use) => colourOf[use]);
+      let ready = now;
+      if (instr.issues === undefined) for (const use of instr.uses) ready = Math.max(ready, busyUntil[use]);
+      const { def } = instr;
+      if (def >= 0 && colourOf[def] < 0) {
+        colourOf[def] = choose(code.fileOf[def], position, ready, instr.uses);
+        freeAfter[colourOf[def]] = end[def];
+      }
+      const retires = instr.retires === undefined ? now + instr.latency : blockStart + instr.retires;
+      if (def >= 0) {
+        instr.def = colourOf[def];
+        busyUntil[instr.def] = retires;
+      }
+      for (const use of instr.uses) busyUntil[use] = Math.max(busyUntil[use], retires);
+      position++;
+    }
+  }
+  code.fileOf.length = 0;
+  code.fileOf.push(...physicalFiles);
+}

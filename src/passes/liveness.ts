@@ -1,0 +1,56 @@
+/**
+ * Live ranges over the instructions of all blocks, numbered in order. Each register has one range without holes,
+ * from its first definition to its last use, or to the end of a loop that it enters alive.
+ */
+import type { MachineCode } from '../ir/machine.js';
+
+export interface LiveRanges {
+  /** -1 for a register that never appears. */
+  readonly start: Int32Array;
+  /** The instruction after which it is free. That instruction's own result may take its place. */
+  readonly end: Int32Array;
+  /** The number of each block's first instruction, then the total. */
+  readonly blockStart: readonly number[];
+}
+
+export function findLiveRanges<Op>(code: MachineCode<Op>): LiveRanges {
+  const start = new Int32Array(code.fileOf.length).fill(-1);
+  const end = new Int32Array(code.fileOf.length).fill(-1);
+  const blockStart = [0];
+  for (const block of code.blocks) blockStart.push(blockStart[blockStart.length - 1] + block.instrs.length);
+
+  code.blocks.forEach((block, index) => {
+    const outermostFirst = code.loops
+      .filter((loop) => loop.first <= index && index <= loop.last)
+      .sort((a, b) => a.first - b.first || b.last - a.last);
+    let position = blockStart[index];
+    const touch = (register: number, until: number): void => {
+      if (start[register] < 0) start[register] = position;
+      for (const loop of outermostFirst) {
+        if (start[register] >= blockStart[loop.first]) continue;
+        until = blockStart[loop.last + 1];
+        break;
+      }
+      if (until > end[register]) end[register] = until;
+    };
+    for (const { def, uses } of block.instrs) {
+      for (const use of uses) touch(use, position);
+      if (def >= 0) touch(def, position + 1);
+      position++;
+    }
+  });
+  return { start, end, blockStart };
+}
+
+/** For each register file, how many of its registers are alive just after each instruction. */
+export function measurePressure<Op>(code: MachineCode<Op>, ranges: LiveRanges, files: number): Int32Array[] {
+  const length = ranges.blockStart[code.blocks.length];
+  const pressure = Array.from({ length: files }, () => new Int32Array(length + 1));
+  code.fileOf.forEach((file, register) => {
+    if (ranges.start[register] < 0) return;
+    pressure[file][ranges.start[register]]++;
+    pressure[file][ranges.end[register]]--;
+  });
+  for (const alive of pressure) for (let i = 1; i <= length; i++) alive[i] += alive[i - 1];
+  return pressure;
+}

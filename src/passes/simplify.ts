@@ -1,0 +1,135 @@
+/**
+ * Folds constants, puts index arithmetic in one form, and makes equal expressions one node, which is all the
+ * common-subexpression elimination that later passes need. Only rewrites that hold under wraparound are used.
+ */
+
+import { foldBoundary } from '../ir/boundary.js';
+import { constant, type Expr, type Op, operation, variable } from '../ir/expr.js';
+import { foldOperation } from '../ir/fold.js';
+import { linearForm } from '../ir/linear.js';
+import { freeVariables, rewriter } from '../ir/traverse.js';
+import { remember } from '../support/collections.js';
+import { isFloat, type ScalarType } from '../support/scalar-type.js';
+import type { Span } from '../support/span.js';
+
+const dataReaders = new WeakMap<Expr, boolean>();
+
+/** Whether an expression's value depends on an array, and not only on coordinates and Params. */
+export function readsData(expr: Expr): boolean {
+  let reads = dataReaders.get(expr);
+  if (reads === undefined) {
+    reads = expr.kind === 'call' || expr.kind === 'reduce' || expr.args.some(readsData);
+    dataReaders.set(expr, reads);
+  }
+  return reads;
+}
+
+/** Builds simplified expressions. Equal ones from one Simplifier are the same object. */
+export class Simplifier {
+  private readonly ids = new Map<Expr, number>();
+  private readonly nodes = new Map<string, Expr>();
+
+  readonly simplify: (expr: Expr) => Expr = rewriter((expr) => this.node(expr));
+
+  /** A rewrite whose rule sees, and gives back, nodes with simplified operands. */
+  rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
+    return rewriter((expr) => this.node(rule(expr)));
+  }
+
+  substituter(bindings: ReadonlyMap<string, Expr>): (expr: Expr) => Expr {
+    return this.rewriter((expr) => (expr.kind === 'var' ? (bindings.get(expr.name) ?? expr) : expr));
+  }
+
+  int(value: number, span: Span): Expr {
+    return this.intern(constant('i32', value | 0, span));
+  }
+
+  variable(name: string, span: Span): Expr {
+    return this.intern(variable(name, span));
+  }
+
+  /** An operation whose result has the type of its last operand, or is a bool if it compares. Numbers are i32. */
+  op(op: Op, first: Expr, ...rest: (Expr | number)[]): Expr {
+    const args = [first, ...rest.map((arg) => (typeof arg === 'number' ? this.int(arg, first.span) : arg))];
+    const compares = op === 'eq' || op === 'ne' || op === 'lt' || op === 'le';
+    return this.node(operation(op, compares ? 'bool' : args[args.length - 1].type, args, first.span));
+  }
+
+  constant(type: ScalarType, value: number, span: Span): Expr {
+    return this.intern(constant(type, value, span));
+  }
+
+  clamp(value: Expr, min: number, max: number): Expr {
+    return this.op('max', this.op('min', value, max), min);
+  }
+
+  /** Simplifies one node whose operands are simplified already. */
+  node(expr: Expr): Expr {
+    if (this.ids.has(expr)) return expr;
+    if (!expr.args.every((arg) => this.ids.has(arg))) return this.simplify(expr);
+    const [a, b, c] = expr.args;
+    if (expr.kind === 'boundary' && (a.kind === 'const' || expr.extent === 1)) {
+      return this.int(foldBoundary(expr.mode, expr.extent, a.kind === 'const' ? a.value : 0), expr.span);
+    }
+    if (expr.kind !== 'op') return this.intern(expr);
+
+    const values = expr.args.flatMap((arg) => (arg.kind === 'const' ? [arg.value] : []));
+    if (values.length === expr.args.length) {
+      return this.constant(expr.type, foldOperation(expr.op, expr.type, a.type, values), expr.span);
+    }
+    if (expr.op === 'select' && a.kind === 'const') return a.value ? b : c;
+    if (expr.op === 'select' && b === c) return b;
+    if (expr.op === 'cast' && a.type === expr.type) return a;
+    if (b?.kind === 'const' && b.value === 1 && (expr.op === 'mul' || (expr.op === 'div' && !isFloat(b.type))))
+      return a;
+    // Sums of data keep their shape: flattening them would undo the sharing between neighbouring points.
+    if (expr.type === 'i32' && !readsData(expr) && !isAtom(expr)) return this.canonicalSum(expr);
+    return this.intern(expr);
+  }
+
+  private canonicalSum(expr: Expr): Expr {
+    const { offset, terms } = linearForm(expr);
+    const binary = (op: Op, a: Expr, b: Expr): Expr => this.intern(operation(op, 'i32', [a, b], expr.span));
+    const parts = terms
+      .toSorted((a, b) => this.idOf(a.atom) - this.idOf(b.atom))
+      .map(({ atom, factor }) => (factor === 1 ? atom : binary('mul', atom, this.int(factor, expr.span))));
+    if (offset !== 0 || parts.length === 0) parts.push(this.int(offset, expr.span));
+    return parts.reduce((total, part) => binary('add', total, part));
+  }
+
+  private idOf(expr: Expr): number {
+    return this.ids.get(expr) ?? -1;
+  }
+
+  private intern(expr: Expr): Expr {
+    let key = `${expr.kind} ${expr.type} ${headOf(expr)}`;
+    for (const arg of expr.args) key += ` ${this.idOf(arg)}`;
+    return remember(this.nodes, key, () => {
+      this.ids.set(expr, this.ids.size);
+      return expr;
+    });
+  }
+}
+
+/** Whether an integer expression is no sum or multiple of others. */
+export const isAtom = (expr: Expr): boolean => linearForm(expr).terms[0]?.atom === expr;
+
+function headOf(expr: Expr): string {
+  switch (expr.kind) {
+    case 'const':
+      return Object.is(expr.value, -0) ? '-0' : String(expr.value);
+    case 'op':
+      return expr.op;
+    case 'boundary':
+      return `${expr.mode} ${expr.extent}`;
+    case 'reduce':
+      return `${expr.op} ${JSON.stringify(expr.vars)}`;
+    default:
+      return expr.name;
+  }
+}
+
+export function readsAnyOf(expr: Expr, names: { has(name: string): boolean }): boolean {
+  for (const name of freeVariables(expr)) if (names.has(name)) return true;
+  return false;
+}
