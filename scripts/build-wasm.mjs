@@ -1,4 +1,4 @@
-// Compiles the SIMB interpreter from AssemblyScript into a TypeScript file that holds the module as base64.
+// Compiles the SIMB simulator's engine from AssemblyScript into a TypeScript file that holds the module as base64.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -7,12 +7,27 @@ import { fileURLToPath } from 'node:url';
 const script = fileURLToPath(import.meta.url);
 const root = join(dirname(script), '..');
 const simb = join(root, 'src/runtime-sim/simb');
+const dram = join(root, 'src/runtime-sim/dram');
 const assembly = join(simb, 'assembly');
 const instructionTable = join(root, 'src/isa/simb/instructions.ts');
-const generatedTable = join(assembly, 'table.generated.ts');
-const output = join(simb, 'interpreter.generated.ts');
+const generatedTable = join(assembly, 'values/table.generated.ts');
+const output = join(simb, 'engine.generated.ts');
 
-const COMPILER_FLAGS = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort=', '--noAssert', '--debug'];
+const COMPILER_FLAGS = [
+  '-O3',
+  '--enable',
+  'simd',
+  '--runtime',
+  'stub',
+  '--use',
+  'abort=',
+  '--noAssert',
+  '--uncheckedBehavior',
+  'always',
+  '--disableWarning',
+  '201',
+  '--debug',
+];
 
 /** Does nothing if the output was made from the present sources. */
 export async function buildWasm() {
@@ -20,12 +35,15 @@ export async function buildWasm() {
   if (existsSync(output) && readFileSync(output, 'utf8').startsWith(header)) return;
   writeWhole(generatedTable, header + tableSource(await importTypeScript(instructionTable)));
   const base64 = Buffer.from(await compile()).toString('base64');
-  writeWhole(output, `${header}export const INTERPRETER_BASE64: string =\n  '${base64}';\n`);
+  writeWhole(output, `${header}export const ENGINE_BASE64: string =\n  '${base64}';\n`);
 }
 
 function hashSources() {
-  const written = readdirSync(assembly).filter((name) => !name.includes('.generated.'));
-  const files = [script, instructionTable, join(simb, 'protocol.ts'), ...written.map((name) => join(assembly, name))];
+  const sourcesIn = (folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((name) => name.endsWith('.ts') && !name.includes('.generated.'))
+      .map((name) => join(folder, name));
+  const files = [script, instructionTable, join(simb, 'protocol.ts'), ...sourcesIn(assembly), ...sourcesIn(dram)];
   const hash = createHash('sha256');
   for (const file of files.sort()) hash.update(readFileSync(file));
   return hash.digest('hex').slice(0, 16);
@@ -62,19 +80,31 @@ ${cases.join('')}  }
 async function compile() {
   const { default: asc } = await import('assemblyscript/asc');
   let binary;
-  const { error, stderr } = await asc.main(['assembly/index.js.ts', '--outFile', 'out.wasm', ...COMPILER_FLAGS], {
-    // Imports end in .js, as everywhere in the project, and the compiler appends .ts to them.
-    readFile(name) {
-      const file = join(simb, name.replace(/\.js\.ts$/, '.ts'));
-      return existsSync(file) ? readFileSync(file, 'utf8') : null;
+  const { error, stderr } = await asc.main(
+    ['src/runtime-sim/simb/assembly/index.js.ts', '--outFile', 'out.wasm', ...COMPILER_FLAGS],
+    {
+      readFile: readSource,
+      writeFile(name, contents) {
+        if (name.endsWith('.wasm')) binary = contents;
+      },
+      listFiles: () => [],
     },
-    writeFile(name, contents) {
-      if (name.endsWith('.wasm')) binary = contents;
-    },
-    listFiles: () => [],
-  });
-  if (error) throw new Error(`the SIMB interpreter does not compile: ${error.message}\n${stderr}`);
+  );
+  if (error) throw new Error(`the SIMB engine does not compile: ${error.message}\n${stderr}`);
   return binary;
+}
+
+/**
+ * Gives the compiler a file in its own dialect. It appends .ts to a path that ends in .js, has no type-only imports,
+ * and wants a decorator where we end a doc comment with `@inline`.
+ */
+function readSource(name) {
+  const file = join(root, name.replace(/\.js\.ts$/, '.ts'));
+  if (file === join(dram, 'dialect.ts')) return "export * from '../simb/assembly/dialect.js';";
+  if (!existsSync(file)) return null;
+  return readFileSync(file, 'utf8')
+    .replace(/^import [^;]*;/gm, (statement) => statement.replace(/\btype /g, ''))
+    .replace(/@inline(\s*\*\/)/g, '$1 @inline');
 }
 
 /** Builds may run side by side, and none must see half a file. */

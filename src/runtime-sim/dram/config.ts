@@ -1,20 +1,12 @@
 /** What describes one DRAM channel: a set of banks under one controller. */
-
-export enum Command {
-  Activate,
-  Precharge,
-  Read,
-  Write,
-  /** Of all banks at once, so its rules have channel scope. */
-  Refresh,
-  Count,
-}
+import { RuleField, Setting } from './channel.js';
+import type { Command, Scope } from './command.js';
 
 /** After `previous`, `next` must wait `gap` cycles in the same bank, bank group or channel. */
 export interface Rule {
   /** The timing parameter that it stands for. */
   readonly name: string;
-  readonly scope: 'bank' | 'bankGroup' | 'channel';
+  readonly scope: Scope;
   readonly previous: Command;
   readonly next: Command;
   readonly gap: number;
@@ -40,13 +32,21 @@ export interface DramConfig {
   readonly queue: { readonly scope: 'bank' | 'channel'; readonly depth: number };
 }
 
-export interface LoggedCommand {
-  readonly cycle: number;
-  readonly command: Command;
-  /** 0 for a refresh. */
-  readonly bank: number;
-  /** The row opened, closed or accessed; 0 for a refresh. */
-  readonly row: number;
+/** What `new Channel` takes. */
+export function channelSettings(config: DramConfig): Float64Array {
+  const settings = new Float64Array(Setting.Rules + config.rules.length * RuleField.Count);
+  settings[Setting.Banks] = config.banks;
+  settings[Setting.BanksPerGroup] = config.banksPerGroup;
+  settings[Setting.TFAW] = config.tFAW;
+  settings[Setting.ReadLatency] = config.readLatency;
+  settings[Setting.WriteLatency] = config.writeLatency;
+  settings[Setting.RefreshInterval] = config.refreshInterval;
+  settings[Setting.ClosesRows] = Number(config.pagePolicy === 'closed');
+  settings[Setting.IsFcfs] = Number(config.scheduler === 'fcfs');
+  settings[Setting.SharesQueue] = Number(config.queue.scope === 'channel');
+  settings[Setting.QueueDepth] = config.queue.depth;
+  for (const [index, { scope, previous, next, gap }] of config.rules.entries()) {
+    settings.set([scope, previous, next, gap], Setting.Rules + index * RuleField.Count);
+  }
+  return settings;
 }
-
-export const isColumnCommand = (command: Command): boolean => command === Command.Read || command === Command.Write;

@@ -6,43 +6,25 @@
  * promised, by `submit`, `advance` or `step`, that nothing else arrives before then. But where banks are independent,
  * nothing can delay the oldest hit on an open row, and it is timed at once. That shortcut changes no cycle.
  */
-import { CommandTiming, type RuleTable } from './command-timing.js';
-import { Command, type DramConfig, type LoggedCommand } from './config.js';
-import { later } from './later.js';
+import type { Channel } from './channel.js';
+import { Command, isColumnCommand } from './command.js';
+import { CommandTiming } from './command-timing.js';
+import { DramCounts } from './counts.js';
+import { copyInto, type Int, type Ints, later, newInts } from './dialect.js';
 import { Request, RequestQueues } from './request-queues.js';
 
-export interface DramCounts {
-  reads: number;
-  writes: number;
-  activates: number;
-  precharges: number;
-  refreshes: number;
-  /** Accesses that are not the first since their row was opened. */
-  rowHits: number;
+export interface DramListener {
+  /** A queued request's data end at `cycle`. Called as soon as that is certain. */
+  served(tag: Int, bank: Int, cycle: number): void;
+  /** The log, if asked for. A bank's commands come in order of time; those of different banks may not. */
+  issued(command: Command, bank: Int, row: Int, cycle: number): void;
 }
-
-export const noDramCounts = (): DramCounts => ({
-  reads: 0,
-  writes: 0,
-  activates: 0,
-  precharges: 0,
-  refreshes: 0,
-  rowHits: 0,
-});
-
-/** Told the cycle at which a queued request's data end, as soon as that is certain. */
-export type ServedListener = (tag: number, bank: number, cycle: number) => void;
-/** A bank's commands come in order of time; those of different banks may not. */
-export type CommandListener = (command: LoggedCommand) => void;
 
 export enum Submitted {
   Queued = -1,
 }
 
-enum None {
-  Row = -1,
-  Command = -1,
-}
+const NO_ROW = -1;
 
 /** What the controller keeps for each bank. */
 enum Bank {
@@ -56,58 +38,50 @@ enum Bank {
 }
 
 export class DramController {
+  readonly counts: DramCounts = new DramCounts();
   /** When `step` would act, if nothing else arrived. */
   nextCycle: number;
-  private nextCommand: Command | None.Command = None.Command;
-  private nextBank = 0;
-  private now = 0;
+  private nextCommand: Command = Command.None;
+  private nextBank: Int = 0;
+  private now: number = 0;
   private refreshDue: number;
-  private counts = noDramCounts();
 
-  private readonly config: DramConfig;
   private readonly timing: CommandTiming;
   private readonly queues: RequestQueues;
-  private readonly banks: Int32Array;
+  private readonly banks: Ints;
   /** How many of a bank's oldest requests the scheduler may choose from. */
-  private readonly window: number;
-  private readonly sharedDepth: number;
+  private readonly window: Int;
   private readonly timesHitsAtOnce: boolean;
-  private readonly servesOldestOnly: boolean;
-  private readonly closesRows: boolean;
 
   constructor(
-    table: RuleTable,
-    private readonly onServed: ServedListener,
-    private readonly log?: CommandListener,
+    private readonly channel: Channel,
+    private readonly listener: DramListener,
+    private readonly logs: boolean = false,
   ) {
-    const { config } = table;
-    const isShared = config.queue.scope === 'channel';
-    this.config = config;
-    this.timing = new CommandTiming(table);
-    this.queues = new RequestQueues(config.banks);
-    this.banks = new Int32Array(config.banks * Bank.Fields).fill(None.Row);
-    this.window = config.scheduler === 'fcfs' ? 1 : config.queue.depth;
-    this.sharedDepth = isShared ? config.queue.depth : 0;
-    this.timesHitsAtOnce = table.banksAreIndependent && !isShared;
-    this.servesOldestOnly = isShared && config.scheduler === 'fcfs';
-    this.closesRows = config.pagePolicy === 'closed';
-    this.refreshDue = config.refreshInterval;
-    this.nextCycle = config.refreshInterval;
+    this.timing = new CommandTiming(channel);
+    this.queues = new RequestQueues(channel.banks);
+    // No row is open, and nothing is planned.
+    this.banks = newInts(channel.banks * Bank.Fields).fill(-1);
+    this.window = channel.isFcfs ? 1 : channel.queueDepth;
+    this.timesHitsAtOnce = channel.banksAreIndependent && !channel.sharesQueue;
+    this.refreshDue = channel.refreshInterval;
+    this.nextCycle = channel.refreshInterval;
   }
 
   /** Requests whose time is not yet known. */
-  get waiting(): number {
+  get waiting(): Int {
     return this.queues.total;
   }
 
   /**
    * Takes a read or a write; arrivals must not go back in time. Returns the cycle at which its data end if that is
    * certain already. Otherwise it returns `Submitted.Queued`, and the listener hears of `tag`, perhaps before the call ends.
+   * @inline
    */
-  submit(bank: number, row: number, command: Command, arrival: number, tag: number): number {
+  submit(bank: Int, row: Int, command: Command, arrival: number, tag: Int): number {
     if (this.nextCycle < arrival) this.advance(arrival);
     const at = bank * Bank.Fields;
-    if (this.timesHitsAtOnce && this.banks[at + Bank.OpenRow] === row && this.banks[at + Bank.Plan] === None.Command) {
+    if (this.timesHitsAtOnce && this.banks[at + Bank.OpenRow] === row && this.banks[at + Bank.Plan] === Command.None) {
       const cycle = later(arrival, this.timing.earliestInBank(command, bank));
       if (cycle < this.refreshDue) return this.access(command, bank, cycle);
     }
@@ -125,12 +99,13 @@ export class DramController {
 
   /** Acts at `nextCycle`. No request may arrive before then afterwards. */
   step(): void {
-    const { nextCommand: command, nextBank: bank, nextCycle: cycle } = this;
-    this.now = cycle;
+    const command = this.nextCommand;
+    const bank = this.nextBank;
+    this.now = this.nextCycle;
     if (command === Command.Refresh) this.refresh();
-    else if (command !== None.Command) {
-      if (command === Command.Activate || command === Command.Precharge) this.switchRow(command, bank);
-      else this.serve(command, bank, cycle);
+    else if (command !== Command.None) {
+      if (isColumnCommand(command)) this.serve(command, bank, this.now);
+      else this.switchRow(command, bank, this.now);
       this.plan(bank);
     }
     this.choose();
@@ -155,7 +130,7 @@ export class DramController {
     for (let at = 0; at < this.banks.length; at += Bank.Fields) {
       const row = this.banks[at + Bank.OpenRow];
       if (row !== other.banks[at + Bank.OpenRow]) return false;
-      if (row !== None.Row && this.banks[at + Bank.Fresh] !== other.banks[at + Bank.Fresh]) return false;
+      if (row !== NO_ROW && this.banks[at + Bank.Fresh] !== other.banks[at + Bank.Fresh]) return false;
     }
     return this.timing.equals(other.timing);
   }
@@ -164,30 +139,20 @@ export class DramController {
   copyFrom(other: DramController): void {
     this.timing.copyFrom(other.timing);
     this.queues.copyFrom(other.queues);
-    this.banks.set(other.banks);
+    copyInto(this.banks, other.banks);
     this.nextCycle = other.nextCycle;
     this.nextCommand = other.nextCommand;
     this.nextBank = other.nextBank;
     this.now = other.now;
     this.refreshDue = other.refreshDue;
-    this.counts = { ...other.counts };
+    this.counts.clear();
+    this.counts.add(other.counts, 1);
   }
 
-  /** Adds `times` the commands issued since the last call to `total`. */
-  moveCountsTo(total: DramCounts, times = 1): void {
-    const { counts } = this;
-    total.reads += counts.reads * times;
-    total.writes += counts.writes * times;
-    total.activates += counts.activates * times;
-    total.precharges += counts.precharges * times;
-    total.refreshes += counts.refreshes * times;
-    total.rowHits += counts.rowHits * times;
-    this.counts = noDramCounts();
-  }
-
-  private enqueue(bank: number, row: number, command: Command, arrival: number, tag: number): void {
-    const { queues } = this;
-    if (this.sharedDepth > 0) while (queues.total >= this.sharedDepth) this.step();
+  /** @inline */
+  private enqueue(bank: Int, row: Int, command: Command, arrival: number, tag: Int): void {
+    const queues = this.queues;
+    while (this.channel.sharesQueue && queues.total >= this.channel.queueDepth) this.step();
     this.now = later(this.now, arrival);
     queues.append(bank, row, command, tag);
     // A miss behind other requests changes no plan.
@@ -197,12 +162,13 @@ export class DramController {
   }
 
   /** Decides what a bank needs next, after serving the hits that nothing can delay. */
-  private plan(bank: number): void {
-    const { banks, queues } = this;
+  private plan(bank: Int): void {
+    const banks = this.banks;
+    const queues = this.queues;
     const at = bank * Bank.Fields;
     const openRow = banks[at + Bank.OpenRow];
     let previous = queues.head(bank);
-    for (let passed = 0; passed < this.window && openRow !== None.Row; ) {
+    for (let passed = 0; passed < this.window && openRow !== NO_ROW; ) {
       const request = queues.next(previous);
       if (request === Request.None) break;
       if (queues.row(request) !== openRow) {
@@ -220,8 +186,8 @@ export class DramController {
     }
     const isWanted = queues.length(bank) > 0;
     banks[at + Bank.Previous] = queues.head(bank);
-    if (openRow === None.Row) banks[at + Bank.Plan] = isWanted ? Command.Activate : None.Command;
-    else banks[at + Bank.Plan] = isWanted || this.closesRows ? Command.Precharge : None.Command;
+    if (openRow === NO_ROW) banks[at + Bank.Plan] = isWanted ? Command.Activate : Command.None;
+    else banks[at + Bank.Plan] = isWanted || this.channel.closesRows ? Command.Precharge : Command.None;
   }
 
   private choose(): void {
@@ -229,18 +195,21 @@ export class DramController {
       this.chooseForRefresh();
       return;
     }
-    const { banks, queues } = this;
+    const banks = this.banks;
+    const queues = this.queues;
+    const servesOldestOnly = this.channel.sharesQueue && this.channel.isFcfs;
     let earliest = this.refreshDue;
-    let chosen: number = Request.None;
-    this.nextCommand = None.Command;
-    for (let bank = 0, at = 0; at < banks.length; bank++, at += Bank.Fields) {
+    let chosen: Int = Request.None;
+    this.nextCommand = Command.None;
+    for (let bank = 0; bank < this.channel.banks; bank++) {
+      const at = bank * Bank.Fields;
       const command = banks[at + Bank.Plan];
-      if (command === None.Command) continue;
+      if (command === Command.None) continue;
       const cycle = later(this.now, this.timing.earliest(command, bank));
       if (cycle > earliest || cycle >= this.refreshDue) continue;
       const request = queues.next(banks[at + Bank.Previous]);
       if (cycle === earliest && !this.goesFirst(request, chosen)) continue;
-      if (this.servesOldestOnly && command >= Command.Read && !this.isOldest(request)) continue;
+      if (servesOldestOnly && isColumnCommand(command) && !this.isOldest(request)) continue;
       earliest = cycle;
       chosen = request;
       this.nextCommand = command;
@@ -253,8 +222,8 @@ export class DramController {
   private chooseForRefresh(): void {
     this.nextCommand = Command.Refresh;
     this.nextCycle = later(this.now, this.timing.earliest(Command.Refresh, 0));
-    for (let bank = 0; bank < this.config.banks; bank++) {
-      if (this.banks[bank * Bank.Fields + Bank.OpenRow] === None.Row) continue;
+    for (let bank = 0; bank < this.channel.banks; bank++) {
+      if (this.banks[bank * Bank.Fields + Bank.OpenRow] === NO_ROW) continue;
       const cycle = later(this.now, this.timing.earliest(Command.Precharge, bank));
       if (this.nextCommand === Command.Precharge && cycle >= this.nextCycle) continue;
       this.nextCommand = Command.Precharge;
@@ -264,47 +233,54 @@ export class DramController {
   }
 
   /** A precharge that serves no request comes last. */
-  private goesFirst(request: number, other: number): boolean {
+  private goesFirst(request: Int, other: Int): boolean {
     return request !== Request.None && (other === Request.None || this.queues.isOlder(request, other));
   }
 
-  private isOldest(request: number): boolean {
-    for (let bank = 0; bank < this.config.banks; bank++) {
+  private isOldest(request: Int): boolean {
+    for (let bank = 0; bank < this.channel.banks; bank++) {
       if (this.goesFirst(this.queues.next(this.queues.head(bank)), request)) return false;
     }
     return true;
   }
 
-  private serve(command: Command, bank: number, cycle: number): void {
+  /** @inline */
+  private serve(command: Command, bank: Int, cycle: number): void {
     const previous = this.banks[bank * Bank.Fields + Bank.Previous];
     const tag = this.queues.tag(this.queues.next(previous));
     this.queues.removeAfter(bank, previous);
-    this.onServed(tag, bank, this.access(command, bank, cycle));
+    this.listener.served(tag, bank, this.access(command, bank, cycle));
   }
 
-  private access(command: Command, bank: number, cycle: number): number {
-    const { banks, counts } = this;
+  /** @inline */
+  private access(command: Command, bank: Int, cycle: number): number {
+    const banks = this.banks;
+    const counts = this.counts;
     const at = bank * Bank.Fields;
-    this.timing.record(command, bank, cycle);
-    if (this.log) this.log({ cycle, command, bank, row: banks[at + Bank.OpenRow] });
-    counts.rowHits += 1 - banks[at + Bank.Fresh];
-    banks[at + Bank.Fresh] = 0;
+    if (this.timesHitsAtOnce) this.timing.recordInBank(command, bank, cycle);
+    else this.timing.record(command, bank, cycle);
+    if (this.logs) this.listener.issued(command, bank, banks[at + Bank.OpenRow], cycle);
+    if (banks[at + Bank.Fresh] === 1) {
+      banks[at + Bank.Fresh] = 0;
+      counts.rowMisses++;
+    }
     if (command === Command.Read) {
       counts.reads++;
-      return cycle + this.config.readLatency;
+      return cycle + this.channel.readLatency;
     }
     counts.writes++;
-    return cycle + this.config.writeLatency;
+    return cycle + this.channel.writeLatency;
   }
 
-  private switchRow(command: Command, bank: number): void {
-    const { banks, queues, now: cycle } = this;
+  private switchRow(command: Command, bank: Int, cycle: number): void {
+    const banks = this.banks;
+    const queues = this.queues;
     const at = bank * Bank.Fields;
     const opens = command === Command.Activate;
     const row = opens ? queues.row(queues.next(queues.head(bank))) : banks[at + Bank.OpenRow];
     this.timing.record(command, bank, cycle);
-    this.log?.({ cycle, command, bank, row });
-    banks[at + Bank.OpenRow] = opens ? row : None.Row;
+    if (this.logs) this.listener.issued(command, bank, row, cycle);
+    banks[at + Bank.OpenRow] = opens ? row : NO_ROW;
     banks[at + Bank.Fresh] = 1;
     if (opens) this.counts.activates++;
     else this.counts.precharges++;
@@ -312,17 +288,17 @@ export class DramController {
 
   private refresh(): void {
     this.timing.record(Command.Refresh, 0, this.now);
-    this.log?.({ cycle: this.now, command: Command.Refresh, bank: 0, row: 0 });
+    if (this.logs) this.listener.issued(Command.Refresh, 0, 0, this.now);
     this.counts.refreshes++;
-    this.refreshDue += this.config.refreshInterval;
+    this.refreshDue += this.channel.refreshInterval;
   }
 
   /** An idle channel refreshes on the dot, and only the last time before `cycle` leaves a trace. */
   private skipIdleRefreshes(cycle: number): void {
-    if (this.waiting > 0 || this.nextCycle !== this.refreshDue || this.log) return;
-    const skipped = Math.floor((cycle - 1 - this.refreshDue) / this.config.refreshInterval);
+    if (this.waiting > 0 || this.nextCycle !== this.refreshDue || this.logs) return;
+    const skipped = Math.floor((cycle - 1 - this.refreshDue) / this.channel.refreshInterval);
     this.counts.refreshes += skipped;
-    this.refreshDue += skipped * this.config.refreshInterval;
+    this.refreshDue += skipped * this.channel.refreshInterval;
     this.nextCycle = this.refreshDue;
   }
 }

@@ -1,5 +1,6 @@
 /** The waiting requests of a channel: a linked list for each bank, in one pool of words that only ever grows. */
-import type { Command } from './config.js';
+import type { Command } from './command.js';
+import { copyInto, type Int, type Ints, newInts } from './dialect.js';
 
 /** A request is named by its place in the pool. Place 0 holds none, and ends a list. */
 export enum Request {
@@ -18,55 +19,56 @@ enum Field {
 const FIRST_CAPACITY = 16;
 
 export class RequestQueues {
-  total = 0;
+  total: Int = 0;
   /** Each list starts at a head that holds no request, so that every request has one before it. */
-  private pool: Int32Array;
-  private readonly tails: Int32Array;
-  private readonly lengths: Int32Array;
-  private used: number;
-  private free: number = Request.None;
-  private serial = 0;
+  private pool: Ints;
+  private readonly tails: Ints;
+  private readonly lengths: Ints;
+  private used: Int;
+  private free: Int = Request.None;
+  private serial: Int = 0;
 
-  constructor(banks: number) {
+  constructor(banks: Int) {
     this.used = (banks + 1) * Field.Count;
-    this.pool = new Int32Array(this.used + FIRST_CAPACITY * Field.Count);
-    this.lengths = new Int32Array(banks);
-    this.tails = new Int32Array(banks);
+    this.pool = newInts((banks + 1 + FIRST_CAPACITY) * Field.Count);
+    this.lengths = newInts(banks);
+    this.tails = newInts(banks);
     for (let bank = 0; bank < banks; bank++) this.tails[bank] = this.head(bank);
   }
 
-  head(bank: number): number {
+  head(bank: Int): Int {
     return (bank + 1) * Field.Count;
   }
 
-  length(bank: number): number {
+  length(bank: Int): Int {
     return this.lengths[bank];
   }
 
-  next(request: number): number {
+  next(request: Int): Int {
     return this.pool[request + Field.Next];
   }
 
-  row(request: number): number {
+  row(request: Int): Int {
     return this.pool[request + Field.Row];
   }
 
-  command(request: number): Command {
+  command(request: Int): Command {
     return this.pool[request + Field.Command];
   }
 
-  tag(request: number): number {
+  tag(request: Int): Int {
     return this.pool[request + Field.Tag];
   }
 
   /** Serials wrap, so they are compared by their difference. */
-  isOlder(request: number, other: number): boolean {
+  isOlder(request: Int, other: Int): boolean {
     return ((this.pool[request + Field.Serial] - this.pool[other + Field.Serial]) | 0) < 0;
   }
 
-  append(bank: number, row: number, command: Command, tag: number): void {
+  /** @inline */
+  append(bank: Int, row: Int, command: Command, tag: Int): void {
     const request = this.free === Request.None ? this.allocate() : this.free;
-    const { pool } = this;
+    const pool = this.pool;
     this.free = pool[request + Field.Next];
     this.serial = (this.serial + 1) | 0;
     pool[request + Field.Next] = Request.None;
@@ -80,8 +82,9 @@ export class RequestQueues {
     this.total++;
   }
 
-  removeAfter(bank: number, previous: number): void {
-    const { pool } = this;
+  /** @inline */
+  removeAfter(bank: Int, previous: Int): void {
+    const pool = this.pool;
     const request = pool[previous + Field.Next];
     pool[previous + Field.Next] = pool[request + Field.Next];
     if (this.tails[bank] === request) this.tails[bank] = previous;
@@ -93,20 +96,20 @@ export class RequestQueues {
 
   copyFrom(other: RequestQueues): void {
     if (this.total === 0 && other.total === 0) return;
-    if (this.pool.length < other.pool.length) this.pool = new Int32Array(other.pool.length);
-    this.pool.set(other.pool);
-    this.tails.set(other.tails);
-    this.lengths.set(other.lengths);
+    if (this.pool.length < other.pool.length) this.pool = newInts(other.pool.length);
+    copyInto(this.pool, other.pool);
+    copyInto(this.tails, other.tails);
+    copyInto(this.lengths, other.lengths);
     this.total = other.total;
     this.used = other.used;
     this.free = other.free;
     this.serial = other.serial;
   }
 
-  private allocate(): number {
+  private allocate(): Int {
     if (this.used === this.pool.length) {
-      const larger = new Int32Array(this.pool.length * 4);
-      larger.set(this.pool);
+      const larger = newInts(this.pool.length * 4);
+      copyInto(larger, this.pool);
       this.pool = larger;
     }
     const request = this.used;

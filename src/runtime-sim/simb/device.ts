@@ -1,13 +1,23 @@
-/** The values of the whole machine: a typed face on the WebAssembly interpreter. */
+/** The whole machine's values and time: a typed face on the WebAssembly engine. */
 import { INSTRUCTION_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
-import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
+import type { SimbMachine } from '../../isa/simb/machine.js';
 import type { VsmData } from '../../isa/simb/program.js';
 import { present } from '../../support/invariant.js';
-import { faultAt, interpreterFault, outOfMemory, type Site } from './faults.js';
+import type { Command } from '../dram/command.js';
+import { interpreterFault, outOfMemory, raceFault, runaway, type Site } from './faults.js';
 import type { LoadedProgram } from './loaded-program.js';
-import type { PhaseTraces } from './phase-traces.js';
-import { Actor, Fault, Limit, Status } from './protocol.js';
-import { type InterpreterExports, instantiateInterpreter } from './wasm.js';
+import { Fault, Limit, Status } from './protocol.js';
+import { timingNumbers } from './timing-setup.js';
+import { type EngineExports, instantiateEngine } from './wasm.js';
+
+export interface BankCommand {
+  readonly vault: number;
+  readonly group: number;
+  readonly command: Command;
+  readonly bank: number;
+  readonly row: number;
+  readonly cycle: number;
+}
 
 /** Where a vault is in its kernel. */
 export interface VaultCursor {
@@ -18,32 +28,43 @@ export interface VaultCursor {
 }
 
 export class Device {
-  readonly wasm: InterpreterExports;
-  private view = new Int32Array(0);
-  private readonly trace: number;
-  private readonly requestCounts: number;
-  private readonly identified = new Set<number>();
+  readonly wasm: EngineExports;
+  /** By vault, the last program installed. */
+  private readonly programs = new Map<number, LoadedProgram>();
   private running?: VaultCursor;
 
-  constructor(readonly machine: SimbMachine) {
-    this.wasm = instantiateInterpreter((kind, pe, value) => {
-      throw kind === Fault.OutOfMemory ? outOfMemory() : interpreterFault(kind, this.site(), pe, value, machine);
+  constructor(
+    readonly machine: SimbMachine,
+    sharesTiming: boolean,
+    log?: (command: BankCommand) => void,
+  ) {
+    this.wasm = instantiateEngine({
+      fault: (kind, pe, value) => {
+        throw kind === Fault.OutOfMemory ? outOfMemory() : interpreterFault(kind, this.site(), pe, value, machine);
+      },
+      race: (vault, pc, pe, otherPc, otherPe, address) => {
+        const program = present(this.programs.get(vault), 'program of a running vault');
+        throw raceFault({ program, vault, pc }, pe, { program, vault, pc: otherPc }, otherPe, address);
+      },
+      logCommand: (vault, group, command, bank, row, cycle) => log?.({ vault, group, command, bank, row, cycle }),
     });
     const { cubes, vaults, groups, pes, dataRegisters, addressRegisters, controlRegisters } = machine;
     const memories = [machine.bankBytes, machine.pgsmBytes, machine.vsmBytes, machine.dram.rowBytes];
     this.wasm.configure(cubes, vaults, groups, pes, dataRegisters, addressRegisters, controlRegisters, ...memories);
     this.wasm.locateGroups();
-    this.trace = this.wasm.traceStart() >>> 0;
-    this.requestCounts = this.allocate(vaultCount(machine) * WORD_BYTES);
+    const numbers = timingNumbers(machine, sharesTiming && !log, log !== undefined);
+    const pointer = this.allocate(numbers.length * Float64Array.BYTES_PER_ELEMENT);
+    new Float64Array(this.wasm.memory.buffer, pointer).set(numbers);
+    this.wasm.configureTiming(pointer, numbers.length);
   }
 
   allocate(bytes: number): number {
     return this.wasm.allocate(bytes) >>> 0;
   }
 
-  /** Valid until the interpreter next allocates. */
+  /** Valid until the next call into the engine, which may grow its memory. */
   wordsAt(pointer: number, count: number): Int32Array {
-    return this.words().subarray(pointer / WORD_BYTES, pointer / WORD_BYTES + count);
+    return new Int32Array(this.wasm.memory.buffer, pointer, count);
   }
 
   /** Puts a program's code and data in its vaults' VSMs. The caller has checked that they fit. */
@@ -52,8 +73,8 @@ export class Device {
     const blocks = [...program.data, ...params];
     for (const vault of program.vaults) {
       wasm.selectVault(vault);
-      if (!this.identified.has(vault)) wasm.identify(vault);
-      this.identified.add(vault);
+      if (!this.programs.has(vault)) wasm.identify(vault);
+      this.programs.set(vault, program);
       wasm.reserveCode(program.lines.length * INSTRUCTION_BYTES);
       for (const { address, words } of blocks) {
         for (let index = 0; index < words.length; index++)
@@ -63,33 +84,19 @@ export class Device {
   }
 
   /** Runs one vault to its next sync or its end, files its trace, and returns the number of instructions. */
-  runPhase(cursor: VaultCursor, traces: PhaseTraces, maxSteps: number): number {
+  runPhase(cursor: VaultCursor, maxSteps: number): number {
     const { wasm } = this;
     const { vault, program, pc } = cursor;
     this.running = cursor;
-    wasm.enter(vault, program.code, program.lines.length, program.flow, this.requestCounts, pc);
+    wasm.enter(vault, program.code, program.lines.length, program.flow, program.plan, pc);
     let steps = 0;
-    let hash = pc;
     for (let status = Status.Running; status === Status.Running; ) {
       status = wasm.run(Math.min(Limit.Slice, maxSteps + 1 - steps));
       steps += wasm.stepsInSlice();
       if (steps > maxSteps) throw runaway(this.site(), `${maxSteps} instructions since the last barrier`);
-      hash = wasm.hashTrace(hash);
-      if (!traces.append(this.words(), this.trace / WORD_BYTES, wasm.traceWords())) {
-        throw runaway(this.site(), 'more accesses since the last barrier than the simulator can record');
-      }
     }
-    traces.close(cursor, hash, wasm.usedBanksInPhase() !== 0, wasm.requestsInPhase());
     cursor.pc = wasm.programCounter();
     return steps;
-  }
-
-  /** The reqs that have named each vault since the last call. */
-  takeRequestCounts(): Int32Array {
-    const counts = this.wordsAt(this.requestCounts, vaultCount(this.machine));
-    const taken = counts.slice();
-    counts.fill(0);
-    return taken;
   }
 
   /** How often each instruction has run, summed over vaults and launches. */
@@ -99,18 +106,7 @@ export class Device {
     return counts;
   }
 
-  /** Growing the memory empties every view of it. */
-  private words(): Int32Array {
-    if (this.view.length === 0) this.view = new Int32Array(this.wasm.memory.buffer);
-    return this.view;
-  }
-
   private site(): Site {
     return { ...present(this.running, 'running vault'), pc: this.wasm.programCounter() };
   }
 }
-
-export const runaway = (site: Site, excess: string) =>
-  faultAt(site, Actor.ControlCore, `seems to be in a runaway loop: ${excess}`, {
-    help: "check the loop's counter and its `cjump`; if the loop does end, raise `maxSteps`",
-  });

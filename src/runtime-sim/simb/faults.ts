@@ -13,6 +13,8 @@ export interface Site {
   readonly vault: number;
 }
 
+const SYNC_BETWEEN = 'a `sync` is needed between them';
+
 type Details = Pick<Diagnostic, 'help' | 'notes'>;
 
 export const spanAt = ({ program, pc }: Site) => program.lines[Math.min(pc, program.lines.length - 1)]?.span;
@@ -78,9 +80,28 @@ export function interpreterFault(kind: Fault, site: Site, pe: number, value: num
       );
     case Fault.StoreToRequested:
       return fault(`stores to bank address ${hex(value)}, which a \`req\` reads in the same phase`, SYNC_BETWEEN);
+    case Fault.TraceFull:
+      return runaway(site, 'more accesses since the last barrier than the simulator can record');
     case Fault.OutOfMemory:
       return outOfMemory();
   }
 }
 
-export const SYNC_BETWEEN = 'a `sync` is needed between them';
+/** `other` is the ld_pgsm or st_pgsm in flight. */
+export function raceFault(site: Site, pe: number, other: Site, otherPe: number, address: number): PimcError {
+  const { mnemonic } = other.program.lines[other.pc].instruction;
+  return faultAt(
+    site,
+    pe,
+    `races with PE ${otherPe}, whose \`${mnemonic}\` at PGSM address ${hex(address)} is in flight`,
+    {
+      notes: [{ message: 'it was issued here', span: spanAt(other) }],
+      help: SYNC_BETWEEN,
+    },
+  );
+}
+
+export const runaway = (site: Site, excess: string): PimcError =>
+  faultAt(site, Actor.ControlCore, `seems to be in a runaway loop: ${excess}`, {
+    help: "check the loop's counter and its `cjump`; if the loop does end, raise `maxSteps`",
+  });

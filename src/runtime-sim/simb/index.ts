@@ -1,4 +1,4 @@
-/** Simulates a SIMB build: values in WebAssembly (assembly/), cycles in TypeScript (timing/). */
+/** Simulates a SIMB build: this loads it and takes its steps, and the WebAssembly engine in assembly/ runs it. */
 import { assembleKernel } from '../../isa/simb/assemble.js';
 import { INSTRUCTION_BYTES, LANES, VECTOR_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
 import { outputArrayName, type ParamSlot, type SimbManifest, type Step } from '../../isa/simb/manifest.js';
@@ -8,14 +8,12 @@ import { present } from '../../support/invariant.js';
 import { elementCount, type NdArray } from '../../support/nd-array.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { SimulationResult } from '../result.js';
-import { Device } from './device.js';
+import { type BankCommand, Device } from './device.js';
 import { loadProgram } from './loaded-program.js';
 import { HostLink } from './placement.js';
-import { DEFAULT_MAX_STEPS, KernelRunner, type LoadedKernel } from './run-kernel.js';
+import { Stall, Total } from './protocol.js';
+import { DEFAULT_MAX_STEPS, type LoadedKernel, runKernel } from './run-kernel.js';
 import { InstructionTally } from './tally.js';
-import { namedStalls } from './timing/activity.js';
-import { MachineTiming } from './timing/machine-timing.js';
-import type { GroupCommandListener } from './timing/vault-memory.js';
 
 const SECONDS_A_NANOSECOND = 1e-9;
 /** The least step of progress that is worth telling. */
@@ -33,7 +31,7 @@ export interface SimbOptions {
   /** The most instructions that a vault may run between two barriers before it counts as a runaway. */
   readonly maxSteps?: number;
   /** Hears every DRAM command. It turns sharing off. */
-  readonly onDramCommand?: GroupCommandListener;
+  readonly onDramCommand?: (command: BankCommand) => void;
 }
 
 /** `kernels` gives each kernel's assembly by its name. Inputs and params must fit the manifest. */
@@ -49,8 +47,6 @@ class Simulation {
   private readonly started = performance.now();
   private readonly device: Device;
   private readonly link: HostLink;
-  private readonly timing: MachineTiming;
-  private readonly runner: KernelRunner;
   private readonly params: readonly VsmData[];
   private readonly arrays: Map<string, NdArray>;
   private readonly loaded = new Map<string, LoadedKernel>();
@@ -65,11 +61,9 @@ class Simulation {
     private readonly manifest: SimbManifest,
     private readonly options: SimbOptions,
   ) {
-    const { shareTiming = true, maxSteps = DEFAULT_MAX_STEPS, onDramCommand } = options;
-    this.device = new Device(manifest.machine);
+    const { shareTiming = true, onDramCommand } = options;
+    this.device = new Device(manifest.machine, shareTiming, onDramCommand);
     this.link = new HostLink(this.device);
-    this.timing = new MachineTiming(manifest.machine, shareTiming && !onDramCommand, onDramCommand);
-    this.runner = new KernelRunner(this.device, this.timing, maxSteps);
     this.params = manifest.params.map((slot) => paramData(slot, options.params.get(slot.name)));
     this.arrays = new Map(options.inputs);
   }
@@ -137,9 +131,9 @@ class Simulation {
       const dataWords = program.data.reduce((sum, { words }) => sum + words.length, 0);
       this.host.bytesIn += program.lines.length * INSTRUCTION_BYTES + dataWords * WORD_BYTES;
     }
-    const start = this.timing.now;
-    this.runner.run(kernel, onProgress);
-    return this.timing.now - start;
+    const start = this.device.wasm.now();
+    runKernel(this.device, kernel, this.options.maxSteps ?? DEFAULT_MAX_STEPS, onProgress);
+    return this.device.wasm.now() - start;
   }
 
   private addToStage(name: string, placement: 'device' | 'host', cycles: number): void {
@@ -160,9 +154,10 @@ class Simulation {
 
   private result(): SimulationResult {
     const { machine, outputs } = this.manifest;
-    const { host, timing } = this;
+    const { host } = this;
+    const { finish, now, total } = this.device.wasm;
     const started = performance.now();
-    const activity = timing.finish();
+    finish();
     const tally = new InstructionTally(machine);
     for (const program of [...this.loaded.values()].flatMap(({ programs }) => programs)) {
       const counts = this.device.profile(program);
@@ -170,25 +165,27 @@ class Simulation {
     }
     const simulate = this.simulateMs + performance.now() - started;
 
-    const seconds = timing.now * machine.tCK * SECONDS_A_NANOSECOND;
-    const { reads, writes, activates, rowHits } = activity.dram;
+    const seconds = now() * machine.tCK * SECONDS_A_NANOSECOND;
+    const [reads, writes, activates] = [total(Total.Reads), total(Total.Writes), total(Total.Activates)];
     const accesses = reads + writes;
     return {
       outputs: new Map(outputs.map(({ name }) => [name, this.arrayNamed(outputArrayName(name))])),
-      cycles: timing.now,
+      cycles: now(),
       seconds,
       stages: this.stages,
       host: { ...host, cycles: host.cycles + Math.ceil((host.bytesIn + host.bytesOut) / machine.host.bytesPerCycle) },
-      instructions: tally.instructions(activity.vaultCycles),
-      stalls: namedStalls(activity.stalls),
+      instructions: tally.instructions(total(Total.VaultCycles)),
+      stalls: Object.fromEntries(
+        Array.from({ length: Stall.Count }, (_, cause) => [Stall[cause], total(Total.Stalls + cause)]),
+      ),
       dram: {
         reads,
         writes,
         activates,
-        rowHitRate: accesses === 0 ? 0 : rowHits / accesses,
+        rowHitRate: accesses === 0 ? 0 : 1 - total(Total.RowMisses) / accesses,
         bytesPerSecond: accesses === 0 ? 0 : (accesses * VECTOR_BYTES) / seconds,
       },
-      energy: tally.energy(activity),
+      energy: tally.energy(total),
       kernels: this.launches,
       wallMs: { load: performance.now() - this.started - simulate, simulate },
     };

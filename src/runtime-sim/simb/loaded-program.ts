@@ -9,18 +9,18 @@ import {
   operandValue,
 } from '../../isa/simb/operands.js';
 import type { Program, VsmData } from '../../isa/simb/program.js';
-import { Code, Limit } from './protocol.js';
-import { planTiming } from './timing/plan.js';
+import { Code, Limit, Plan } from './protocol.js';
+import { planTiming } from './timing-plan.js';
 
 /** A program in the forms that the interpreter and the timing model read. */
 export interface LoadedProgram {
   readonly vaults: readonly number[];
   readonly data: readonly VsmData[];
   readonly lines: readonly InstructionLine[];
-  /** Pointers into the interpreter's memory: the decoded code, and the counts from which its profile follows. */
+  /** Pointers into the engine's memory: the decoded code, the counts behind its profile, and its timing records. */
   readonly code: number;
   readonly flow: number;
-  readonly plan: Int32Array;
+  readonly plan: number;
 }
 
 interface Heap {
@@ -33,13 +33,15 @@ export function loadProgram(program: Program, machine: SimbMachine, heap: Heap):
   const records = lines.length + 1;
   const code = heap.allocate(records * Code.Bytes);
   const flow = heap.allocate(records * Float64Array.BYTES_PER_ELEMENT);
+  const plan = heap.allocate(records * Plan.Words * WORD_BYTES);
+  planTiming(lines, machine, heap.wordsAt(plan, records * Plan.Words));
   const stride = Code.Bytes / WORD_BYTES;
   const words = heap.wordsAt(code, records * stride);
   const everyPe = allPes(machine);
   for (let index = 0; index < lines.length; index++) decode(lines[index].instruction, everyPe, words, index * stride);
   words[lines.length * stride] = Limit.EndOpcode;
   const vaults = program.vaults ?? [...Array(vaultCount(machine)).keys()];
-  return { vaults, data: program.data, lines, code, flow, plan: planTiming(lines, machine) };
+  return { vaults, data: program.data, lines, code, flow, plan };
 }
 
 function decode(instruction: Instruction, everyPe: number, words: Int32Array, at: number): void {

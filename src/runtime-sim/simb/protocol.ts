@@ -1,5 +1,5 @@
 /**
- * What the WebAssembly interpreter and the TypeScript around it agree on. Both compilers read this file, so it holds
+ * What the WebAssembly module and the TypeScript around it agree on. Both compilers read this file, so it holds
  * only enums.
  *
  * The interpreter leaves a trace of 32-bit words, with all that timing needs and the code does not say:
@@ -66,10 +66,102 @@ export enum Fault {
   ReplyNotCertain,
   RequestOfStored,
   StoreToRequested,
+  TraceFull,
   OutOfMemory,
 }
 
 export enum Actor {
   /** In place of a PE's number. */
   ControlCore = -1,
+}
+
+/** How the timing model treats an instruction. Those from `Compute` on are broadcast to the PEs. */
+export enum Kind {
+  Barrier,
+  Control,
+  Jump,
+  ControlVsm,
+  Request,
+  Compute,
+  Vsm,
+  ReadPgsm,
+  WritePgsm,
+  LoadRegister,
+  StoreRegister,
+  LoadPgsm,
+  StorePgsm,
+}
+
+/** The words of an instruction's record for the timing model. */
+export enum Plan {
+  Kind,
+  Latency,
+  Pes,
+  Lanes,
+  /** Registers of all three files are numbered in one range; -1 is none. */
+  Written,
+  ReadCount,
+  Reads,
+  /** A req reads up to six registers. */
+  Words = 12,
+}
+
+/** The numbers that set up the timing model; a DRAM channel's settings follow them. */
+export enum Parameter {
+  IssuedQueue,
+  Registers,
+  OnBaseDie,
+  VaultColumns,
+  CubeColumns,
+  Outstanding,
+  TTSV,
+  TADDRRF,
+  TVSM,
+  TJUMP,
+  TCONTROL,
+  TNoC,
+  /** For each kind of packet: its bytes, and the cycles for which it holds a link in a cube and one between cubes. */
+  RequestBytes,
+  RequestOnChip,
+  RequestSerdes,
+  ReplyBytes,
+  ReplyOnChip,
+  ReplySerdes,
+  SharesTiming,
+  LogsCommands,
+  Count,
+}
+
+/** Why a vault issues nothing in a cycle, under the report's names. */
+export enum Stall {
+  trueHazard,
+  antiHazard,
+  outputHazard,
+  bankResult,
+  bankOperand,
+  queueFull,
+  tsv,
+  vsmPort,
+  pgsmTransfer,
+  requestLimit,
+  jump,
+  drain,
+  barrier,
+  Count,
+}
+
+/** What the timing model counts, summed over vaults. */
+export enum Total {
+  Reads,
+  Writes,
+  Activates,
+  Precharges,
+  RowMisses,
+  /** 128-bit transfers. */
+  TsvSlots,
+  SerdesBytes,
+  /** Each kernel's cycles times the vaults that take part in it. */
+  VaultCycles,
+  /** One for each `Stall`. */
+  Stalls,
 }

@@ -1,11 +1,9 @@
 /** One launch of a kernel, phase by phase: first the values of every vault, then the time that they took. */
 import { operandValue } from '../../isa/simb/operands.js';
-import { type Device, runaway, type VaultCursor } from './device.js';
-import { faultAt, spanAt } from './faults.js';
+import type { Device, VaultCursor } from './device.js';
+import { faultAt, runaway, spanAt } from './faults.js';
 import type { LoadedProgram } from './loaded-program.js';
-import { PhaseTraces } from './phase-traces.js';
 import { Actor } from './protocol.js';
-import type { MachineTiming } from './timing/machine-timing.js';
 
 /** A vault's instructions between two barriers. */
 export const DEFAULT_MAX_STEPS = 200_000_000;
@@ -13,59 +11,48 @@ export const DEFAULT_MAX_STEPS = 200_000_000;
 const KERNEL_ALLOWANCE = 5;
 /** A sync counts as the instructions that take as long to simulate. */
 const STEPS_A_SYNC = 50;
-/** In a kernel without req, traces beyond this many words are timed at once rather than kept. */
-const WORDS_WORTH_KEEPING = 1 << 22;
+/** In a kernel without req, traces beyond this many bytes are timed at once rather than kept. */
+const BYTES_WORTH_KEEPING = 16 << 20;
 
 export interface LoadedKernel {
   readonly programs: readonly LoadedProgram[];
   readonly hasRequests: boolean;
 }
 
-export class KernelRunner {
-  private readonly traces = new PhaseTraces();
-
-  constructor(
-    private readonly device: Device,
-    private readonly timing: MachineTiming,
-    private readonly maxSteps: number,
-  ) {}
-
-  /** The programs must be installed. `onProgress` hears a rough fraction of the kernel. */
-  run({ programs, hasRequests }: LoadedKernel, onProgress?: (fraction: number) => void): void {
-    const { device, timing, traces, maxSteps } = this;
-    const cursors = programs.flatMap((program) => program.vaults.map((vault) => ({ vault, program, pc: 0 })));
-    cursors.sort((a, b) => a.vault - b.vault);
-    if (cursors.length === 0) return;
-    timing.beginKernel(cursors.map(({ vault }) => vault));
-    let stepsLeft = maxSteps * KERNEL_ALLOWANCE;
-    for (;;) {
-      device.wasm.beginPhase(hasRequests);
-      const startPc = cursors[0].pc;
-      for (let index = 0; index < cursors.length; index++) {
-        const cursor = cursors[index];
-        stepsLeft -= device.runPhase(cursor, traces, maxSteps);
-        if (!hasEnded(cursor)) stepsLeft -= STEPS_A_SYNC;
-        if (stepsLeft < 0) throw runaway(cursor, `the kernel is past ${maxSteps * KERNEL_ALLOWANCE} steps in all`);
-        if (!hasRequests && traces.length > WORDS_WORTH_KEEPING) this.timeTraces();
-        if (!onProgress) continue;
-        const reached = startPc + ((cursors[0].pc - startPc) * (index + 1)) / cursors.length;
-        onProgress(reached / (cursors[0].program.lines.length + 1));
-      }
-      this.timeTraces();
-      checkAgreement(cursors);
-      if (hasEnded(cursors[0])) break;
-      timing.sync();
-      for (const cursor of cursors) cursor.pc++;
+/** The programs must be installed. `onProgress` hears a rough fraction of the kernel. */
+export function runKernel(
+  device: Device,
+  kernel: LoadedKernel,
+  maxSteps: number,
+  onProgress?: (fraction: number) => void,
+) {
+  const { wasm } = device;
+  const { programs, hasRequests } = kernel;
+  const cursors = programs.flatMap((program) => program.vaults.map((vault) => ({ vault, program, pc: 0 })));
+  cursors.sort((a, b) => a.vault - b.vault);
+  if (cursors.length === 0) return;
+  for (const { vault } of cursors) wasm.join(vault);
+  wasm.beginKernel();
+  let stepsLeft = maxSteps * KERNEL_ALLOWANCE;
+  for (;;) {
+    wasm.beginPhase(hasRequests);
+    const startPc = cursors[0].pc;
+    for (let index = 0; index < cursors.length; index++) {
+      const cursor = cursors[index];
+      stepsLeft -= device.runPhase(cursor, maxSteps) + (hasEnded(cursor) ? 0 : STEPS_A_SYNC);
+      if (stepsLeft < 0) throw runaway(cursor, `the kernel is past ${maxSteps * KERNEL_ALLOWANCE} steps in all`);
+      if (!hasRequests && wasm.traceBytes() > BYTES_WORTH_KEEPING) wasm.timeTraces();
+      if (!onProgress) continue;
+      const reached = startPc + ((cursors[0].pc - startPc) * (index + 1)) / cursors.length;
+      onProgress(reached / (cursors[0].program.lines.length + 1));
     }
-    timing.endKernel();
+    wasm.timeTraces();
+    checkAgreement(cursors);
+    if (hasEnded(cursors[0])) break;
+    wasm.sync();
+    for (const cursor of cursors) cursor.pc++;
   }
-
-  private timeTraces(): void {
-    const { traces } = this;
-    const hasRequests = traces.distinct.some(({ requests }) => requests > 0);
-    this.timing.time(traces, hasRequests ? this.device.takeRequestCounts() : undefined);
-    traces.clear();
-  }
+  wasm.endKernel();
 }
 
 const hasEnded = ({ program, pc }: VaultCursor): boolean => pc === program.lines.length;

@@ -9,8 +9,7 @@ import {
 import { pesPerVault, type SimbMachine } from '../../isa/simb/machine.js';
 import { usesExtension } from '../../isa/simb/operands.js';
 import type { SimulationResult } from '../result.js';
-import { countBits } from './phase-traces.js';
-import type { Activity } from './timing/activity.js';
+import { Total } from './protocol.js';
 
 const VECTOR_BITS = VECTOR_BYTES * 8;
 const JOULES_A_PICOJOULE = 1e-12;
@@ -49,18 +48,18 @@ export class InstructionTally {
     return { total, byKind, byCategory, extensions, ipc: vaultCycles === 0 ? 0 : total / vaultCycles };
   }
 
-  energy({ dram, tsvSlots, serdesBytes }: Activity): SimulationResult['energy'] {
+  energy(total: (name: Total) => number): SimulationResult['energy'] {
     const { energy } = this.machine;
     const picojoules = {
-      dramReadWrite: (dram.reads + dram.writes) * energy.readWrite,
-      dramActivatePrecharge: (dram.activates + dram.precharges) * energy.activatePrecharge,
+      dramReadWrite: (total(Total.Reads) + total(Total.Writes)) * energy.readWrite,
+      dramActivatePrecharge: (total(Total.Activates) + total(Total.Precharges)) * energy.activatePrecharge,
       simdUnit: this.uses.simdUnit * energy.simdUnit,
       integerAlu: this.uses.integerAlu * energy.integerAlu,
       dataRegisters: this.uses.d * energy.dataRegister,
       addressRegisters: this.uses.a * energy.addressRegister,
       peBus: this.uses.peBus * VECTOR_BITS * energy.peBus,
-      tsv: tsvSlots * VECTOR_BITS * energy.tsv,
-      serdes: serdesBytes * 8 * energy.serdes,
+      tsv: total(Total.TsvSlots) * VECTOR_BITS * energy.tsv,
+      serdes: total(Total.SerdesBytes) * 8 * energy.serdes,
     };
     const parts = Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE] as const);
     return { joules: parts.reduce((sum, [, joules]) => sum + joules, 0), parts: Object.fromEntries(parts) };
@@ -68,6 +67,12 @@ export class InstructionTally {
 }
 
 const touchesMemory = (mnemonic: Mnemonic): boolean => instructionSpec(mnemonic).operands.some(({ memory }) => memory);
+
+function countBits(mask: number): number {
+  let count = 0;
+  for (let left = mask | 0; left !== 0; left &= left - 1) count++;
+  return count;
+}
 
 function increase(counts: Record<string, number>, key: string, amount: number): void {
   counts[key] = (counts[key] ?? 0) + amount;

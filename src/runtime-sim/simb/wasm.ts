@@ -1,12 +1,14 @@
-import { INTERPRETER_BASE64 } from './interpreter.generated.js';
+import type { Command } from '../dram/command.js';
+import { ENGINE_BASE64 } from './engine.generated.js';
 import type { Fault, Status } from './protocol.js';
 
-/** The functions of assembly/index.ts. A pointer comes back signed, and a boolean as 0 or 1. */
-export interface InterpreterExports {
+/** The functions of assembly/index.ts. A pointer comes back signed. */
+export interface EngineExports {
   readonly memory: WebAssembly.Memory;
+  allocate(bytes: number): number;
+
   configure(...shape: number[]): void;
   locateGroups(): void;
-  allocate(bytes: number): number;
   reserveBanks(vault: number, bytes: number): void;
   transfer(toBanks: boolean, words: number, pes: number, addresses: number, count: number): void;
   broadcast(words: number, addresses: number, count: number): void;
@@ -15,21 +17,34 @@ export interface InterpreterExports {
   reserveCode(codeBytes: number): void;
   storeVsmWord(address: number, value: number): void;
   beginPhase(hasRequests: boolean): void;
-  enter(vault: number, code: number, length: number, flow: number, requestCounts: number, pc: number): void;
+  enter(vault: number, code: number, length: number, flow: number, plan: number, pc: number): void;
   run(limit: number): Status;
   programCounter(): number;
   stepsInSlice(): number;
-  requestsInPhase(): number;
-  usedBanksInPhase(): number;
-  traceStart(): number;
-  traceWords(): number;
-  hashTrace(hash: number): number;
+  traceBytes(): number;
+
+  configureTiming(numbers: number, length: number): void;
+  join(vault: number): void;
+  beginKernel(): void;
+  timeTraces(): void;
+  sync(): void;
+  endKernel(): void;
+  finish(): void;
+  now(): number;
+  total(index: number): number;
 }
+
+/** The functions of assembly/host.ts. */
+export type EngineImports = {
+  fault(kind: Fault, pe: number, value: number): never;
+  race(vault: number, pc: number, pe: number, otherPc: number, otherPe: number, address: number): never;
+  logCommand(vault: number, group: number, command: Command, bank: number, row: number, cycle: number): void;
+};
 
 let compiled: WebAssembly.Module | undefined;
 
-/** A fresh interpreter, with its own memory. */
-export function instantiateInterpreter(fault: (kind: Fault, pe: number, value: number) => never): InterpreterExports {
-  compiled ??= new WebAssembly.Module(Buffer.from(INTERPRETER_BASE64, 'base64'));
-  return new WebAssembly.Instance(compiled, { 'host.js': { fault } }).exports as unknown as InterpreterExports;
+/** A fresh engine, with its own memory. */
+export function instantiateEngine(imports: EngineImports): EngineExports {
+  compiled ??= new WebAssembly.Module(Buffer.from(ENGINE_BASE64, 'base64'));
+  return new WebAssembly.Instance(compiled, { 'host.js': imports }).exports as unknown as EngineExports;
 }

@@ -1,9 +1,11 @@
-/** The interpreter's exports; `InterpreterExports` in ../wasm.ts gives their types. */
-export { reserveBanks } from './banks.js';
+/** The module's exports; `EngineExports` in ../wasm.ts gives their types. */
 export { allocate } from './heap.js';
-export { broadcast, transfer } from './host-link.js';
-export { enter, programCounter, requestsInPhase, run, stepsInSlice, usedBanksInPhase } from './interpreter.js';
-export { beginPhase } from './phase.js';
-export { locateGroups, reserveCode, storeVsmWord } from './scratchpads.js';
-export { hashTrace, traceStart, traceWords } from './trace.js';
+export { beginKernel, configureTiming, endKernel, finish, join, now, sync, timeTraces } from './timing/clock.js';
+export { total } from './timing/totals.js';
+export { traceBytes } from './traces.js';
+export { reserveBanks } from './values/banks.js';
+export { broadcast, transfer } from './values/host-link.js';
+export { enter, programCounter, run, stepsInSlice } from './values/interpreter.js';
+export { beginPhase } from './values/phase.js';
+export { locateGroups, reserveCode, storeVsmWord } from './values/scratchpads.js';
 export { configure, identify, selectVault } from './vault.js';

@@ -28,8 +28,7 @@ export let pgsmBytes: u32 = 0;
 export let vsmBytes: u32 = 0;
 export let rowShift: u32 = 0;
 
-let firstVault: usize = 0;
-let vaultBytes: usize = 0;
+let starts!: StaticArray<usize>;
 let addressOffset: usize = 0;
 let dataOffset: usize = 0;
 let pageTableOffset: usize = 0;
@@ -41,7 +40,7 @@ export let current: usize = 0;
 
 export function configure(
   cubeCount: u32,
-  vaultCount: u32,
+  vaults: u32,
   groupCount: u32,
   peCount: u32,
   dataRegisters: u32,
@@ -53,7 +52,7 @@ export function configure(
   rowBytes: u32,
 ): void {
   cubes = cubeCount;
-  vaultsPerCube = vaultCount;
+  vaultsPerCube = vaults;
   groups = groupCount;
   pesPerGroup = peCount;
   pesPerVault = groups * pesPerGroup;
@@ -70,12 +69,16 @@ export function configure(
   pgsmOffset = pageTableOffset + wholeTurns(((bank >> PAGE_BITS) + 1) << WORD_SHIFT);
   vsmOffset = pgsmOffset + wholeTurns(groups * pgsm);
   // The VSM is followed by a mark for each of its words.
-  vaultBytes = vsmOffset + wholeTurns(2 * vsm);
-  firstVault = allocate(usize(min(u64(vaultBytes) * u64(cubes * vaultsPerCube), u64(u32.MAX_VALUE))));
+  starts = new StaticArray<usize>(vaultCount());
+  for (let vault = 0; vault < starts.length; vault++) starts[vault] = allocate(vsmOffset + 2 * vsm);
+}
+
+export function vaultCount(): i32 {
+  return cubes * vaultsPerCube;
 }
 
 export function selectVault(vault: u32): void {
-  current = firstVault + vault * vaultBytes;
+  current = starts[vault];
 }
 
 /** Fills the read-only registers of the vault that runs, in the order of `ID_REGISTERS`. */
@@ -104,7 +107,7 @@ export function dataRegister(index: u32): usize {
 }
 
 export function pageTableOf(vault: u32): usize {
-  return firstVault + vault * vaultBytes + pageTableOffset;
+  return starts[vault] + pageTableOffset;
 }
 
 export function pageTable(): usize {

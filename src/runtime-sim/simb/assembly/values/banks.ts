@@ -2,12 +2,10 @@
  * A vault's banks, in pages allocated on first touch. A page holds a row of all PEs for each of its vectors, then a
  * mark for each: the last phase that touched it, the PEs that stored to it then, and those that a req read.
  */
-import { Actor, Fault } from '../protocol.js';
-import { allocate } from './heap.js';
-import { fault } from './host.js';
-import { phase, watchesStores } from './phase.js';
-import { copyVectors, laneMask, pesHolding, storeLanes, wordOf } from './rows.js';
-import { emit, emitRows } from './trace.js';
+import { Actor, Fault } from '../../protocol.js';
+import { allocate } from '../heap.js';
+import { fault } from '../host.js';
+import { emit } from '../traces.js';
 import {
   ALL_LANES,
   bankBytes,
@@ -18,7 +16,10 @@ import {
   rowShift,
   VECTOR_SHIFT,
   WORD_SHIFT,
-} from './vault.js';
+} from '../vault.js';
+import { emitRows } from './changes.js';
+import { phase, watchesStores } from './phase.js';
+import { copyVectors, laneMask, pesAstray, pesHolding, storeLanes, wordOf } from './rows.js';
 
 const PAGE_VECTORS: u32 = 1 << (PAGE_BITS - VECTOR_SHIFT);
 const MARK_BYTES: u32 = 12;
@@ -36,7 +37,7 @@ export function loadFromBanks(to: usize, addresses: usize, pes: u32, lanes: u32)
   for (; pes !== 0; pes &= pes - 1) {
     const pe = ctz(pes);
     const offset = pe << VECTOR_SHIFT;
-    storeLanes(to + offset, v128.load(vectorRow(table, checked(wordOf(addresses, pe), pe)) + offset), mask);
+    storeLanes(to + offset, v128.load(vectorRow(table, wordOf(addresses, pe)) + offset), mask);
   }
 }
 
@@ -50,7 +51,7 @@ export function storeToBanks(addresses: usize, from: usize, pes: u32): void {
   }
   for (; pes !== 0; pes &= pes - 1) {
     const pe = ctz(pes);
-    const address = checked(wordOf(addresses, pe), pe);
+    const address = wordOf(addresses, pe);
     v128.store(vectorRow(table, address) + (pe << VECTOR_SHIFT), v128.load(from + (pe << VECTOR_SHIFT)));
     if (watchesStores) markStore(table, address, 1 << pe);
   }
@@ -76,15 +77,17 @@ export function reserveBanks(vault: u32, bytes: u32): void {
   }
 }
 
-/** The vectors of all PEs at an address. */
+/** The vectors of all PEs at an address. @inline */
 export function vectorRow(table: usize, address: u32): usize {
   return pageOf(table, address) + vectorInPage(address) * dataRowBytes;
 }
 
-/** Also checks the address that the PEs share, if they do, and traces their rows. */
+/** Also checks the PEs' addresses, and traces their rows. */
 function isUniform(addresses: usize, pes: u32): bool {
   const first = wordOf(addresses, ctz(pes));
   if ((pes & ~pesHolding(addresses, first)) !== 0) {
+    const astray = pes & pesAstray(addresses, 0, bankBytes - 1, 15);
+    if (astray !== 0) checked(wordOf(addresses, ctz(astray)), ctz(astray));
     emitRows(addresses, pes);
     return false;
   }
@@ -102,6 +105,7 @@ function vectorInPage(address: u32): u32 {
   return (address >> VECTOR_SHIFT) & (PAGE_VECTORS - 1);
 }
 
+/** @inline */
 function pageOf(table: usize, address: u32): usize {
   const entry = table + ((address >> PAGE_BITS) << WORD_SHIFT);
   const page = load<usize>(entry);

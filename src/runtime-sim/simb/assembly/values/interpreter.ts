@@ -1,11 +1,8 @@
 /** Computes the values of one vault's instructions, in program order and with no notion of time. */
-import { Actor, Code, Fault, Limit, Status, Trace } from '../protocol.js';
-import { loadFromBanks, readRemoteVector, storeToBanks } from './banks.js';
-import { fault } from './host.js';
-import { copyVectors, copyWords, fillWords, splatVectors } from './rows.js';
-import { forgetReplies, loadVsmWord, movePgsm, moveVsm, receiveReply, storeVsmWord } from './scratchpads.js';
-import { Opcode, sweep } from './table.generated.js';
-import { emit, emitPgsmAddresses, forgetChanges, rewindTrace } from './trace.js';
+import { Actor, Code, Fault, Limit, Status, Trace } from '../../protocol.js';
+import { fault } from '../host.js';
+import { expectRequest } from '../timing/network.js';
+import { emit, fileTrace, reserveSlice } from '../traces.js';
 import {
   ADDRESS_ROW_BYTES,
   ALL_LANES,
@@ -24,7 +21,12 @@ import {
   VECTOR_SHIFT,
   vaultsPerCube,
   WORD_SHIFT,
-} from './vault.js';
+} from '../vault.js';
+import { loadFromBanks, readRemoteVector, storeToBanks } from './banks.js';
+import { emitPgsmAddresses, forgetChanges } from './changes.js';
+import { copyVectors, copyWords, fillWords, splatVectors } from './rows.js';
+import { forgetReplies, loadVsmWord, movePgsm, moveVsm, receiveReply, storeVsmWord } from './scratchpads.js';
+import { Opcode, sweep } from './table.generated.js';
 
 const spareRow = memory.data(MOST_DATA_ROW_BYTES, 64);
 const scalarRow = memory.data(MOST_DATA_ROW_BYTES, 64);
@@ -34,35 +36,39 @@ const directRows = memory.data(2 * i32(ADDRESS_ROW_BYTES), 64);
 let code: usize = 0;
 let codeLength: u32 = 0;
 let flow: usize = 0;
-let requestsTo: usize = 0;
+let plan: usize = 0;
+let runningVault: u32 = 0;
+let startPc: u32 = 0;
 let instruction: usize = 0;
 
 let steps: u32 = 0;
-let requests: u32 = 0;
+let sentRequests = false;
 let usedBanks = false;
 let tracesPgsm = false;
 
 /**
  * Readies a vault for a phase. `flowCounts` gets, for each instruction, how much more often it ran than the one
- * before it, as f64. `requestCounts` gets the reqs that name each vault.
+ * before it, as f64.
  */
-export function enter(vault: u32, program: usize, length: u32, flowCounts: usize, requestCounts: usize, pc: u32): void {
+export function enter(vault: u32, program: usize, length: u32, flowCounts: usize, timingPlan: usize, pc: u32): void {
   selectVault(vault);
   forgetChanges();
   forgetReplies();
   code = program;
   codeLength = length;
   flow = flowCounts;
-  requestsTo = requestCounts;
+  plan = timingPlan;
+  runningVault = vault;
+  startPc = pc;
   instruction = code + pc * Code.Bytes;
-  requests = 0;
+  sentRequests = false;
   usedBanks = false;
   tracesPgsm = false;
 }
 
-/** Runs up to a sync (which is left to the caller), the end, or `limit` instructions. */
+/** Runs up to a sync (which is left to the caller), the end, or `limit` instructions, at most a slice. */
 export function run(limit: u32): Status {
-  rewindTrace();
+  if (!reserveSlice()) fault(Fault.TraceFull, Actor.ControlCore, 0);
   countFlow(instruction, 1);
   let status = Status.Running;
   let count: u32 = 0;
@@ -78,6 +84,7 @@ export function run(limit: u32): Status {
   }
   countFlow(status === Status.AtSync ? instruction + Code.Bytes : instruction, -1);
   steps = count;
+  if (status !== Status.Running) fileTrace(runningVault, plan, startPc, usedBanks, sentRequests);
   return status;
 }
 
@@ -87,14 +94,6 @@ export function programCounter(): u32 {
 
 export function stepsInSlice(): u32 {
   return steps;
-}
-
-export function requestsInPhase(): u32 {
-  return requests;
-}
-
-export function usedBanksInPhase(): bool {
-  return usedBanks;
 }
 
 function execute(opcode: i32, at: usize): void {
@@ -199,9 +198,8 @@ function request(at: usize): void {
   emit(vault);
   emit(pe);
   emit(address >> rowShift);
-  const count = requestsTo + (vault << WORD_SHIFT);
-  store<u32>(count, load<u32>(count) + 1);
-  requests++;
+  expectRequest(vault);
+  sentRequests = true;
 }
 
 function unit(at: usize, index: u32, count: u32, missing: Fault): u32 {

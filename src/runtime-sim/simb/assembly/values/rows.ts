@@ -1,5 +1,5 @@
 /** Work on rows: one vector, or one word, for each PE. */
-import { ALL_LANES, allPes, dataRowBytes, TURN_BYTES, VECTOR_SHIFT, WORD_SHIFT } from './vault.js';
+import { ADDRESS_ROW_BYTES, ALL_LANES, allPes, dataRowBytes, TURN_BYTES, VECTOR_SHIFT, WORD_SHIFT } from '../vault.js';
 
 export function wordOf(row: usize, pe: u32): i32 {
   return load<i32>(row + (pe << WORD_SHIFT));
@@ -61,6 +61,18 @@ export function fillWords(row: usize, value: i32): void {
 export function pesHolding(row: usize, value: i32): u32 {
   const wanted = i32x4.splat(value);
   return matchTurn(row, wanted) | (matchTurn(row + TURN_BYTES, wanted) << 16);
+}
+
+/** The mask of the PEs whose address plus `offset` is above `highest` or below zero, or has one of `lowBits`. */
+export function pesAstray(row: usize, offset: i32, highest: u32, lowBits: u32): u32 {
+  let astray: u32 = 0;
+  for (let at: u32 = 0; at < ADDRESS_ROW_BYTES; at += 16) {
+    const addresses = i32x4.add(v128.load(row + at), i32x4.splat(offset));
+    // Only an aligned address in range comes through both steps unchanged.
+    const tamed = v128.andnot(i32x4.min_u(addresses, i32x4.splat(highest)), i32x4.splat(lowBits));
+    astray |= (i32x4.bitmask(i32x4.eq(addresses, tamed)) ^ ALL_LANES) << (at >> WORD_SHIFT);
+  }
+  return astray;
 }
 
 function fillTurn(at: usize, words: v128): void {

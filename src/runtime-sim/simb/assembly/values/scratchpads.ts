@@ -1,11 +1,10 @@
 /** The PGSM and the VSM. Lane l of an access lies at its address + 4 l, and only lanes in its mask must be in range. */
-import { Actor, Fault } from '../protocol.js';
-import { fault } from './host.js';
-import { phase } from './phase.js';
-import { laneMask, pesHolding, storeLanes, wordOf } from './rows.js';
-import { emit } from './trace.js';
+import { Actor, Fault } from '../../protocol.js';
+import { fault } from '../host.js';
+import { emit } from '../traces.js';
 import {
   ALL_LANES,
+  allPes,
   current,
   pesPerGroup,
   pesPerVault,
@@ -15,7 +14,9 @@ import {
   vsmBytes,
   vsmStart,
   WORD_SHIFT,
-} from './vault.js';
+} from '../vault.js';
+import { phase } from './phase.js';
+import { laneMask, pesAstray, pesHolding, storeLanes, wordOf } from './rows.js';
 
 /** In a vault's header: where its code starts, and the end of all that was ever written to its VSM. */
 const DATA_LIMIT: usize = 0;
@@ -48,16 +49,28 @@ export function forgetReplies(): void {
 
 /** If PEs write the same word, the highest-numbered wins. */
 export function movePgsm(isWrite: bool, addresses: usize, register: usize, pes: u32, lanes: u32): void {
-  const start = pgsmStart();
-  const mask = laneMask(lanes);
   const low = lowestByte(lanes);
-  const slack = pgsmBytes - (endByte(lanes) - low);
+  const astray = pes & pesAstray(addresses, low, pgsmBytes - (endByte(lanes) - low), 3);
+  if (astray !== 0) {
+    const address = wordOf(addresses, ctz(astray));
+    fault(address & 3 ? Fault.PgsmAlignment : Fault.PgsmRange, ctz(astray), address);
+  }
+  const start = pgsmStart();
+  if (!isWrite && pes === allPes && lanes === ALL_LANES) {
+    for (let pe: u32 = 0, count = pesPerVault; pe < count; pe++) {
+      v128.store(register + (pe << VECTOR_SHIFT), v128.load(start + wordOf(groupOffsets, pe) + wordOf(addresses, pe)));
+    }
+    return;
+  }
+  const mask = laneMask(lanes);
   for (; pes !== 0; pes &= pes - 1) {
     const pe = ctz(pes);
-    const address = wordOf(addresses, pe);
-    if (u32(address + low) > slack) fault(Fault.PgsmRange, pe, address);
-    if (address & 3) fault(Fault.PgsmAlignment, pe, address);
-    moveVector(isWrite, start + wordOf(groupOffsets, pe) + address, register + (pe << VECTOR_SHIFT), mask);
+    moveVector(
+      isWrite,
+      start + wordOf(groupOffsets, pe) + wordOf(addresses, pe),
+      register + (pe << VECTOR_SHIFT),
+      mask,
+    );
   }
 }
 

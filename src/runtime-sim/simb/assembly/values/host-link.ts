@@ -1,7 +1,8 @@
 /** Moves a batch of words between the host and the banks. The caller has checked every PE and address. */
+
+import { dataRowBytes, pageTableOf, pesPerVault, VECTOR_SHIFT, vaultCount, WORD_SHIFT } from '../vault.js';
 import { vectorRow } from './banks.js';
 import { wordOf } from './rows.js';
-import { cubes, dataRowBytes, pageTableOf, pesPerVault, VECTOR_SHIFT, vaultsPerCube, WORD_SHIFT } from './vault.js';
 
 /** `pes` numbers them across the machine. */
 export function transfer(toBanks: bool, words: usize, pes: usize, addresses: usize, count: u32): void {
@@ -22,7 +23,7 @@ export function transfer(toBanks: bool, words: usize, pes: usize, addresses: usi
 
 /** Each word fills the vector at its address, in every PE of the machine. */
 export function broadcast(words: usize, addresses: usize, count: u32): void {
-  for (let vault: u32 = 0; vault < cubes * vaultsPerCube; vault++) {
+  for (let vault = 0; vault < vaultCount(); vault++) {
     for (let index: u32 = 0; index < count; index++) {
       const row = vectorRow(pageTableOf(vault), wordOf(addresses, index));
       const vector = i32x4.splat(wordOf(words, index));

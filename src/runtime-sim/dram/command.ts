@@ -1,0 +1,20 @@
+export enum Command {
+  None = -1,
+  Activate,
+  Precharge,
+  Read,
+  Write,
+  /** Of all banks at once, so its rules have channel scope. */
+  Refresh,
+  Count,
+}
+
+export enum Scope {
+  Bank,
+  BankGroup,
+  Channel,
+}
+
+export function isColumnCommand(command: Command): boolean {
+  return command === Command.Read || command === Command.Write;
+}

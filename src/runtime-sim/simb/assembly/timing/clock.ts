@@ -1,0 +1,149 @@
+/**
+ * The clock of the whole machine, moved on phase by phase. All vaults start a phase in the same cycle with nothing in
+ * flight, so one that neither sends nor serves a req takes a time that depends only on its trace and the state of its
+ * banks. Vaults alike in both are timed once.
+ */
+import { Channel } from '../../../dram/channel.js';
+import { Parameter, Stall, Total } from '../../protocol.js';
+import { later } from '../dialect.js';
+import { clearTraces, distinctTraces, type PhaseTrace, traces } from '../traces.js';
+import { vaultCount } from '../vault.js';
+import { Mesh } from './mesh.js';
+import { configureNetwork, lastReply, runNetwork, servesRequests } from './network.js';
+import { isSet, parameter, setParameters } from './parameters.js';
+import { count } from './totals.js';
+import { configureVaults, coreOf, memories, memoryOf, perVault } from './vaults.js';
+
+/** The vaults that meet at a barrier, and the cycles that their signals take. */
+class Barrier {
+  readonly vaults: i32[] = [];
+  readonly signals: StaticArray<f64> = perVault<f64>();
+  longestSignal: f64 = 0;
+
+  timeSignals(): void {
+    this.longestSignal = mesh.timeSignals(this.vaults, this.signals);
+  }
+}
+
+let mesh!: Mesh;
+let syncBarrier!: Barrier;
+let endBarrier!: Barrier;
+/** By vault, when it had drained in the present phase. */
+let drained!: StaticArray<f64>;
+let phaseStart: f64 = 0;
+let kernelStart: f64 = 0;
+
+const coupled: i32[] = [];
+const alone: i32[] = [];
+const alike: i32[] = [];
+
+/** `numbers` points to each `Parameter`, then the settings of a group's DRAM channel. */
+export function configureTiming(numbers: usize, length: i32): void {
+  setParameters(numbers);
+  const settings = new Float64Array(length - Parameter.Count);
+  memory.copy(settings.dataStart, numbers + Parameter.Count * 8, settings.byteLength);
+  configureVaults(new Channel(settings));
+  configureNetwork();
+  mesh = new Mesh();
+  drained = perVault<f64>();
+  syncBarrier = new Barrier();
+  endBarrier = new Barrier();
+  for (let vault = 0; vault < vaultCount(); vault++) endBarrier.vaults.push(vault);
+  endBarrier.timeSignals();
+}
+
+export function now(): f64 {
+  return phaseStart;
+}
+
+/** Names a vault that takes part in the next kernel. */
+export function join(vault: i32): void {
+  syncBarrier.vaults.push(vault);
+}
+
+export function beginKernel(): void {
+  syncBarrier.timeSignals();
+  kernelStart = phaseStart;
+}
+
+/** Times the traces filed so far. If any has a req, they must be those of the whole phase. */
+export function timeTraces(): void {
+  coupled.length = 0;
+  for (let index = 0; index < distinctTraces; index++) {
+    const trace = traces[index];
+    for (let member = 0; member < trace.vaults.length; member++) {
+      const vault = trace.vaults[member];
+      if (trace.usesBanks) memoryOf(vault).settle(phaseStart);
+      if (trace.sendsRequests || servesRequests(vault)) {
+        coreOf(vault).begin(trace, phaseStart, 1);
+        coupled.push(vault);
+      } else alone.push(vault);
+    }
+    while (alone.length > 0) timeFirstAndAlike(trace);
+  }
+  if (coupled.length > 0) runNetwork(mesh, coupled, phaseStart);
+  for (let index = 0; index < coupled.length; index++) {
+    drained[coupled[index]] = coreOf(coupled[index]).drain(lastReply(coupled[index]));
+  }
+  clearTraces();
+}
+
+export function sync(): void {
+  release(syncBarrier, phaseStart, parameter(Parameter.TCONTROL));
+  // One of those cycles issued the sync itself.
+  count(Total.Stalls + Stall.barrier, -syncBarrier.vaults.length);
+}
+
+/** Idle vaults signalled when the kernel began. */
+export function endKernel(): void {
+  release(endBarrier, kernelStart + endBarrier.longestSignal, 0);
+  count(Total.VaultCycles, (phaseStart - kernelStart) * syncBarrier.vaults.length);
+  syncBarrier.vaults.length = 0;
+}
+
+/** Completes the totals. */
+export function finish(): void {
+  for (let vault = 0; vault < vaultCount(); vault++) {
+    const memory = memories[vault];
+    if (!memory) continue;
+    memory.settle(phaseStart);
+    memory.countTsvSlots(1);
+  }
+}
+
+function release(barrier: Barrier, allSignalled: f64, overhead: f64): void {
+  const vaults = syncBarrier.vaults;
+  for (let index = 0; index < vaults.length; index++) {
+    allSignalled = later(allSignalled, drained[vaults[index]] + barrier.signals[vaults[index]]);
+  }
+  phaseStart = allSignalled + barrier.longestSignal + overhead;
+  for (let index = 0; index < vaults.length; index++) {
+    count(Total.Stalls + Stall.barrier, phaseStart - drained[vaults[index]]);
+  }
+}
+
+/** Times the first vault of `alone` for all that are like it, and takes them out of the list. */
+function timeFirstAndAlike(trace: PhaseTrace): void {
+  const memory = memoryOf(alone[0]);
+  const shares = isSet(Parameter.SharesTiming);
+  let left = 0;
+  alike.length = 0;
+  for (let index = 0; index < alone.length; index++) {
+    const vault = alone[index];
+    if (index === 0 || (shares && (!trace.usesBanks || memory.equals(memoryOf(vault))))) alike.push(vault);
+    else alone[left++] = vault;
+  }
+  alone.length = left;
+
+  const core = coreOf(alike[0]);
+  memory.countTsvSlots(1);
+  core.begin(trace, phaseStart, alike.length);
+  core.run(Infinity);
+  const end = core.drain(0);
+  memory.countTsvSlots(alike.length);
+  if (trace.usesBanks) memory.countCommands(alike.length);
+  for (let index = 0; index < alike.length; index++) {
+    drained[alike[index]] = end;
+    if (trace.usesBanks && index > 0) memoryOf(alike[index]).copyBanksFrom(memory);
+  }
+}

@@ -1,0 +1,162 @@
+/**
+ * The instructions between issue and retirement, and the registers that they hold. Most retire at a cycle known at
+ * issue. A bank access is pending until the DRAM model has timed it in its last PE.
+ */
+import { Parameter, Plan } from '../../protocol.js';
+import { later } from '../dialect.js';
+import { bankLead, NO_REGISTER, parameter, planned } from './parameters.js';
+import type { Transfer } from './pgsm-transfers.js';
+
+export class PendingAccess {
+  record: usize = 0;
+  /** The PEs that have not been timed, and the latest end of data among the others. */
+  waitingPes: u32 = 0;
+  dataEnd: f64 = 0;
+  transfer: Transfer | null = null;
+
+  /** `tag` names it to the DRAM model; `place` is its index in the queue's `order`. */
+  constructor(
+    readonly tag: i32,
+    public place: i32,
+  ) {}
+}
+
+export class IssuedQueue {
+  private readonly capacity: i32 = i32(parameter(Parameter.IssuedQueue));
+  /** For each register, when its last writer and its last reader retire, and whether that is a bank access. */
+  readonly writtenAt: StaticArray<f64> = perRegister<f64>();
+  readonly readAt: StaticArray<f64> = perRegister<f64>();
+  readonly writerIsBank: StaticArray<bool> = perRegister<bool>();
+  readonly readerIsBank: StaticArray<bool> = perRegister<bool>();
+  pending: i32 = 0;
+  lastRetirement: f64 = 0;
+  /** The earliest of the known retirements, as of the last `dropRetired`; pending accesses only lower it. */
+  nextRetirement: f64 = Infinity;
+
+  /** Known retirements. Past ones are dropped only when room is needed. */
+  private readonly retirements: StaticArray<f64> = new StaticArray<f64>(i32(parameter(Parameter.IssuedQueue)));
+  private known: i32 = 0;
+  private readonly byTag: PendingAccess[] = [];
+  /** The pending accesses, then spare ones. */
+  private readonly order: PendingAccess[] = [];
+  private readonly pendingWrites: StaticArray<i16> = perRegister<i16>();
+  private readonly pendingReads: StaticArray<i16> = perRegister<i16>();
+
+  /** For a new phase. What the registers record of earlier ones is past, and holds nothing up. */
+  reset(): void {
+    this.known = 0;
+    this.lastRetirement = 0;
+  }
+
+  /** It may only seem so: see `dropRetired`. */
+  get isFull(): bool {
+    return this.known + this.pending === this.capacity;
+  }
+
+  dropRetired(cycle: f64): void {
+    const retirements = this.retirements;
+    let kept = 0;
+    let next: f64 = Infinity;
+    for (let index = 0, known = this.known; index < known; index++) {
+      const retirement = retirements[index];
+      if (retirement <= cycle) continue;
+      retirements[kept++] = retirement;
+      if (retirement < next) next = retirement;
+    }
+    this.known = kept;
+    this.nextRetirement = next;
+  }
+
+  add(record: usize, retirement: f64, isBank: bool): void {
+    const written = planned(record, Plan.Written);
+    if (written !== NO_REGISTER) {
+      this.writtenAt[written] = retirement;
+      this.writerIsBank[written] = isBank;
+    }
+    for (let index = planned(record, Plan.ReadCount) - 1; index >= 0; index--) {
+      const register = planned(record, Plan.Reads + index);
+      // A bank access wins a tie, whenever it came to be timed.
+      if (retirement + f64(isBank) <= this.readAt[register]) continue;
+      this.readAt[register] = retirement;
+      this.readerIsBank[register] = isBank;
+    }
+    this.retirements[this.known++] = retirement;
+    this.lastRetirement = later(this.lastRetirement, retirement);
+  }
+
+  addPending(record: usize, transfer: Transfer | null): PendingAccess {
+    if (this.pending === this.order.length) {
+      this.byTag.push(new PendingAccess(this.pending, this.pending));
+      this.order.push(this.byTag[this.pending]);
+    }
+    const access = this.order[this.pending++];
+    access.record = record;
+    access.waitingPes = planned(record, Plan.Pes);
+    access.dataEnd = 0;
+    access.transfer = transfer;
+    if (transfer) transfer.access = access;
+    this.countPending(record, 1);
+    return access;
+  }
+
+  /** The banks of these PEs finish a pending access at `cycle`. @inline */
+  served(tag: i32, pes: u32, cycle: f64): void {
+    const access = this.byTag[tag];
+    access.dataEnd = later(access.dataEnd, cycle);
+    access.waitingPes &= ~pes;
+    if (access.waitingPes === 0) this.complete(access);
+  }
+
+  somePending(): PendingAccess {
+    return this.order[0];
+  }
+
+  /** A pending access with which an instruction has a hazard. */
+  pendingHazard(record: usize): PendingAccess | null {
+    for (let index = planned(record, Plan.ReadCount) - 1; index >= 0; index--) {
+      const register = planned(record, Plan.Reads + index);
+      if (this.pendingWrites[register] > 0) return this.pendingUser(register, false);
+    }
+    const written = planned(record, Plan.Written);
+    if (written === NO_REGISTER || this.pendingWrites[written] + this.pendingReads[written] === 0) return null;
+    return this.pendingUser(written, true);
+  }
+
+  private pendingUser(register: i32, readersToo: bool): PendingAccess | null {
+    for (let place = 0; place < this.pending; place++) {
+      const access = this.order[place];
+      if (planned(access.record, Plan.Written) === register) return access;
+      for (let index = 0; readersToo && index < planned(access.record, Plan.ReadCount); index++) {
+        if (planned(access.record, Plan.Reads + index) === register) return access;
+      }
+    }
+    return null;
+  }
+
+  private complete(access: PendingAccess): void {
+    const last = this.order[--this.pending];
+    this.order[access.place] = last;
+    last.place = access.place;
+    this.order[this.pending] = access;
+    access.place = this.pending;
+
+    const retirement = access.dataEnd + planned(access.record, Plan.Latency) - bankLead();
+    this.countPending(access.record, -1);
+    this.add(access.record, retirement, true);
+    if (retirement < this.nextRetirement) this.nextRetirement = retirement;
+    const transfer = access.transfer;
+    if (transfer) transfer.retire(retirement);
+  }
+
+  private countPending(record: usize, change: i16): void {
+    const written = planned(record, Plan.Written);
+    if (written !== NO_REGISTER) this.pendingWrites[written] += change;
+    for (let index = planned(record, Plan.ReadCount) - 1; index >= 0; index--) {
+      this.pendingReads[planned(record, Plan.Reads + index)] += change;
+    }
+  }
+}
+
+function perRegister<T>(): StaticArray<T> {
+  return new StaticArray<T>(i32(parameter(Parameter.Registers)));
+}

@@ -1,0 +1,29 @@
+/** Each vault's part of the timing model, made when it is first needed. */
+import type { Channel } from '../../../dram/channel.js';
+import { vaultCount } from '../vault.js';
+import { Core } from './core.js';
+import { VaultMemory } from './vault-memory.js';
+
+let groupChannel!: Channel;
+export let memories!: StaticArray<VaultMemory | null>;
+let cores!: StaticArray<Core | null>;
+
+export function configureVaults(channel: Channel): void {
+  groupChannel = channel;
+  memories = new StaticArray<VaultMemory | null>(vaultCount());
+  cores = new StaticArray<Core | null>(vaultCount());
+}
+
+export function memoryOf(vault: i32): VaultMemory {
+  if (!memories[vault]) memories[vault] = new VaultMemory(vault, groupChannel);
+  return changetype<VaultMemory>(memories[vault]);
+}
+
+export function coreOf(vault: i32): Core {
+  if (!cores[vault]) cores[vault] = new Core(memoryOf(vault));
+  return changetype<Core>(cores[vault]);
+}
+
+export function perVault<T>(): StaticArray<T> {
+  return new StaticArray<T>(vaultCount());
+}
