@@ -1,0 +1,37 @@
+/**
+ * Replaces the f32 transcendental functions by straight-line arithmetic, for targets that have no fused multiply-add,
+ * wider type or table. Results are within 4 ulp or 1e-6 for every input. A proven range drops the steps that only
+ * other inputs need.
+ */
+import type { Expr, Op } from '../ir/expr.js';
+import { remember } from '../support/collections.js';
+import { IntervalAnalysis } from './intervals.js';
+import { exp } from './math/exp.js';
+import { type Argument, Formula } from './math/formula.js';
+import { log } from './math/log.js';
+import { pow } from './math/pow.js';
+import { cos, sin } from './math/sine.js';
+import { tanh } from './math/tanh.js';
+import type { Simplifier } from './simplify.js';
+
+const EXPANSIONS: Partial<Record<Op, (...args: Argument[]) => Formula>> = { exp, log, pow, sin, cos, tanh };
+
+export function expandMath(exprs: Simplifier): (expr: Expr) => Expr {
+  const analysis = new IntervalAnalysis(new Map());
+  // An expansion hides its range in bit operations, so the analysis is shown the function that it stands for.
+  const originals = new Map<Expr, Expr>();
+  const unexpanded = (expr: Expr): Expr =>
+    remember(originals, expr, () => ({ ...expr, args: expr.args.map(unexpanded) }));
+
+  return exprs.rewriter((expr) => {
+    const expand = expr.kind === 'op' && expr.type === 'f32' ? EXPANSIONS[expr.op] : undefined;
+    if (!expand || expr.args.every((arg) => arg.kind === 'const')) return expr;
+    const args = expr.args.map((arg) => ({
+      value: new Formula(arg, exprs, expr.span),
+      range: analysis.of(unexpanded(arg)),
+    }));
+    const expansion = expand(...args).expr;
+    remember(originals, expansion, () => unexpanded(expr));
+    return expansion;
+  });
+}
