@@ -1,47 +1,106 @@
 // Builds dist/: the command (cli.js), the API (index.js) and its types. `--no-types` skips the slow last part.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildWasm } from './build-wasm.mjs';
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
+const dist = join(root, 'dist');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 // Bundled CommonJS packages still call `require` for Node's own modules.
 const REQUIRE =
-  "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
+  "import { createRequire as makeRequire } from 'node:module';\nconst require = makeRequire(import.meta.url);";
 
-/** One file each, since resolving hundreds of modules would take longer than a small run. */
-const bundle = (entry, outfile, firstLine = '') =>
-  build({
+/** Run once while the bytecode is gathered, since V8 compiles a function only when it is first called. */
+const WARM_UP = `const W = 64, H = 64;
+Input<f32> in(W, H);
+Param<f32> gain = 1.5f;
+Func edge = repeat_edge(in);
+Func row(x, y) = (edge(x - 1, y) + edge(x, y) + edge(x + 1, y)) / 3;
+Func out(x, y) = gain * (row(x, y - 1) + row(x, y + 1));
+RDom r(0, W, 0, H);
+Func bins(b) = 0;
+bins(clamp(i32(in(r.x, r.y) * 16), 0, 15)) += 1;
+Output out(W, H);
+Output bins(16);
+schedule simb { out.compute_root().ipim_tile(x, y, xi, yi, 8, 8).load_pgsm(xi, yi).vectorize(xi, 4); }
+`;
+
+await buildWasm();
+mkdirSync(dist, { recursive: true });
+writeWhole('index.js', await bundle('src/index.ts', { banner: { js: REQUIRE } }));
+await buildCommand();
+if (!process.argv.includes('--no-types')) emitTypes();
+
+/** One text, since resolving hundreds of modules would take longer than a small run. */
+async function bundle(entry, options = {}) {
+  const { outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
-    outfile,
     bundle: true,
+    write: false,
     platform: 'node',
     target: 'node20',
     format: 'esm',
     mainFields: ['module', 'main'],
     external: ['sharp'],
-    define: { PIMC_VERSION: JSON.stringify(version) },
-    banner: { js: firstLine + REQUIRE },
     logLevel: 'warning',
+    ...options,
   });
+  return outputFiles[0].text;
+}
+
+/** cli.js only loads the bundle and its bytecode; see src/cli/bundle.ts. */
+async function buildCommand() {
+  const text = await bundle('src/cli/index.ts', {
+    format: 'cjs',
+    // Names stay, for the stack trace of a bug.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    supported: { 'dynamic-import': false },
+    define: { PIMC_VERSION: JSON.stringify(version) },
+    banner: { js: "'use strict';" },
+  });
+  // esbuild leaves regular expressions as written, and a text that is all ASCII loads faster.
+  const code = text.replace(/[\x80-\uffff]/g, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const name = `cli-${createHash('sha256').update(code).digest('hex').slice(0, 12)}.cjs`;
+  writeWhole(name, code);
+  writeWhole(`${name}.cache`, await gatherBytecode(join(dist, name)));
+  const options = { define: { PIMC_BUNDLE: JSON.stringify(name) }, banner: { js: '#!/usr/bin/env node' } };
+  writeWhole('cli.js', await bundle('src/cli/main.ts', options), 0o755);
+  for (const stale of readdirSync(dist).filter((file) => file.startsWith('cli-') && !file.startsWith(name))) {
+    rmSync(join(dist, stale), { force: true });
+  }
+}
+
+async function gatherBytecode(file) {
+  const { loadBundle } = await import(`data:text/javascript,${encodeURIComponent(await bundle('src/cli/bundle.ts'))}`);
+  const { cli, script } = loadBundle(file);
+  const folder = mkdtempSync(join(tmpdir(), 'pimc-build-'));
+  const program = join(folder, 'warm-up.pim');
+  writeFileSync(program, WARM_UP);
+  // A failure is shown, and costs only some bytecode.
+  await cli.runCli(['run', program], { stdout: { write() {} }, stderr: process.stderr });
+  rmSync(folder, { recursive: true });
+  return script.createCachedData();
+}
+
+/** A command that is running never sees half a file. */
+function writeWhole(name, content, mode = 0o644) {
+  const temporary = join(dist, `.${process.pid}.tmp`);
+  writeFileSync(temporary, content, { mode });
+  renameSync(temporary, join(dist, name));
+}
 
 function emitTypes() {
-  rmSync(join(root, 'dist/types'), { recursive: true, force: true });
+  rmSync(join(dist, 'types'), { recursive: true, force: true });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
   process.exitCode = spawnSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: 'inherit' }).status ?? 1;
 }
-
-await buildWasm();
-await Promise.all([
-  bundle('src/cli/main.ts', 'dist/cli.js', '#!/usr/bin/env node\n'),
-  bundle('src/index.ts', 'dist/index.js'),
-]);
-chmodSync(join(root, 'dist/cli.js'), 0o755);
-if (!process.argv.includes('--no-types')) emitTypes();

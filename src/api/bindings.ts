@@ -112,7 +112,7 @@ export function checkArray(name: string, array: NdArray): NdArray {
   }
   const storage = storageFor(dtype).name;
   // By tag, since an array from another realm is no instance of ours.
-  if (data?.[Symbol.toStringTag] !== storage) refuse(`${what} is ${dtype}, so its data must be a ${storage}`);
+  if (data?.[Symbol.toStringTag] !== storage) refuse(`${what} is ${dtype}, so its data must be of class ${storage}`);
   if (data.length !== elementCount(shape)) {
     refuse(
       `${what} has shape ${printShape(shape)}, which is ${elementCount(shape)} elements, but its data have ${data.length}`,

@@ -121,7 +121,12 @@ export async function targetsCommand(name: string | undefined, flags: Flags, { s
     return EXIT.ok;
   }
   const owner = TARGETS.find(({ presets }) => presets.some((preset) => preset.name === name));
-  const listing = owner ? owner.listMachine({ ...options, machine: name }) : findTarget(name).listMachine(options);
+  const target = owner ?? findTarget(name);
+  const preset = owner && name;
+  const usual = target.listMachine({ machine: preset });
+  const listing = target
+    .listMachine({ ...options, machine: preset ?? options.machine })
+    .map((entry, i) => (entry.value === usual[i].value ? entry : { ...entry, origin: 'given' }));
   const rows = listing.map(({ key, value, unit, origin }) => [key, String(value), unit, origin]);
   print(listing, [['parameter', 'value', 'unit', 'origin'], ...rows]);
   return EXIT.ok;

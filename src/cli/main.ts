@@ -1,4 +1,8 @@
-import { runCli } from './index.js';
+import { fileURLToPath } from 'node:url';
+import { loadBundle } from './bundle.js';
+
+/** Set by the build. */
+declare const PIMC_BUNDLE: string;
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -7,6 +11,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 
-runCli(process.argv.slice(2), process).then((status) => {
-  process.exitCode ??= status;
-});
+const { cli } = loadBundle(fileURLToPath(new URL(PIMC_BUNDLE, import.meta.url)));
+const status = await cli.runCli(process.argv.slice(2), process);
+process.exitCode ??= status;

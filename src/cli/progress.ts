@@ -14,7 +14,7 @@ export async function createProgress(stream: Stream): Promise<Progress | undefin
   if (!stream.isTTY) return undefined;
   const { SingleBar } = await import('cli-progress');
   const bar = new SingleBar({
-    format: '{phase} [{bar}] {percentage}% {duration}s',
+    format: '{phase} [{bar}] {percentage}%',
     stream: stream as NodeJS.WritableStream,
     clearOnComplete: true,
     // Neither the cursor nor wrapping is changed, so an interrupt leaves the terminal as it was.

@@ -69,7 +69,8 @@ function splitRows(text: string, file: string): { delimiter: string; rows: Row[]
       delimiter,
       from_line: hint ? 2 : 1,
       record_delimiter: '\n',
-      comment: '#',
+      // With its space, so that a row which starts with a spreadsheet's #N/A is not lost.
+      comment: '# ',
       comment_no_infix: true,
       relax_column_count: true,
       relax_quotes: true,
@@ -91,9 +92,9 @@ function splitRows(text: string, file: string): { delimiter: string; rows: Row[]
 
 /** Leading rows with no number in them are titles or headings. */
 function dropHeadings(rows: readonly Row[], file: string, warn: Warn): readonly Row[] {
-  const looksNumeric = (cell: string): boolean =>
-    /^\W{0,2}\d[\d\W]*$/.test(cell) || parseNumber(cell.replace(',', '.')) !== undefined;
-  const first = rows.findIndex(({ cells }) => cells.some(looksNumeric));
+  const looksLikeData = (cell: string): boolean =>
+    /^(\W{0,2}\d[\d\W]*|#\S+[!?]|#?n\/?a)$/i.test(cell) || parseNumber(cell.replace(',', '.')) !== undefined;
+  const first = rows.findIndex(({ cells }) => cells.some(looksLikeData));
   if (first < 0) refuse(`${file} holds no numbers`);
   if (first > 0)
     warn({

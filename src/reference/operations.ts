@@ -1,5 +1,6 @@
 /** What each operation computes, as JavaScript. Floats are held as f64 and rounded after every step; bools as 0 or 1. */
 import type { BoundaryMode, Op } from '../ir/expr.js';
+import { isPowerOfTwo } from '../support/integers.js';
 import { invariant } from '../support/invariant.js';
 import { bitsOf, isFloat, isSigned, limitsOf, type ScalarType } from '../support/scalar-type.js';
 import { ANY, type Code, type Range, type Term } from './code.js';
@@ -172,7 +173,6 @@ function remainderText(a: Term, divisor: number): string {
 
 const isPositiveConstant = (term: Term): boolean => term.min === term.max && term.min > 0;
 const isPlainCount = (count: Term): boolean => count.min >= 0 && count.max < 32;
-const isPowerOfTwo = (value: number): boolean => (value & (value - 1)) === 0;
 
 const rangeOf = (terms: readonly Term[]): Range => ({
   min: Math.min(...terms.map((term) => term.min)),

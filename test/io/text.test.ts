@@ -55,6 +55,8 @@ describe('CSV', () => {
     ['1,2\n3\n4,5', /a\.csv:2: this row has 1 values/],
     ['1,,2', /value 2 of this row is empty/],
     ['1,x\n2,3', /`x`, which is not a number/],
+    ['1,2\n#DIV/0!,3', /`#DIV\/0!`, which is not a number/],
+    ['#N/A\n1', /`#N\/A`, which is not a number/],
     ['1,256', /not a value of u8/],
     ['"1,234",5', /fraction or a whole number of thousands/],
     ['1.234;5', /fraction or a whole number of thousands/],

@@ -68,7 +68,7 @@ test('a difference past a possible pole is inconclusive', () => {
   const program = (one: string) => `Func f(x) = 1 / (${one} - 1); Output f(1);`;
   expect(judge(program('cos(x * 1.0f)'), program('1.0000005f'))).toMatchObject({
     status: 'inconclusive',
-    reason: /pole/,
+    reason: expect.stringMatching(/pole/),
   });
 });
 

@@ -6,7 +6,7 @@ import { encodeKernel } from '../../isa/simb/encode.js';
 import { SIMB_PARAMETERS, SIMB_PRESETS } from '../../isa/simb/machine.js';
 import type { SimbManifest } from '../../isa/simb/manifest.js';
 import { parseSimbManifest } from '../../isa/simb/manifest-schema.js';
-import { type PrintedKernel, printKernel } from '../../isa/simb/print.js';
+import { printKernel } from '../../isa/simb/print.js';
 import { resolveSimbMachine } from '../../isa/simb/resolve.js';
 import { runHostProgram } from '../../runtime-sim/host/index.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
@@ -34,10 +34,9 @@ export const simb: Target = {
 
     const files = new Map<string, () => FileContent>();
     for (const [name, kernel] of kernels) {
-      let printed: PrintedKernel | undefined;
-      const print = (): PrintedKernel => (printed ??= printKernel(kernel));
-      files.set(`${name}.asm`, () => print().text);
-      files.set(`${name}.asm.map`, () => printSourceMap(`${name}.asm`, print().spans, program.sources));
+      const { text, spans } = printKernel(kernel);
+      files.set(`${name}.asm`, () => text);
+      files.set(`${name}.asm.map`, () => printSourceMap(`${name}.asm`, spans, program.sources));
       files.set(`${name}.bin`, () => encodeKernel(kernel));
     }
     for (const [name, host] of hostPrograms) files.set(`${name}.host.json`, () => `${JSON.stringify(host, null, 1)}\n`);

@@ -1,0 +1,109 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { afterEach, expect, test, vi } from 'vitest';
+import { simb } from '../../src/api/targets/simb.js';
+import { runCli } from '../../src/cli/index.js';
+import { scratchFolder } from '../helpers/scratch.js';
+
+const SMALL = ['--set', 'cubes=1', '--set', 'vaults=1'];
+
+async function pimc(...args: string[]) {
+  const printed = { stdout: '', stderr: '' };
+  const stream = (name: keyof typeof printed) => ({ write: (text: string) => (printed[name] += text) });
+  const status = await runCli(args, { stdout: stream('stdout'), stderr: stream('stderr') });
+  return { status, ...printed };
+}
+
+function workspace() {
+  const path = scratchFolder();
+  writeFileSync(path('p.pim'), 'Input<f32> a(W, H);\nFunc f(x, y) = a(x, y) * 3;\nOutput f(W, H);\n');
+  writeFileSync(path('a.CSV'), '1,2\n3,4\n');
+  return {
+    path,
+    program: [path('p.pim'), '-i', path('a.CSV'), ...SMALL],
+    read: (name: string) => readFileSync(path(name), 'utf8'),
+  };
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test('run writes its output and prints a report with units', async () => {
+  const { path, program, read } = workspace();
+  const { status, stdout, stderr } = await pimc('run', ...program, '-o', `f=${path('f.csv')}`);
+  expect([status, stderr, read('f.csv')]).toEqual([0, '', '3,6\n9,12\n']);
+  expect(stdout).toMatch(/^time +[\d,]+ cycles, [\d.]+ .s$/m);
+  expect(stdout).toMatch(/^check +exact$/m);
+});
+
+test('--json prints the report alone', async () => {
+  const { stdout } = await pimc('run', ...workspace().program, '--json', '--no-check');
+  expect(JSON.parse(stdout)).toMatchObject({ formatVersion: 1, target: 'simb', check: { status: 'skipped' } });
+});
+
+test('sim runs the assembly as it is edited, and a fault exits with 3', async () => {
+  const { path, program, read } = workspace();
+  const sim = () => pimc('sim', path('build'), '-i', path('a.CSV'), '-o', path('f.csv'));
+  await pimc('compile', ...program, '-o', path('build'));
+  writeFileSync(
+    path('build/f.asm'),
+    `\uFEFF${read('build/f.asm').replaceAll('comp mul', 'comp add').replaceAll('\n', '\r\n')}`,
+    'utf16le',
+  );
+  expect([(await sim()).status, read('f.csv')]).toEqual([0, '4,5\n6,7\n']);
+  writeFileSync(path('build/f.asm'), 'calc_arf sub.i32 a4, a0, 16\nld_rf d0, [a4]\n');
+  expect([(await sim()).status, read('f.csv')]).toEqual([3, '4,5\n6,7\n']);
+});
+
+test('compile prints assembly, or the IR', async () => {
+  const { program } = workspace();
+  expect((await pimc('compile', ...program)).stdout).toMatch(/comp mul/);
+  expect((await pimc('compile', ...program, '--emit', 'ir')).stdout).toMatch(/^\/\/ ---- front end ----\n/);
+});
+
+test('a failed check exits with 3, names the place, and leaves old outputs', async () => {
+  const { path, program, read } = workspace();
+  const { open } = simb;
+  vi.spyOn(simb, 'open').mockImplementation((manifest, readText, options) =>
+    open(manifest, (file) => readText(file).replaceAll('comp mul', 'comp add'), options),
+  );
+  writeFileSync(path('f.csv'), 'old');
+  const { status, stderr } = await pimc('run', ...program, '-o', path('f.csv'));
+  expect([status, read('f.csv')]).toEqual([3, 'old']);
+  expect(stderr).toMatch('f(0, 0) is 4, but the reference gives 3');
+});
+
+test('a bug of ours exits with 70', async () => {
+  vi.spyOn(simb, 'compile').mockRejectedValue(new TypeError('oops'));
+  expect(await pimc('run', ...workspace().program)).toMatchObject({
+    status: 70,
+    stderr: expect.stringMatching(/has a bug/),
+  });
+});
+
+test.each([
+  ['-o', 'no/such/folder/f.npy', /folder does not exist/],
+  ['-o', 'f.doc', /array files end in/],
+  ['-o', 'g=f.npy', /no Output `g`/],
+  ['-i', 'a=again.npy', /given twice/],
+  ['-m', 'absent.json', /cannot read absent\.json/],
+  ['--set', 'dram.tRPP=1', /did you mean/],
+  ['-t', 'hbm-pim', /no target `hbm-pim`/],
+])('%s %s exits with 1', async (flag, value, message) => {
+  const { status, stdout, stderr } = await pimc('run', ...workspace().program, flag, value);
+  expect([status, stdout]).toEqual([1, '']);
+  expect(stderr).toMatch(message);
+});
+
+test.each(['', 'fly', 'run', 'run p.pim -D N=1.5', 'run p.pim --regalloc some', 'sim dir -D N=1'])(
+  '`pimc %s` exits with 2',
+  async (line) => {
+    expect((await pimc(...line.split(' ').filter(Boolean))).status).toBe(2);
+  },
+);
+
+test("targets lists presets, and a machine file's parameters", async () => {
+  const path = scratchFolder();
+  writeFileSync(path('m.json'), '{"dram": {"tRP": 15}}');
+  expect((await pimc('targets')).stdout).toMatch(/-m ipim-ponb/);
+  expect((await pimc('targets', 'simb', '-m', path('m.json'))).stdout).toMatch(/^dram\.tRP +15 +cycles +given/m);
+  expect((await pimc('targets', 'ipim-ponb')).stdout).toMatch(/^processOnBaseDie +true/m);
+});
