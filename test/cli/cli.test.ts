@@ -49,7 +49,8 @@ test('sim runs the assembly as it is edited, and a fault exits with 3', async ()
     'utf16le',
   );
   expect([(await sim()).status, read('f.csv')]).toEqual([0, '4,5\n6,7\n']);
-  writeFileSync(path('build/f.asm'), 'calc_arf sub.i32 a4, a0, 16\nld_rf d0, [a4]\n');
+  // a0 numbers the PEs, so it is no aligned address.
+  writeFileSync(path('build/f.asm'), 'ld_rf d0, [a0]\n');
   expect([(await sim()).status, read('f.csv')]).toEqual([3, '4,5\n6,7\n']);
 });
 
