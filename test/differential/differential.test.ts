@@ -1,0 +1,37 @@
+import { expect, test } from 'vitest';
+import { labelOf } from './outcome.js';
+import { type Finding, printFinding, trySeed } from './search.js';
+import { PROFILES } from './targets/index.js';
+
+const FIRST_SEED = Number(process.env.SEED ?? 0);
+const RUNS = Number(process.env.RUNS ?? 32);
+/** Shares of fewer trials say nothing. */
+const FEWEST_FOR_SHARES = 30;
+
+const isTranscendental = ({ trial }: Finding): boolean => /\b(exp|log|pow|sin|cos|tanh)\(/.test(trial.source);
+const shareOf = (findings: readonly Finding[], holds: (finding: Finding) => boolean): number =>
+  findings.filter(holds).length / findings.length;
+
+test.for(PROFILES)('random programs on $target agree with the reference', { timeout: 0 }, async (profile) => {
+  const findings: Finding[] = [];
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + RUNS; seed++) {
+    const finding = await trySeed(profile, seed, { shrinkSeconds: () => 20 });
+    if (finding.outcome.kind === 'failure') expect.fail(printFinding(finding));
+    findings.push(finding);
+  }
+  expect(findings.length, 'SEED and RUNS must be numbers').toBeGreaterThan(0);
+  if (findings.length < FEWEST_FOR_SHARES) return;
+
+  const checked = findings.filter(({ outcome }) => outcome.kind === 'checked');
+  const strict = checked.filter((finding) => !isTranscendental(finding));
+  const tally = findings
+    .map(({ seed, outcome }) => `${seed} ${labelOf(outcome)}`)
+    .filter((line) => !line.endsWith(' exact'));
+  const isVaried = ({ outcome }: Finding): boolean => outcome.kind === 'checked' && outcome.hasVariedOutput;
+  expect(checked.length / findings.length, `too many are refused: ${tally}`).toBeGreaterThan(0.8);
+  expect(
+    shareOf(strict, ({ outcome }) => labelOf(outcome) === 'exact'),
+    `too few are exact: ${tally}`,
+  ).toBeGreaterThan(0.98);
+  expect(shareOf(checked, isVaried), 'too many outputs are constant').toBeGreaterThan(0.55);
+});

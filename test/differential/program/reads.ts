@@ -1,0 +1,108 @@
+/** Calls of Inputs and Funcs that stay within what can be read. */
+import type { Choices } from '../choices.js';
+import type { Draft, Source } from './draft.js';
+import { constant, divided, flipped, guarded, type Index, listOf, plus, scaled, shifted, wrapped } from './indices.js';
+
+/** What an expression in one definition may refer to. */
+export interface Scope {
+  readonly draft: Draft;
+  /** The array that the stage mostly reads, and where. */
+  readonly primary: Source;
+  readonly aligned: readonly Index[];
+  readonly coordinates: readonly Index[];
+  /** Its Func may be read beyond its extents. */
+  readonly isTotal: boolean;
+  readonly reads: Map<string, number>;
+  /** How often each point evaluates the expression. */
+  readonly repeats: number;
+}
+
+/** How far beyond its extents a Func may be read, by dimension: regions grow by this much with each stage. */
+const REACH = [14, 14, 2, 1];
+const BOUNDARIES = ['repeat_edge', 'constant_exterior', 'repeat_image', 'mirror_image', 'mirror_interior'];
+
+export function readAt(choices: Choices, scope: Scope, source: Source, indices: readonly Index[]): string {
+  const { draft, reads } = scope;
+  reads.set(source.name, (reads.get(source.name) ?? 0) + scope.repeats);
+  const isSafe = ({ min, max, isOpen }: Index, dim: number): boolean => {
+    const extent = source.extents[dim];
+    if (source.isTotal) return min >= -REACH[dim] && max < extent + REACH[dim];
+    return min >= 0 && max < extent && !(isOpen && scope.isTotal);
+  };
+  if (source.input) {
+    draft.declareInput(source);
+    if (!indices.every(isSafe) && !choices.chance('by hand', 0.3)) {
+      return `${withBoundary(choices, draft, source)}(${listOf(indices)})`;
+    }
+  }
+  const inside = indices.map((index, dim) =>
+    isSafe(index, dim) ? index : guarded(choices.part(`dim ${dim}`), index, source.extents[dim], scope.isTotal),
+  );
+  return `${source.name}(${listOf(inside)})`;
+}
+
+function withBoundary(choices: Choices, draft: Draft, { name, type }: Source): string {
+  const boundary = choices.pick('boundary', BOUNDARIES);
+  const exterior = boundary === 'constant_exterior' ? `, ${type}(${name.slice(1)} * 3)` : '';
+  draft.declareOnce(`Func ${name}_${boundary} = ${boundary}(${name}${exterior});`);
+  return `${name}_${boundary}`;
+}
+
+/** Counts back from the newest. */
+export function someSource(choices: Choices, { sources }: Draft): Source {
+  return choices.pick('source', sources.toReversed());
+}
+
+export function someCoordinate(choices: Choices, { coordinates }: Scope): Index {
+  return coordinates.length > 0 ? choices.pick('coordinate', coordinates) : constant(0);
+}
+
+/** Where a point would naturally look in an array. One of lower rank is broadcast. */
+export function alignedWith(choices: Choices, scope: Scope, source: Source): readonly Index[] {
+  if (source === scope.primary) return scope.aligned;
+  const { coordinates } = scope;
+  const skipped = choices.int('skipped', 0, Math.max(0, coordinates.length - source.extents.length));
+  return source.extents.map(
+    (extent, dim) => coordinates[skipped + dim] ?? constant(choices.int(`at ${dim}`, 0, extent - 1)),
+  );
+}
+
+export function distorted(choices: Choices, scope: Scope, index: Index, extent: number): Index {
+  const kind = choices.weighted('index', {
+    plain: 24,
+    near: 8,
+    far: 1.5,
+    constant: 1,
+    flip: 1,
+    stride: 1,
+    divide: 1,
+    ratio: 0.3,
+    periodic: 0.5,
+    other: 1,
+    skew: 0.5,
+  });
+  switch (kind) {
+    case 'plain':
+      return index;
+    case 'near':
+      return shifted(index, choices.signed('by', 2));
+    case 'far':
+      return shifted(index, choices.signed('by', 40));
+    case 'constant':
+      return constant(choices.int('at', 0, extent - 1));
+    case 'flip':
+      return flipped(index, extent - 1);
+    case 'stride':
+      return shifted(scaled(index, choices.int('factor', 2, 4)), choices.signed('by', 2));
+    case 'divide':
+      return divided(shifted(index, choices.signed('by', 2)), choices.int('factor', 2, 8));
+    case 'ratio':
+      return divided(scaled(index, choices.int('numerator', 2, 3)), choices.int('factor', 2, 5));
+    case 'periodic':
+      return wrapped(index, choices.int('period', 2, 9));
+    case 'other':
+      return someCoordinate(choices, scope);
+    case 'skew':
+      return plus(index, someCoordinate(choices, scope));
+  }
+}

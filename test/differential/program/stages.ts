@@ -1,0 +1,175 @@
+/** The kinds of Func that a pipeline is made of. */
+import type { ScalarType } from '../../../src/index.js';
+import { isFloat } from '../../../src/support/scalar-type.js';
+import type { Choices } from '../choices.js';
+import type { Draft, Func, Source } from './draft.js';
+import { applied, expression, isNumber, stencil } from './expressions.js';
+import { FuncWriter } from './func-writer.js';
+import { constant, plus } from './indices.js';
+import { type Scope, someSource } from './reads.js';
+import { declareDomain, inlineReduction, madeWhole, type Reduction, summableRead } from './reductions.js';
+import { MOST_POINTS, shapeOver, someExtent, volumeOf, withinVolume } from './shapes.js';
+import { accumulate, scatter, someUpdate } from './updates.js';
+
+/** Of a reduction, over all the points of its Func. */
+const MOST_TERMS = 8 * MOST_POINTS;
+
+interface Stage {
+  readonly choices: Choices;
+  readonly draft: Draft;
+  readonly primary: Source;
+  readonly type: ScalarType;
+}
+
+const writerFor = ({ draft, choices, primary, type }: Stage, extents: readonly number[]): FuncWriter =>
+  new FuncWriter(draft, choices, primary, type, extents);
+
+function pointwise(stage: Stage, value: (choices: Choices, scope: Scope, type: ScalarType) => string): FuncWriter {
+  const { extents, aligned } = shapeOver(stage.choices.part('shape'), stage.primary.extents);
+  const writer = writerFor(stage, extents);
+  const scope = writer.newScope(aligned);
+  writer.define(scope, value(stage.choices, scope, stage.type));
+  return writer;
+}
+
+const anyValue = (choices: Choices, scope: Scope, type: ScalarType): string =>
+  expression(choices.part('value'), scope, type, choices.int('depth', 1, 3));
+
+/** The value that a reduction or a scatter starts from. */
+function initialise({ choices, primary, type }: Stage, writer: FuncWriter): void {
+  const scope = writer.newScope(primary.extents.map((_, dim) => writer.vars[dim] ?? constant(0)));
+  const value = choices.chance('starts from data', 0.25) && expression(choices.part('start'), scope, type, 1);
+  writer.define(scope, value ? (isFloat(type) ? madeWhole(value, type) : value) : `${type}(0)`);
+  writer.isWhole = true;
+}
+
+function reduce(stage: Stage, writer: FuncWriter, reduction: Reduction): FuncWriter {
+  const { choices, type } = stage;
+  if (choices.chance('by update', 0.5)) {
+    initialise(stage, writer);
+    accumulate(choices.part('reduction'), writer, reduction);
+    return writer;
+  }
+  const total = inlineReduction(choices.part('reduction'), reduction, type);
+  const outside = { ...writer.newScope(stage.primary.extents.map(() => constant(0))), reads: reduction.scope.reads };
+  const offset = choices.chance('offset', 0.3) && expression(choices.part('offset'), outside, type, 0);
+  writer.define(reduction.scope, offset ? applied(isNumber(type) ? '-' : '^', total, offset) : total);
+  return writer;
+}
+
+/** A reduction over each point's neighbourhood. */
+function windowed(stage: Stage): FuncWriter {
+  const { choices, draft, primary } = stage;
+  const { extents, aligned } = shapeOver(choices.part('shape'), primary.extents);
+  const writer = writerFor(stage, extents);
+  const dims = choices.shuffled('dims', [...aligned.keys()]).slice(0, choices.int('rank', 1, 2));
+  const sides = dims.map((dim) => choices.pick(`side ${dim}`, [1, 2, 3, 3, 3, 4, 5, 7, 12, 25, 40]));
+  const domain = declareDomain(
+    draft,
+    withinVolume(sides, MOST_TERMS / volumeOf(extents)).map((side) => [
+      choices.chance('centred', 0.6) ? 0 - (side >> 1) : 0,
+      side,
+    ]),
+  );
+  const taps = aligned.map((index, dim) => (dims.includes(dim) ? plus(index, domain.vars[dims.indexOf(dim)]) : index));
+  const coordinates = choices.chance('kernel', 0.5)
+    ? [...domain.vars, ...writer.vars]
+    : [...writer.vars, ...domain.vars];
+  return reduce(stage, writer, { domain, scope: writer.newScope(taps, coordinates) });
+}
+
+/** A reduction of whole dimensions: to rows, columns or a scalar. */
+function fold(stage: Stage): FuncWriter {
+  const { choices, draft } = stage;
+  const { extents } = stage.primary;
+  const dims = choices.shuffled('dims', [...extents.keys()]);
+  const folded = dims.slice(0, choices.int('rank', 1, extents.length));
+  const kept = [...extents.keys()].filter((dim) => !folded.includes(dim));
+  const writer = writerFor(
+    stage,
+    kept.map((dim) => extents[dim]),
+  );
+  const domain = declareDomain(
+    draft,
+    folded.map((dim) => [0, extents[dim]]),
+  );
+  const aligned = extents.map((_, dim) => domain.vars[folded.indexOf(dim)] ?? writer.vars[kept.indexOf(dim)]);
+  return reduce(stage, writer, { domain, scope: writer.newScope(aligned, aligned) });
+}
+
+/** The primary array times a matrix or a vector, along any of its dimensions. */
+function matrixProduct(stage: Stage): FuncWriter {
+  const { choices, draft, primary, type } = stage;
+  const dim = choices.int('dim', 0, primary.extents.length - 1);
+  const inner = primary.extents[dim];
+  const most = Math.min(MOST_TERMS, MOST_POINTS * Math.min(inner, 8)) / volumeOf(primary.extents);
+  const columns = choices.chance('matrix', 0.7) ? withinVolume([someExtent(choices)], most) : [];
+  const writer = writerFor(stage, primary.extents.toSpliced(dim, 1, ...columns));
+  const domain = declareDomain(draft, [[0, inner]]);
+  const aligned = writer.vars.toSpliced(dim, columns.length, domain.vars[0]);
+  const oriented = <T>(items: T[]): T[] => (choices.chance('transposed', 0.5) ? items.toReversed() : items);
+  const extents = oriented([...columns, inner]);
+  const known = someSource(choices, draft);
+  const isReused = known.extents.length === extents.length && choices.chance('reused', 0.4);
+  const weights = isReused ? known : draft.newInput(choices.part('weights'), extents, type);
+  const indices = oriented([...columns.map(() => writer.vars[dim]), domain.vars[0]]);
+  const summand = (scope: Scope): string =>
+    `${summableRead(choices.part('a'), scope, primary, aligned, type)} * ${summableRead(choices.part('b'), scope, weights, indices, type)}`;
+  return reduce(stage, writer, { domain, scope: writer.newScope(aligned, [...writer.vars, ...domain.vars]), summand });
+}
+
+function histogram(stage: Stage): FuncWriter {
+  const { choices } = stage;
+  const bins = Array.from({ length: choices.pick('rank', [1, 1, 1, 2, 2, 3]) }, (_, dim) =>
+    dim === 0 && choices.chance('bytes', 0.2) ? 256 : someExtent(choices.part(`bins ${dim}`)),
+  );
+  const writer = writerFor(stage, withinVolume(bins, MOST_POINTS / 4));
+  initialise(stage, writer);
+  scatter(choices.part('scatter'), writer);
+  return writer;
+}
+
+function someStage(choices: Choices, draft: Draft, isSuitable: (type: ScalarType) => boolean = () => true): Stage {
+  const primary = choices.chance('branches', 0.2) ? someSource(choices.part('primary'), draft) : draft.sources.at(-1);
+  if (!primary) throw new Error('a stage needs an array to read');
+  const keepsType = isSuitable(primary.type) && !choices.chance('retyped', 0.3);
+  return { choices, draft, primary, type: keepsType ? primary.type : draft.pickType(choices, isSuitable) };
+}
+
+export function writeStage(choices: Choices, draft: Draft): Func {
+  const stage = someStage(choices, draft);
+  const reduces = draft.has('reductions') && stage.primary.extents.length > 0;
+  const kind = choices.weighted('stage', {
+    map: 8,
+    stencil: 5,
+    edited: 3,
+    window: reduces && 2,
+    fold: reduces && 2,
+    product: reduces && isNumber(stage.type) && 1,
+    histogram: draft.has('scatters') && 1.5,
+  });
+  const writer = {
+    map: () => pointwise(stage, anyValue),
+    stencil: () => pointwise(stage, stencil),
+    edited: () => pointwise(stage, anyValue),
+    window: () => windowed(stage),
+    fold: () => fold(stage),
+    product: () => matrixProduct(stage),
+    histogram: () => histogram(stage),
+  }[kind]();
+  if (kind === 'edited' || (writer.func.definitions.length > 1 && choices.chance('updated again', 0.25))) {
+    for (const update of choices.list('updates', 1, 2)) someUpdate(update, writer);
+  }
+  return writer.func;
+}
+
+/** Its values may differ from the reference's, so nothing may read it. */
+export function writeTranscendentalStage(choices: Choices, draft: Draft): Func {
+  return pointwise(someStage(choices, draft, isFloat), (_, scope, type) => {
+    const name = choices.pick('function', ['exp', 'log', 'sin', 'cos', 'tanh', 'pow']);
+    const operands = (name === 'pow' ? ['a', 'b'] : ['a']).map((part) =>
+      expression(choices.part(part), scope, type, 1),
+    );
+    return `${name}(${operands.join(', ')})`;
+  }).func;
+}
