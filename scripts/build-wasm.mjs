@@ -13,6 +13,7 @@ const instructionTable = join(root, 'src/isa/simb/instructions.ts');
 const generatedTable = join(assembly, 'values/table.generated.ts');
 const output = join(simb, 'engine.generated.ts');
 
+// `--debug` only keeps function names, for profiles. Warning 201 is about 64-bit memory, which we do not use.
 const COMPILER_FLAGS = [
   '-O3',
   '--enable',

@@ -1,4 +1,4 @@
-import { Command, isColumnCommand, Scope } from './command.js';
+import { Command, Scope } from './command.js';
 import { type Cycles, type Int, type Ints, later, newCycles, newInts } from './dialect.js';
 
 /** A `DramConfig` as a list of numbers, which can cross into WebAssembly. */
@@ -36,7 +36,7 @@ export class Channel {
   readonly isFcfs: boolean;
   readonly sharesQueue: boolean;
   readonly queueDepth: Int;
-  /** No rule ties a column command to another bank. */
+  /** No rule ties a column command or a precharge to another bank, but for a refresh's wait on precharges. */
   banksAreIndependent: boolean = true;
 
   /** A slot holds the earliest cycle of one command in one scope: the banks', then the groups', then the channel's. */
@@ -88,8 +88,14 @@ export class Channel {
       this.gaps[effect++] = settings[rule + RuleField.Gap];
       const pair = command * Command.Count + next;
       if (scope === Scope.Bank) this.bankGaps[pair] = later(this.bankGaps[pair], settings[rule + RuleField.Gap]);
-      if (scope !== Scope.Bank && (isColumnCommand(command) || isColumnCommand(next))) this.banksAreIndependent = false;
+      else if (!tiesOnlyActivates(command, next)) this.banksAreIndependent = false;
     }
     this.starts[key + 1] = effect;
   }
+}
+
+function tiesOnlyActivates(previous: Command, next: Command): boolean {
+  if (previous === Command.Precharge) return next === Command.Refresh;
+  const isFirstOrdered = previous === Command.Activate || previous === Command.Refresh;
+  return isFirstOrdered && (next === Command.Activate || next === Command.Refresh);
 }

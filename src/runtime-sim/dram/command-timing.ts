@@ -25,6 +25,7 @@ export class CommandTiming {
     return this.ready[bank * Command.Count + command];
   }
 
+  /** @inline */
   record(command: Command, bank: Int, cycle: number): void {
     const ready = this.ready;
     const channel = this.channel;

@@ -3,15 +3,18 @@
  * them issues next, the oldest request's on a tie.
  *
  * A later request can overtake an earlier one, so a request's time is in general known only once the caller has
- * promised, by `submit`, `advance` or `step`, that nothing else arrives before then. But where banks are independent,
- * nothing can delay the oldest hit on an open row, and it is timed at once. That shortcut changes no cycle.
+ * promised, by `submit`, `advance` or `step`, that nothing else arrives before then.
+ *
+ * Where banks are independent, only activates need that order, and two shortcuts apply. Neither changes a cycle.
+ * Nothing can delay the oldest hit on an open row, so it is timed at once. And a precharge is only noted, in
+ * `closeCycles`, and is recorded together with the activate that follows it.
  */
 import type { Channel } from './channel.js';
 import { Command, isColumnCommand } from './command.js';
 import { CommandTiming } from './command-timing.js';
 import { DramCounts } from './counts.js';
-import { copyInto, type Int, type Ints, later, newInts } from './dialect.js';
-import { Request, RequestQueues } from './request-queues.js';
+import { type Cycles, copyInto, type Int, type Ints, later, newCycles, newInts, sooner } from './dialect.js';
+import { isOlder, Request, RequestQueues } from './request-queues.js';
 
 export interface DramListener {
   /** A queued request's data end at `cycle`. Called as soon as that is certain. */
@@ -32,15 +35,17 @@ enum Bank {
   /** 1 until the open row's first access. */
   Fresh,
   Plan,
-  /** The request before the one that the plan serves. */
+  /** The request before the one that the plan serves, and the serial of that one. */
   Previous,
+  Serial,
   Fields,
 }
 
-export class DramController {
+export class DramController<Listener extends DramListener> {
   readonly counts: DramCounts = new DramCounts();
-  /** When `step` would act, if nothing else arrived. */
+  /** When `step` would act, if nothing else arrived. No command issues earlier. */
   nextCycle: number;
+  /** With none, `step` only chooses again. */
   private nextCommand: Command = Command.None;
   private nextBank: Int = 0;
   private now: number = 0;
@@ -49,21 +54,24 @@ export class DramController {
   private readonly timing: CommandTiming;
   private readonly queues: RequestQueues;
   private readonly banks: Ints;
+  /** For a bank that plans an activate with a row still open, when that row closes; otherwise -Infinity. */
+  private readonly closeCycles: Cycles;
   /** How many of a bank's oldest requests the scheduler may choose from. */
   private readonly window: Int;
-  private readonly timesHitsAtOnce: boolean;
+  private readonly takesShortcuts: boolean;
 
   constructor(
     private readonly channel: Channel,
-    private readonly listener: DramListener,
+    private readonly listener: Listener,
     private readonly logs: boolean = false,
   ) {
     this.timing = new CommandTiming(channel);
     this.queues = new RequestQueues(channel.banks);
     // No row is open, and nothing is planned.
     this.banks = newInts(channel.banks * Bank.Fields).fill(-1);
+    this.closeCycles = newCycles(channel.banks).fill(-Infinity);
     this.window = channel.isFcfs ? 1 : channel.queueDepth;
-    this.timesHitsAtOnce = channel.banksAreIndependent && !channel.sharesQueue;
+    this.takesShortcuts = channel.banksAreIndependent && !channel.sharesQueue;
     this.refreshDue = channel.refreshInterval;
     this.nextCycle = channel.refreshInterval;
   }
@@ -75,17 +83,28 @@ export class DramController {
 
   /**
    * Takes a read or a write; arrivals must not go back in time. Returns the cycle at which its data end if that is
-   * certain already. Otherwise it returns `Submitted.Queued`, and the listener hears of `tag`, perhaps before the call ends.
+   * certain already. Otherwise it returns `Submitted.Queued`, and the listener hears of `tag`, perhaps before the
+   * call ends.
    * @inline
    */
   submit(bank: Int, row: Int, command: Command, arrival: number, tag: Int): number {
     if (this.nextCycle < arrival) this.advance(arrival);
     const at = bank * Bank.Fields;
-    if (this.timesHitsAtOnce && this.banks[at + Bank.OpenRow] === row && this.banks[at + Bank.Plan] === Command.None) {
+    const plan = this.banks[at + Bank.Plan];
+    const isHit =
+      this.banks[at + Bank.OpenRow] === row && (plan !== Command.Activate || arrival <= this.closeCycles[bank]);
+    if (isHit && this.takesShortcuts && this.isNextInLine(bank, plan)) {
       const cycle = later(arrival, this.timing.earliestInBank(command, bank));
-      if (cycle < this.refreshDue) return this.access(command, bank, cycle);
+      if (cycle < this.refreshDue) {
+        const end = this.access(command, bank, cycle);
+        if (plan === Command.Activate) this.postponeClose(bank);
+        return end;
+      }
     }
-    this.enqueue(bank, row, command, arrival, tag);
+    // Behind other requests, a miss changes no plan.
+    if (isHit || this.queues.length(bank) === 0 || this.channel.sharesQueue)
+      this.enqueue(bank, row, command, arrival, tag);
+    else this.queues.append(bank, row, command, tag);
     return Submitted.Queued;
   }
 
@@ -104,8 +123,9 @@ export class DramController {
     this.now = this.nextCycle;
     if (command === Command.Refresh) this.refresh();
     else if (command !== Command.None) {
-      if (isColumnCommand(command)) this.serve(command, bank, this.now);
-      else this.switchRow(command, bank, this.now);
+      if (command === Command.Activate) this.activate(bank);
+      else if (command === Command.Precharge) this.precharge(bank, this.now);
+      else this.serve(command, bank, this.banks[bank * Bank.Fields + Bank.Previous], this.now);
       this.plan(bank);
     }
     this.choose();
@@ -124,9 +144,10 @@ export class DramController {
   }
 
   /** True if both are idle, and would treat any requests alike. */
-  equals(other: DramController): boolean {
-    if (this.waiting + other.waiting > 0 || this.refreshDue !== other.refreshDue || this.now !== other.now)
+  equals(other: DramController<Listener>): boolean {
+    if (this.waiting + other.waiting > 0 || this.refreshDue !== other.refreshDue || this.now !== other.now) {
       return false;
+    }
     for (let at = 0; at < this.banks.length; at += Bank.Fields) {
       const row = this.banks[at + Bank.OpenRow];
       if (row !== other.banks[at + Bank.OpenRow]) return false;
@@ -136,10 +157,11 @@ export class DramController {
   }
 
   /** Takes on all of another's state, its waiting requests and counts included. */
-  copyFrom(other: DramController): void {
+  copyFrom(other: DramController<Listener>): void {
     this.timing.copyFrom(other.timing);
     this.queues.copyFrom(other.queues);
     copyInto(this.banks, other.banks);
+    copyInto(this.closeCycles, other.closeCycles);
     this.nextCycle = other.nextCycle;
     this.nextCommand = other.nextCommand;
     this.nextBank = other.nextBank;
@@ -149,45 +171,68 @@ export class DramController {
     this.counts.add(other.counts, 1);
   }
 
+  /** Whether a hit that arrives now is the next that its bank serves. @inline */
+  private isNextInLine(bank: Int, plan: Command): boolean {
+    return plan === Command.None || (plan === Command.Activate && this.queues.length(bank) < this.window);
+  }
+
   /** @inline */
+  private postponeClose(bank: Int): void {
+    this.closeCycles[bank] = later(this.closeCycles[bank], this.timing.earliestInBank(Command.Precharge, bank));
+    this.nextCommand = this.nextBank === bank ? Command.None : this.nextCommand;
+  }
+
   private enqueue(bank: Int, row: Int, command: Command, arrival: number, tag: Int): void {
-    const queues = this.queues;
-    while (this.channel.sharesQueue && queues.total >= this.channel.queueDepth) this.step();
+    while (this.channel.sharesQueue && this.queues.total >= this.channel.queueDepth) this.step();
     this.now = later(this.now, arrival);
-    queues.append(bank, row, command, tag);
-    // A miss behind other requests changes no plan.
-    if (queues.length(bank) > 1 && row !== this.banks[bank * Bank.Fields + Bank.OpenRow]) return;
+    this.queues.append(bank, row, command, tag);
     this.plan(bank);
-    this.choose();
+    // Requests often come in bursts, and one choice does for them all.
+    this.nextCycle = this.now;
+    this.nextCommand = Command.None;
   }
 
   /** Decides what a bank needs next, after serving the hits that nothing can delay. */
   private plan(bank: Int): void {
-    const banks = this.banks;
     const queues = this.queues;
-    const at = bank * Bank.Fields;
-    const openRow = banks[at + Bank.OpenRow];
-    let previous = queues.head(bank);
-    for (let passed = 0; passed < this.window && openRow !== NO_ROW; ) {
-      const request = queues.next(previous);
-      if (request === Request.None) break;
-      if (queues.row(request) !== openRow) {
+    const openRow = this.banks[bank * Bank.Fields + Bank.OpenRow];
+    const head = queues.head(bank);
+    this.closeCycles[bank] = -Infinity;
+    if (openRow === NO_ROW) {
+      this.setPlan(bank, queues.length(bank) > 0 ? Command.Activate : Command.None, head);
+      return;
+    }
+    let previous = head;
+    for (let room = this.window, request = queues.next(head); room > 0 && request !== Request.None; ) {
+      const next = queues.next(request);
+      if (queues.row(request) === openRow) {
+        const command = queues.command(request);
+        const cycle = later(this.now, this.timing.earliestInBank(command, bank));
+        if (!this.takesShortcuts || cycle >= this.refreshDue) {
+          this.setPlan(bank, command, previous);
+          return;
+        }
+        this.serve(command, bank, previous, cycle);
+      } else {
         previous = request;
-        passed++;
-        continue;
+        room--;
       }
-      const command = queues.command(request);
-      banks[at + Bank.Plan] = command;
-      banks[at + Bank.Previous] = previous;
-      if (!this.timesHitsAtOnce) return;
-      const cycle = later(this.now, this.timing.earliestInBank(command, bank));
-      if (cycle >= this.refreshDue) return;
-      this.serve(command, bank, cycle);
+      request = next;
     }
     const isWanted = queues.length(bank) > 0;
-    banks[at + Bank.Previous] = queues.head(bank);
-    if (openRow === NO_ROW) banks[at + Bank.Plan] = isWanted ? Command.Activate : Command.None;
-    else banks[at + Bank.Plan] = isWanted || this.channel.closesRows ? Command.Precharge : Command.None;
+    if (isWanted && this.takesShortcuts) {
+      this.closeCycles[bank] = later(this.now, this.timing.earliestInBank(Command.Precharge, bank));
+      this.setPlan(bank, Command.Activate, head);
+    } else this.setPlan(bank, isWanted || this.channel.closesRows ? Command.Precharge : Command.None, head);
+  }
+
+  /** @inline */
+  private setPlan(bank: Int, command: Command, previous: Int): void {
+    const banks = this.banks;
+    const at = bank * Bank.Fields;
+    banks[at + Bank.Plan] = command;
+    banks[at + Bank.Previous] = previous;
+    banks[at + Bank.Serial] = this.queues.serial(this.queues.next(previous));
   }
 
   private choose(): void {
@@ -196,33 +241,38 @@ export class DramController {
       return;
     }
     const banks = this.banks;
-    const queues = this.queues;
+    const timing = this.timing;
+    const closeCycles = this.closeCycles;
+    const now = this.now;
     const servesOldestOnly = this.channel.sharesQueue && this.channel.isFcfs;
-    let earliest = this.refreshDue;
-    let chosen: Int = Request.None;
-    this.nextCommand = Command.None;
-    for (let bank = 0; bank < this.channel.banks; bank++) {
-      const at = bank * Bank.Fields;
-      const command = banks[at + Bank.Plan];
+    const tRP = this.channel.bankGaps[Command.Precharge * Command.Count + Command.Activate];
+    let earliest: number = Infinity;
+    let chosen = 0;
+    let chosenSerial = 0;
+    for (let bank = 0, count = this.channel.banks; bank < count; bank++) {
+      const command = banks[bank * Bank.Fields + Bank.Plan];
       if (command === Command.None) continue;
-      const cycle = later(this.now, this.timing.earliest(command, bank));
-      if (cycle > earliest || cycle >= this.refreshDue) continue;
-      const request = queues.next(banks[at + Bank.Previous]);
-      if (cycle === earliest && !this.goesFirst(request, chosen)) continue;
-      if (servesOldestOnly && isColumnCommand(command) && !this.isOldest(request)) continue;
-      earliest = cycle;
-      chosen = request;
-      this.nextCommand = command;
-      this.nextBank = bank;
+      const serial = banks[bank * Bank.Fields + Bank.Serial];
+      if (servesOldestOnly && isColumnCommand(command) && !this.queues.isOldest(serial)) continue;
+      const cycle = later(later(now, closeCycles[bank] + tRP), timing.earliest(command, bank));
+      // Cycles are whole, so the older request's one cycle of grace settles a tie, and needs no branch.
+      const goesFirst = cycle - ((isOlder(serial, chosenSerial) ? 1 : 0) as Int) < earliest;
+      chosen = goesFirst ? bank : chosen;
+      chosenSerial = goesFirst ? serial : chosenSerial;
+      earliest = sooner(earliest, cycle);
     }
-    this.nextCycle = earliest;
+    const isInTime = earliest < this.refreshDue;
+    this.nextCycle = sooner(earliest, this.refreshDue);
+    this.nextCommand = isInTime ? banks[chosen * Bank.Fields + Bank.Plan] : Command.None;
+    this.nextBank = chosen;
   }
 
   /** Once a refresh is due, nothing issues but the precharges that it needs. */
   private chooseForRefresh(): void {
     this.nextCommand = Command.Refresh;
-    this.nextCycle = later(this.now, this.timing.earliest(Command.Refresh, 0));
     for (let bank = 0; bank < this.channel.banks; bank++) {
+      const closeCycle = this.closeCycles[bank];
+      if (closeCycle >= 0 && closeCycle < this.refreshDue) this.precharge(bank, closeCycle);
       if (this.banks[bank * Bank.Fields + Bank.OpenRow] === NO_ROW) continue;
       const cycle = later(this.now, this.timing.earliest(Command.Precharge, bank));
       if (this.nextCommand === Command.Precharge && cycle >= this.nextCycle) continue;
@@ -230,23 +280,12 @@ export class DramController {
       this.nextCycle = cycle;
       this.nextBank = bank;
     }
-  }
-
-  /** A precharge that serves no request comes last. */
-  private goesFirst(request: Int, other: Int): boolean {
-    return request !== Request.None && (other === Request.None || this.queues.isOlder(request, other));
-  }
-
-  private isOldest(request: Int): boolean {
-    for (let bank = 0; bank < this.channel.banks; bank++) {
-      if (this.goesFirst(this.queues.next(this.queues.head(bank)), request)) return false;
-    }
-    return true;
+    if (this.nextCommand === Command.Refresh)
+      this.nextCycle = later(this.now, this.timing.earliest(Command.Refresh, 0));
   }
 
   /** @inline */
-  private serve(command: Command, bank: Int, cycle: number): void {
-    const previous = this.banks[bank * Bank.Fields + Bank.Previous];
+  private serve(command: Command, bank: Int, previous: Int, cycle: number): void {
     const tag = this.queues.tag(this.queues.next(previous));
     this.queues.removeAfter(bank, previous);
     this.listener.served(tag, bank, this.access(command, bank, cycle));
@@ -257,13 +296,11 @@ export class DramController {
     const banks = this.banks;
     const counts = this.counts;
     const at = bank * Bank.Fields;
-    if (this.timesHitsAtOnce) this.timing.recordInBank(command, bank, cycle);
+    if (this.takesShortcuts) this.timing.recordInBank(command, bank, cycle);
     else this.timing.record(command, bank, cycle);
     if (this.logs) this.listener.issued(command, bank, banks[at + Bank.OpenRow], cycle);
-    if (banks[at + Bank.Fresh] === 1) {
-      banks[at + Bank.Fresh] = 0;
-      counts.rowMisses++;
-    }
+    counts.rowMisses += banks[at + Bank.Fresh];
+    banks[at + Bank.Fresh] = 0;
     if (command === Command.Read) {
       counts.reads++;
       return cycle + this.channel.readLatency;
@@ -272,18 +309,26 @@ export class DramController {
     return cycle + this.channel.writeLatency;
   }
 
-  private switchRow(command: Command, bank: Int, cycle: number): void {
-    const banks = this.banks;
-    const queues = this.queues;
+  /** @inline */
+  private activate(bank: Int): void {
     const at = bank * Bank.Fields;
-    const opens = command === Command.Activate;
-    const row = opens ? queues.row(queues.next(queues.head(bank))) : banks[at + Bank.OpenRow];
-    this.timing.record(command, bank, cycle);
-    if (this.logs) this.listener.issued(command, bank, row, cycle);
-    banks[at + Bank.OpenRow] = opens ? row : NO_ROW;
-    banks[at + Bank.Fresh] = 1;
-    if (opens) this.counts.activates++;
-    else this.counts.precharges++;
+    if (this.banks[at + Bank.OpenRow] !== NO_ROW) this.precharge(bank, this.closeCycles[bank]);
+    const row = this.queues.row(this.queues.next(this.queues.head(bank)));
+    this.timing.record(Command.Activate, bank, this.now);
+    if (this.logs) this.listener.issued(Command.Activate, bank, row, this.now);
+    this.banks[at + Bank.OpenRow] = row;
+    this.banks[at + Bank.Fresh] = 1;
+    this.counts.activates++;
+  }
+
+  /** @inline */
+  private precharge(bank: Int, cycle: number): void {
+    const at = bank * Bank.Fields;
+    this.timing.record(Command.Precharge, bank, cycle);
+    if (this.logs) this.listener.issued(Command.Precharge, bank, this.banks[at + Bank.OpenRow], cycle);
+    this.banks[at + Bank.OpenRow] = NO_ROW;
+    this.closeCycles[bank] = -Infinity;
+    this.counts.precharges++;
   }
 
   private refresh(): void {

@@ -17,6 +17,12 @@ enum Field {
 }
 
 const FIRST_CAPACITY = 16;
+const FAR_AHEAD = 1 << 30;
+
+/** Serials wrap, so they are compared by their difference. */
+export function isOlder(serial: Int, other: Int): boolean {
+  return ((serial - other) | 0) < 0;
+}
 
 export class RequestQueues {
   total: Int = 0;
@@ -26,7 +32,7 @@ export class RequestQueues {
   private readonly lengths: Ints;
   private used: Int;
   private free: Int = Request.None;
-  private serial: Int = 0;
+  private lastSerial: Int = 0;
 
   constructor(banks: Int) {
     this.used = (banks + 1) * Field.Count;
@@ -60,9 +66,16 @@ export class RequestQueues {
     return this.pool[request + Field.Tag];
   }
 
-  /** Serials wrap, so they are compared by their difference. */
-  isOlder(request: Int, other: Int): boolean {
-    return ((this.pool[request + Field.Serial] - this.pool[other + Field.Serial]) | 0) < 0;
+  /** Its place in the order of arrival. `Request.None` comes after all that have arrived. */
+  serial(request: Int): Int {
+    return request === Request.None ? (this.lastSerial + FAR_AHEAD) | 0 : this.pool[request + Field.Serial];
+  }
+
+  isOldest(serial: Int): boolean {
+    for (let bank = 0; bank < this.lengths.length; bank++) {
+      if (isOlder(this.serial(this.next(this.head(bank))), serial)) return false;
+    }
+    return true;
   }
 
   /** @inline */
@@ -70,12 +83,12 @@ export class RequestQueues {
     const request = this.free === Request.None ? this.allocate() : this.free;
     const pool = this.pool;
     this.free = pool[request + Field.Next];
-    this.serial = (this.serial + 1) | 0;
+    this.lastSerial = (this.lastSerial + 1) | 0;
     pool[request + Field.Next] = Request.None;
     pool[request + Field.Row] = row;
     pool[request + Field.Command] = command;
     pool[request + Field.Tag] = tag;
-    pool[request + Field.Serial] = this.serial;
+    pool[request + Field.Serial] = this.lastSerial;
     pool[this.tails[bank] + Field.Next] = request;
     this.tails[bank] = request;
     this.lengths[bank]++;
@@ -103,7 +116,7 @@ export class RequestQueues {
     this.total = other.total;
     this.used = other.used;
     this.free = other.free;
-    this.serial = other.serial;
+    this.lastSerial = other.lastSerial;
   }
 
   private allocate(): Int {

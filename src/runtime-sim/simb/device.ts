@@ -59,6 +59,7 @@ export class Device {
   }
 
   allocate(bytes: number): number {
+    if (bytes >= 2 ** 32) throw outOfMemory();
     return this.wasm.allocate(bytes) >>> 0;
   }
 

@@ -6,7 +6,9 @@ import { refuse } from '../../support/diagnostic.js';
 import { allocateArray, elementCount, type NdArray, type TypedArray } from '../../support/nd-array.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Device } from './device.js';
-import { Limit } from './protocol.js';
+
+/** Elements that pass through the engine's memory at a time. */
+const BATCH = 8192;
 
 /** What each coordinate of one dimension adds to an element's PE and address. */
 interface Offsets {
@@ -14,16 +16,15 @@ interface Offsets {
   readonly bytes: Int32Array;
 }
 
+const SCALAR: Offsets = { pes: Int32Array.of(0), bytes: Int32Array.of(0) };
+
 export class HostLink {
-  /** Pointers to a batch's values, and to where each belongs. */
+  /** Pointers to a batch's values, and to room for the offsets of an innermost dimension. */
   private readonly words: number;
-  private readonly pes: number;
-  private readonly addresses: number;
+  private table = { pointer: 0, extent: 0 };
 
   constructor(private readonly device: Device) {
-    this.words = device.allocate(Limit.Batch * WORD_BYTES);
-    this.pes = device.allocate(Limit.Batch * WORD_BYTES);
-    this.addresses = device.allocate(Limit.Batch * WORD_BYTES);
+    this.words = device.allocate(BATCH * WORD_BYTES);
   }
 
   place(layout: BufferLayout, array: NdArray): void {
@@ -31,57 +32,62 @@ export class HostLink {
     if (array.dtype !== layout.type || String(array.shape) !== String(shape)) {
       refuse(`\`${layout.name}\` is ${array.dtype}[${array.shape}], but its layout is for ${layout.type}[${shape}]`);
     }
-    const { device, words, pes, addresses } = this;
-    const values = asIntegers(array);
-    this.forEachBatch(layout, (first, count) => {
-      device.wordsAt(words, count).set(values.subarray(first, first + count));
-      if (layout.broadcast) device.wasm.broadcast(words, addresses, count);
-      else device.wasm.transfer(true, words, pes, addresses, count);
-    });
+    this.move(true, layout, this.checkedOffsets(layout), asIntegers(array));
   }
 
   collect(layout: BufferLayout): NdArray {
-    const { device, words, pes, addresses } = this;
-    let array: NdArray | undefined;
-    const allocated = () => allocateArray(layout.type, layout.extents.toReversed());
-    // Allocated only once the layout has passed its checks.
-    this.forEachBatch(layout, (first, count) => {
-      array ??= allocated();
-      device.wasm.transfer(false, words, pes, addresses, count);
-      asIntegers(array).set(device.wordsAt(words, count), first);
-    });
-    return array ?? allocated();
+    const offsets = this.checkedOffsets(layout);
+    const array = allocateArray(layout.type, layout.extents.toReversed());
+    this.move(false, layout, offsets, asIntegers(array));
+    return array;
   }
 
-  /** Fills in the PEs and addresses of each run of elements, in the array's order, before it is visited. */
-  private forEachBatch(layout: BufferLayout, visit: (first: number, count: number) => void): void {
-    const [inner = { pes: Int32Array.of(0), bytes: Int32Array.of(0) }, ...outer] = this.checkedOffsets(layout);
-    const total = elementCount(layout.extents);
+  /** Goes through the array in its own order, in runs along its innermost dimension. */
+  private move(
+    toBanks: boolean,
+    layout: BufferLayout,
+    [inner = SCALAR, ...outer]: Offsets[],
+    values: TypedArray,
+  ): void {
+    const { device, words } = this;
+    const extent = inner.pes.length;
+    const pes = this.loadTable(inner);
+    const offsets = pes + extent * WORD_BYTES;
     const coordinates = outer.map(() => 0);
     let x = 0;
-    for (let first = 0; first < total; first += Limit.Batch) {
-      const count = Math.min(Limit.Batch, total - first);
-      const pes = this.device.wordsAt(this.pes, count);
-      const addresses = this.device.wordsAt(this.addresses, count);
-      for (let filled = 0; filled < count; ) {
+    for (let first = 0; first < values.length; first += BATCH) {
+      const count = Math.min(BATCH, values.length - first);
+      if (toBanks) device.wordsAt(words, count).set(values.subarray(first, first + count));
+      for (let done = 0; done < count; ) {
         let pe = 0;
-        let address = layout.base;
+        let base = layout.base;
         for (let axis = 0; axis < outer.length; axis++) {
           pe += outer[axis].pes[coordinates[axis]];
-          address += outer[axis].bytes[coordinates[axis]];
+          base += outer[axis].bytes[coordinates[axis]];
         }
-        const run = Math.min(count - filled, inner.pes.length - x);
-        addInto(pes, filled, inner.pes, x, run, pe);
-        addInto(addresses, filled, inner.bytes, x, run, address);
-        filled += run;
-        x = (x + run) % inner.pes.length;
+        const run = Math.min(count - done, extent - x);
+        const at = words + done * WORD_BYTES;
+        if (toBanks && layout.broadcast) device.wasm.broadcast(at, run, offsets + x * WORD_BYTES, base);
+        else device.wasm.transfer(toBanks, at, run, pes + x * WORD_BYTES, pe, offsets + x * WORD_BYTES, base);
+        done += run;
+        x = (x + run) % extent;
         for (let axis = 0; x === 0 && axis < outer.length; axis++) {
           if (++coordinates[axis] < outer[axis].pes.length) break;
           coordinates[axis] = 0;
         }
       }
-      visit(first, count);
+      if (!toBanks) values.set(device.wordsAt(words, count), first);
     }
+  }
+
+  /** Returns a pointer to the PEs, which the bytes follow. */
+  private loadTable({ pes, bytes }: Offsets): number {
+    const extent = pes.length;
+    if (extent > this.table.extent) this.table = { pointer: this.device.allocate(2 * extent * WORD_BYTES), extent };
+    const table = this.device.wordsAt(this.table.pointer, 2 * extent);
+    table.set(pes);
+    table.set(bytes, extent);
+    return this.table.pointer;
   }
 
   private checkedOffsets(layout: BufferLayout): Offsets[] {
@@ -131,10 +137,6 @@ function rangeOfSums(terms: readonly Int32Array[]): [lowest: number, highest: nu
   const total = (pick: (a: number, b: number) => number) =>
     terms.reduce((sum, values) => sum + values.reduce((a, b) => pick(a, b)), 0);
   return [total(Math.min), total(Math.max)];
-}
-
-function addInto(to: Int32Array, at: number, from: Int32Array, start: number, count: number, addend: number): void {
-  for (let index = 0; index < count; index++) to[at + index] = from[start + index] + addend;
 }
 
 /** Copying between integer arrays extends or truncates as a word needs; floats must go as their bits. */

@@ -41,8 +41,6 @@ export enum Limit {
   EndOpcode = 31,
   /** Instructions in one call of `run`. Short calls bound the trace, and let the engine swap in optimised code. */
   Slice = 4096,
-  /** Elements in one call of `place` or `collect`. */
-  Batch = 8192,
 }
 
 export enum Status {

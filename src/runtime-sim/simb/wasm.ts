@@ -10,8 +10,16 @@ export interface EngineExports {
   configure(...shape: number[]): void;
   locateGroups(): void;
   reserveBanks(vault: number, bytes: number): void;
-  transfer(toBanks: boolean, words: number, pes: number, addresses: number, count: number): void;
-  broadcast(words: number, addresses: number, count: number): void;
+  transfer(
+    toBanks: boolean,
+    words: number,
+    count: number,
+    pes: number,
+    basePe: number,
+    offsets: number,
+    base: number,
+  ): void;
+  broadcast(words: number, count: number, offsets: number, base: number): void;
   selectVault(vault: number): void;
   identify(vault: number): void;
   reserveCode(codeBytes: number): void;

@@ -7,6 +7,10 @@ export function later(a: f64, b: f64): f64 {
   return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
 }
 
+export function sooner(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmin(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
 /** Their elements are one load nearer than a typed array's. */
 export type Ints = StaticArray<i32>;
 export type Cycles = StaticArray<f64>;

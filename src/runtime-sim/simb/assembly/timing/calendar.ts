@@ -23,8 +23,6 @@ export class Event {
   at: i32 = 0;
   pe: i32 = 0;
   row: i32 = 0;
-
-  constructor(readonly id: i32) {}
 }
 
 export let present: f64 = 0;

@@ -40,9 +40,7 @@ export class Core {
   /** Where the trace goes on after the addresses of the PGSM access that is about to issue. */
   private cursorAfterPgsm: usize = 0;
 
-  constructor(private readonly memory: VaultMemory) {
-    memory.queue = this.queue;
-  }
+  constructor(private readonly memory: VaultMemory) {}
 
   begin(trace: PhaseTrace, cycle: f64, vaults: i32): void {
     this.plan = trace.plan;

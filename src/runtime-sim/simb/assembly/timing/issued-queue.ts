@@ -14,11 +14,18 @@ export class PendingAccess {
   dataEnd: f64 = 0;
   transfer: Transfer | null = null;
 
-  /** `tag` names it to the DRAM model; `place` is its index in the queue's `order`. */
+  /** `place` is its index in the queue's `order`. */
   constructor(
-    readonly tag: i32,
+    private readonly queue: IssuedQueue,
     public place: i32,
   ) {}
+
+  /** The banks of these PEs finish at `cycle`. @inline */
+  served(pes: u32, cycle: f64): void {
+    this.dataEnd = later(this.dataEnd, cycle);
+    this.waitingPes &= ~pes;
+    if (this.waitingPes === 0) this.queue.complete(this);
+  }
 }
 
 export class IssuedQueue {
@@ -36,7 +43,6 @@ export class IssuedQueue {
   /** Known retirements. Past ones are dropped only when room is needed. */
   private readonly retirements: StaticArray<f64> = new StaticArray<f64>(i32(parameter(Parameter.IssuedQueue)));
   private known: i32 = 0;
-  private readonly byTag: PendingAccess[] = [];
   /** The pending accesses, then spare ones. */
   private readonly order: PendingAccess[] = [];
   private readonly pendingWrites: StaticArray<i16> = perRegister<i16>();
@@ -85,10 +91,7 @@ export class IssuedQueue {
   }
 
   addPending(record: usize, transfer: Transfer | null): PendingAccess {
-    if (this.pending === this.order.length) {
-      this.byTag.push(new PendingAccess(this.pending, this.pending));
-      this.order.push(this.byTag[this.pending]);
-    }
+    if (this.pending === this.order.length) this.order.push(new PendingAccess(this, this.pending));
     const access = this.order[this.pending++];
     access.record = record;
     access.waitingPes = planned(record, Plan.Pes);
@@ -97,14 +100,6 @@ export class IssuedQueue {
     if (transfer) transfer.access = access;
     this.countPending(record, 1);
     return access;
-  }
-
-  /** The banks of these PEs finish a pending access at `cycle`. @inline */
-  served(tag: i32, pes: u32, cycle: f64): void {
-    const access = this.byTag[tag];
-    access.dataEnd = later(access.dataEnd, cycle);
-    access.waitingPes &= ~pes;
-    if (access.waitingPes === 0) this.complete(access);
   }
 
   somePending(): PendingAccess {
@@ -133,7 +128,7 @@ export class IssuedQueue {
     return null;
   }
 
-  private complete(access: PendingAccess): void {
+  complete(access: PendingAccess): void {
     const last = this.order[--this.pending];
     this.order[access.place] = last;
     last.place = access.place;

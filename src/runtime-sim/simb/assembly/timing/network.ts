@@ -24,7 +24,6 @@ class Nic {
 }
 
 const nics: Nic[] = [];
-const events: Event[] = [];
 let spare: Event | null = null;
 
 export function configureNetwork(): void {
@@ -65,9 +64,9 @@ export function send(from: i32, to: i32, pe: i32, row: i32, cycle: f64): void {
 }
 
 /** A remote read's data leave their bank at `cycle`. */
-export function remoteServed(id: i32, cycle: f64): void {
-  nics[events[id].target].queuedReads--;
-  schedule(events[id], cycle);
+export function remoteServed(packet: Event, cycle: f64): void {
+  nics[packet.target].queuedReads--;
+  schedule(packet, cycle);
 }
 
 function handle(mesh: Mesh, event: Event): void {
@@ -115,9 +114,9 @@ function forward(packet: Event, cycle: f64): void {
 function enterBank(packet: Event): void {
   packet.happening = Happening.DataReady;
   nics[packet.target].queuedReads++;
-  const dataEnd = memoryOf(packet.target).readForRemote(packet.pe, packet.row, present, packet.id);
+  const dataEnd = memoryOf(packet.target).readForRemote(packet.pe, packet.row, present, packet);
   if (dataEnd === Submitted.Queued) keepPolling(packet.target);
-  else remoteServed(packet.id, dataEnd);
+  else remoteServed(packet, dataEnd);
 }
 
 function poll(vault: i32): void {
@@ -160,10 +159,7 @@ function deliver(packet: Event): void {
 function newEvent(happening: Happening, source: i32, target: i32): Event {
   let event = spare;
   if (event) spare = event.next;
-  else {
-    event = new Event(events.length);
-    events.push(event);
-  }
+  else event = new Event();
   event.happening = happening;
   event.source = source;
   event.target = target;

@@ -4,40 +4,45 @@
  */
 import type { Channel } from '../../../dram/channel.js';
 import { Command } from '../../../dram/command.js';
-import { DramController, type DramListener, Submitted } from '../../../dram/controller.js';
+import { DramController, Submitted } from '../../../dram/controller.js';
 import { Parameter, Total, Trace } from '../../protocol.js';
 import { later } from '../dialect.js';
 import { logCommand } from '../host.js';
 import { allPes, groups, pesPerGroup } from '../vault.js';
-import type { IssuedQueue, PendingAccess } from './issued-queue.js';
+import type { Event } from './calendar.js';
+import type { PendingAccess } from './issued-queue.js';
 import { remoteServed } from './network.js';
 import { bankLead, isSet } from './parameters.js';
 import { count, countCommands } from './totals.js';
 
-class Group implements DramListener {
+/** A request's tag is the address of its access; or of its packet, with this bit set. */
+const REMOTE = 1;
+
+/** Listens to its controller. */
+class Group {
   leader: i32 = 0;
   formerLeader: i32 = 0;
   /** For a leader, the bit of PE 0 in each group that it stands for. */
   copies: u32 = 0;
   readonly firstPe: u32;
   /** Out of date in a follower. */
-  controller!: DramController;
+  controller!: DramController<Group>;
 
   constructor(
-    private readonly memory: VaultMemory,
+    private readonly vault: i32,
     readonly index: i32,
   ) {
     this.firstPe = index * pesPerGroup;
   }
 
-  /** Tags below zero are packets from other vaults. */
+  /** @inline */
   served(tag: i32, bank: i32, cycle: f64): void {
-    if (tag < 0) remoteServed(~tag, cycle);
-    else changetype<IssuedQueue>(this.memory.queue).served(tag, this.copies << bank, cycle);
+    if (tag & REMOTE) remoteServed(changetype<Event>(tag ^ REMOTE), cycle);
+    else changetype<PendingAccess>(tag).served(this.copies << bank, cycle);
   }
 
   issued(command: Command, bank: i32, row: i32, cycle: f64): void {
-    logCommand(this.memory.vault, this.index, command, bank, row, cycle);
+    logCommand(this.vault, this.index, command, bank, row, cycle);
   }
 
   /** Its part of a `simb_mask`. */
@@ -49,8 +54,6 @@ class Group implements DramListener {
 export class VaultMemory {
   /** The first free slot. Slots are granted in order, one a cycle. */
   tsvFree: f64 = 0;
-  /** Set before the vault's first access of its own. */
-  queue: IssuedQueue | null = null;
   private tsvSlots: f64 = 0;
   private readonly groups: Group[] = [];
   private readonly leaders: Group[] = [];
@@ -60,8 +63,8 @@ export class VaultMemory {
     channel: Channel,
   ) {
     for (let index = 0; index < i32(groups); index++) {
-      const group = new Group(this, index);
-      group.controller = new DramController(channel, group, isSet(Parameter.LogsCommands));
+      const group = new Group(vault, index);
+      group.controller = new DramController<Group>(channel, group, isSet(Parameter.LogsCommands));
       group.leader = sharesGroups() ? 0 : index;
       this.groups.push(group);
     }
@@ -96,21 +99,27 @@ export class VaultMemory {
           rowsDiffer ? rows[group.firstPe + bank] : row,
           command,
           arrival,
-          access.tag,
+          changetype<i32>(access),
         );
         if (end === Submitted.Queued) continue;
         timedPes |= group.copies << bank;
         dataEnd = later(dataEnd, end);
       }
     }
-    if (timedPes !== 0) changetype<IssuedQueue>(this.queue).served(access.tag, timedPes, dataEnd);
+    if (timedPes !== 0) access.served(timedPes, dataEnd);
   }
 
   /** Sends another vault's read up the TSVs. Returns as `DramController.submit` does. */
-  readForRemote(pe: u32, row: i32, cycle: f64, packet: i32): f64 {
+  readForRemote(pe: u32, row: i32, cycle: f64, packet: Event): f64 {
     const group = this.groups[pe / pesPerGroup];
     if (group.copies !== 1 << group.firstPe) this.splitGroups(1 << pe, null);
-    return group.controller.submit(pe - group.firstPe, row, Command.Read, this.takeTsv(cycle, 1) + bankLead(), ~packet);
+    return group.controller.submit(
+      pe - group.firstPe,
+      row,
+      Command.Read,
+      this.takeTsv(cycle, 1) + bankLead(),
+      changetype<i32>(packet) | REMOTE,
+    );
   }
 
   /** Runs the banks until they have timed a pending access; false if that needs a command after `horizon`. */
