@@ -160,8 +160,7 @@ class Simulation {
     finish();
     const tally = new InstructionTally(machine);
     for (const program of [...this.loaded.values()].flatMap(({ programs }) => programs)) {
-      const counts = this.device.profile(program);
-      for (let pc = 0; pc < counts.length; pc++) tally.add(program.lines[pc].instruction, counts[pc]);
+      tally.addProgram(program.lines, this.device.profile(program));
     }
     const simulate = this.simulateMs + performance.now() - started;
 

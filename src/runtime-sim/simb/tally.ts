@@ -3,16 +3,25 @@ import {
   type Instruction,
   instructionSpec,
   type Mnemonic,
+  type Operand,
   operationSpec,
   VECTOR_BYTES,
 } from '../../isa/simb/instructions.js';
 import { pesPerVault, type SimbMachine } from '../../isa/simb/machine.js';
-import { usesExtension } from '../../isa/simb/operands.js';
+import { type InstructionLine, MNEMONICS, OPCODES, OPERATION_NUMBERS, usesExtension } from '../../isa/simb/operands.js';
 import type { SimulationResult } from '../result.js';
 import { Total } from './protocol.js';
 
 const VECTOR_BITS = VECTOR_BYTES * 8;
 const JOULES_A_PICOJOULE = 1e-12;
+
+/** Instructions that cost the same in each PE. */
+interface Sort {
+  readonly sample: Instruction;
+  times: number;
+  /** Times the PEs in their masks. */
+  peRuns: number;
+}
 
 export class InstructionTally {
   private total = 0;
@@ -24,23 +33,20 @@ export class InstructionTally {
 
   constructor(private readonly machine: SimbMachine) {}
 
-  add(instruction: Instruction, times: number): void {
-    if (times === 0) return;
-    const { mnemonic, operation, operands, pes } = instruction;
-    const { category, simb } = instructionSpec(mnemonic);
-    this.total += times;
-    increase(this.byKind, mnemonic, times);
-    increase(this.byCategory, category, times);
-    if (operation && usesExtension(instruction)) increase(this.extensions, operation, times);
-    if (!simb) return;
-
-    const { uses } = this;
-    const runs = times * (pes === undefined ? pesPerVault(this.machine) : countBits(pes));
-    for (const { kind } of operands) if (kind === 'd' || kind === 'a') uses[kind] += runs;
-    if (operation && operationSpec(operation).accumulates) uses.d += runs;
-    if (mnemonic === 'comp') uses.simdUnit += runs;
-    else if (mnemonic === 'calc_arf') uses.integerAlu += runs;
-    else if (touchesMemory(mnemonic)) uses.peBus += runs;
+  /** `counts` says how often each line ran. */
+  addProgram(lines: readonly InstructionLine[], counts: Float64Array): void {
+    const everyPe = pesPerVault(this.machine);
+    const sorts: Sort[][] = MNEMONICS.map(() => []);
+    for (let pc = 0; pc < lines.length; pc++) {
+      const sample = lines[pc].instruction;
+      const { mnemonic, operation, operands, pes } = sample;
+      const form = operation ? OPERATION_NUMBERS[operation] : addressRegistersAmong(operands);
+      const ofMnemonic = sorts[OPCODES[mnemonic]];
+      ofMnemonic[form] ??= { sample, times: 0, peRuns: 0 };
+      ofMnemonic[form].times += counts[pc];
+      ofMnemonic[form].peRuns += counts[pc] * (pes === undefined ? everyPe : countBits(pes));
+    }
+    for (const sort of sorts.flat()) if (sort.times > 0) this.addSort(sort);
   }
 
   instructions(vaultCycles: number): SimulationResult['instructions'] {
@@ -64,7 +70,28 @@ export class InstructionTally {
     const parts = Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE] as const);
     return { joules: parts.reduce((sum, [, joules]) => sum + joules, 0), parts: Object.fromEntries(parts) };
   }
+
+  private addSort({ sample, times, peRuns }: Sort): void {
+    const { mnemonic, operation, operands } = sample;
+    const { category, simb } = instructionSpec(mnemonic);
+    this.total += times;
+    increase(this.byKind, mnemonic, times);
+    increase(this.byCategory, category, times);
+    if (operation && usesExtension(sample)) increase(this.extensions, operation, times);
+    if (!simb) return;
+
+    const { uses } = this;
+    for (const { kind } of operands) if (kind === 'd' || kind === 'a') uses[kind] += peRuns;
+    if (operation && operationSpec(operation).accumulates) uses.d += peRuns;
+    if (mnemonic === 'comp') uses.simdUnit += peRuns;
+    else if (mnemonic === 'calc_arf') uses.integerAlu += peRuns;
+    else if (touchesMemory(mnemonic)) uses.peBus += peRuns;
+  }
 }
+
+/** Only the first two operands can be either direct or indirect. */
+const addressRegistersAmong = (operands: readonly Operand[]): number =>
+  Number(operands[0].kind === 'a') + Number(operands[1]?.kind === 'a');
 
 const touchesMemory = (mnemonic: Mnemonic): boolean => instructionSpec(mnemonic).operands.some(({ memory }) => memory);
 

@@ -26,6 +26,7 @@ export class Event {
 }
 
 export let present: f64 = 0;
+let presentBucket = 0;
 
 const firsts = new StaticArray<Event | null>(BUCKETS);
 const lasts = new StaticArray<Event | null>(BUCKETS);
@@ -48,7 +49,7 @@ export function schedule(event: Event, cycle: f64): void {
     firstDistant = min(firstDistant, cycle);
     return;
   }
-  const bucket = bucketOf(cycle);
+  const bucket = (presentBucket + i32(cycle - present)) & (BUCKETS - 1);
   const last = lasts[bucket];
   if (last) last.next = event;
   else firsts[bucket] = event;
@@ -58,7 +59,7 @@ export function schedule(event: Event, cycle: f64): void {
 
 export function takeEvent(): Event | null {
   while (inRing > 0 || distant.length > 0) {
-    const bucket = bucketOf(present);
+    const bucket = presentBucket;
     const event = firsts[bucket];
     if (event) {
       firsts[bucket] = event.next;
@@ -66,14 +67,12 @@ export function takeEvent(): Event | null {
       inRing--;
       return event;
     }
+    // An empty ring may start anywhere.
     present = inRing === 0 ? firstDistant : present + 1;
+    presentBucket = (bucket + 1) & (BUCKETS - 1);
     if (present === firstDistant) admitDistant();
   }
   return null;
-}
-
-function bucketOf(cycle: f64): i32 {
-  return i32(i64(cycle)) & (BUCKETS - 1);
 }
 
 function admitDistant(): void {
