@@ -14,46 +14,64 @@ const MOST_CELLS = 64;
 
 /** The last writer of each place, and its readers since. */
 class History {
-  private readonly writer = new Map<number, number>();
-  private readonly readers = new Map<number, number[]>();
+  private readonly writer: Int32Array;
+  /** Readers are linked lists. Each of these holds an index plus one, so that 0 is none. */
+  private readonly lastRead: Int32Array;
+  private readonly reader: number[] = [];
+  private readonly readBefore: number[] = [];
 
   constructor(
+    places: number,
     private readonly kind: 'register' | 'order',
     private readonly report: OnDependence,
-  ) {}
+  ) {
+    this.writer = new Int32Array(places);
+    this.lastRead = new Int32Array(places);
+  }
 
   read(place: number, instr: number): void {
-    const writer = this.writer.get(place);
-    if (writer !== undefined && writer !== instr) this.report(writer, instr, this.kind);
-    const readers = this.readers.get(place);
-    if (readers) readers.push(instr);
-    else this.readers.set(place, [instr]);
+    const writer = this.writer[place] - 1;
+    if (writer >= 0 && writer !== instr) this.report(writer, instr, this.kind);
+    this.readBefore.push(this.lastRead[place]);
+    this.lastRead[place] = this.reader.push(instr);
   }
 
   write(place: number, instr: number): void {
-    const writer = this.writer.get(place);
-    if (writer !== undefined && writer !== instr) this.report(writer, instr, this.kind);
-    this.writer.set(place, instr);
-    const readers = this.readers.get(place);
-    if (!readers) return;
-    for (const reader of readers) if (reader !== instr) this.report(reader, instr, this.kind);
-    readers.length = 0;
+    const writer = this.writer[place] - 1;
+    if (writer >= 0 && writer !== instr) this.report(writer, instr, this.kind);
+    for (let read = this.lastRead[place]; read > 0; read = this.readBefore[read - 1]) {
+      if (this.reader[read - 1] !== instr) this.report(this.reader[read - 1], instr, this.kind);
+    }
+    this.writer[place] = instr + 1;
+    this.lastRead[place] = 0;
   }
 }
 
 export function findDependences<Op>(instrs: readonly MachineInstr<Op>[], report: OnDependence): void {
-  const registers = new History('register', report);
-  const objects = surveyObjects(instrs, report);
+  // A register that the block only reads orders nothing.
+  let [lowest, highest] = [Infinity, -1];
+  for (const { def } of instrs) {
+    if (def >= 0 && def < lowest) lowest = def;
+    if (def > highest) highest = def;
+  }
+  const registers = new History(Math.max(0, highest - lowest + 1), 'register', report);
+  const objects = surveyObjects(instrs);
+  const histories = new Map<TrackedObject, History>();
+  for (const object of objects.values()) {
+    if (object.written)
+      histories.set(object, new History(object.byCell ? object.highest - object.lowest + 1 : 1, 'order', report));
+  }
+
   for (let i = 0; i < instrs.length; i++) {
     const { def, uses, memory } = instrs[i];
-    for (const use of uses) registers.read(use, i);
-    if (def >= 0) registers.write(def, i);
+    for (const use of uses) if (use >= lowest && use <= highest) registers.read(use - lowest, i);
+    if (def >= 0) registers.write(def - lowest, i);
     if (!memory) continue;
     for (const access of memory) {
-      const { written, byCell, history } = objects.get(access.object) as TrackedObject;
-      if (!written) continue;
-      const last = byCell ? cellOf(access.last) : 0;
-      for (let cell = byCell ? cellOf(access.first) : 0; cell <= last; cell++) {
+      const object = objects.get(access.object) as TrackedObject;
+      const history = histories.get(object);
+      const last = object.byCell ? cellOf(access.last) - object.lowest : 0;
+      for (let cell = object.byCell ? cellOf(access.first) - object.lowest : 0; history && cell <= last; cell++) {
         if (access.write) history.write(cell, i);
         else history.read(cell, i);
       }
@@ -63,24 +81,25 @@ export function findDependences<Op>(instrs: readonly MachineInstr<Op>[], report:
 
 interface TrackedObject {
   readonly base: number;
-  readonly history: History;
   written: boolean;
   byCell: boolean;
+  /** Cells. */
+  lowest: number;
+  highest: number;
 }
 
 const cellOf = (byte: number): number => Math.floor(byte / CELL_BYTES);
 
-function surveyObjects<Op>(instrs: readonly MachineInstr<Op>[], report: OnDependence): Map<number, TrackedObject> {
+function surveyObjects<Op>(instrs: readonly MachineInstr<Op>[]): Map<number, TrackedObject> {
   const objects = new Map<number, TrackedObject>();
-  const note = (access: MemoryAccess): void => {
-    const object = remember(objects, access.object, () => ({
-      base: access.base,
-      history: new History('order', report),
-      written: false,
-      byCell: true,
-    }));
-    object.written ||= access.write;
-    object.byCell &&= access.base === object.base && access.last - access.first < MOST_CELLS * CELL_BYTES;
+  const note = ({ object: id, base, first, last, write }: MemoryAccess): void => {
+    const object =
+      objects.get(id) ??
+      remember(objects, id, () => ({ base, written: false, byCell: true, lowest: Infinity, highest: -Infinity }));
+    object.written ||= write;
+    object.byCell &&= base === object.base && last - first < MOST_CELLS * CELL_BYTES;
+    object.lowest = Math.min(object.lowest, cellOf(first));
+    object.highest = Math.max(object.highest, cellOf(last));
   };
   for (const instr of instrs) instr.memory?.forEach(note);
   return objects;

@@ -23,19 +23,22 @@ export function findLiveRanges<Op>(code: MachineCode<Op>): LiveRanges {
     const outermostFirst = code.loops
       .filter((loop) => loop.first <= index && index <= loop.last)
       .sort((a, b) => a.first - b.first || b.last - a.last);
+    const loopStarts = outermostFirst.map((loop) => blockStart[loop.first]);
+    const loopEnds = outermostFirst.map((loop) => blockStart[loop.last + 1]);
+    const innermostStart = loopStarts.at(-1) ?? 0;
     let position = blockStart[index];
-    const touch = (register: number, until: number): void => {
-      if (start[register] < 0) start[register] = position;
-      for (const loop of outermostFirst) {
-        if (start[register] >= blockStart[loop.first]) continue;
-        until = blockStart[loop.last + 1];
-        break;
-      }
-      if (until > end[register]) end[register] = until;
-    };
     for (const { def, uses } of block.instrs) {
-      for (const use of uses) touch(use, position);
-      if (def >= 0) touch(def, position + 1);
+      for (let i = def < 0 ? 0 : -1; i < uses.length; i++) {
+        const register = i < 0 ? def : uses[i];
+        let until = i < 0 ? position + 1 : position;
+        if (start[register] < 0) start[register] = position;
+        if (start[register] < innermostStart) {
+          let loop = 0;
+          while (loopStarts[loop] <= start[register]) loop++;
+          until = loopEnds[loop];
+        }
+        if (until > end[register]) end[register] = until;
+      }
       position++;
     }
   });

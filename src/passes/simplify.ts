@@ -6,7 +6,7 @@
 import { foldBoundary } from '../ir/boundary.js';
 import { constant, type Expr, type Op, operation, variable } from '../ir/expr.js';
 import { foldOperation } from '../ir/fold.js';
-import { linearForm } from '../ir/linear.js';
+import { addScaled, isManageable, type LinearForm, linearForm } from '../ir/linear.js';
 import { freeVariables, rewriter } from '../ir/traverse.js';
 import { remember } from '../support/collections.js';
 import { isFloat, type ScalarType } from '../support/scalar-type.js';
@@ -29,7 +29,9 @@ export class Simplifier {
   private readonly ids = new Map<Expr, number>();
   private readonly nodes = new Map<string, Expr>();
 
-  readonly simplify: (expr: Expr) => Expr = rewriter((expr) => this.node(expr));
+  private readonly rewrite = rewriter((expr) => this.node(expr));
+
+  readonly simplify = (expr: Expr): Expr => (this.ids.has(expr) ? expr : this.rewrite(expr));
 
   /** A rewrite whose rule sees, and gives back, nodes with simplified operands. */
   rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
@@ -66,15 +68,15 @@ export class Simplifier {
   /** Simplifies one node whose operands are simplified already. */
   node(expr: Expr): Expr {
     if (this.ids.has(expr)) return expr;
-    if (!expr.args.every((arg) => this.ids.has(arg))) return this.simplify(expr);
+    for (const arg of expr.args) if (!this.ids.has(arg)) return this.simplify(expr);
     const [a, b, c] = expr.args;
     if (expr.kind === 'boundary' && (a.kind === 'const' || expr.extent === 1)) {
       return this.int(foldBoundary(expr.mode, expr.extent, a.kind === 'const' ? a.value : 0), expr.span);
     }
     if (expr.kind !== 'op') return this.intern(expr);
 
-    const values = expr.args.flatMap((arg) => (arg.kind === 'const' ? [arg.value] : []));
-    if (values.length === expr.args.length) {
+    if (expr.args.every((arg) => arg.kind === 'const')) {
+      const values = expr.args.map((arg) => arg.value);
       return this.constant(expr.type, foldOperation(expr.op, expr.type, a.type, values), expr.span);
     }
     if (expr.op === 'select' && a.kind === 'const') return a.value ? b : c;
@@ -83,18 +85,32 @@ export class Simplifier {
     if (b?.kind === 'const' && b.value === 1 && (expr.op === 'mul' || (expr.op === 'div' && !isFloat(b.type))))
       return a;
     // Sums of data keep their shape: flattening them would undo the sharing between neighbouring points.
-    if (expr.type === 'i32' && !readsData(expr) && !isAtom(expr)) return this.canonicalSum(expr);
+    if (expr.type === 'i32' && !readsData(expr) && !isAtom(expr)) return this.canonicalSum(linearForm(expr), expr.span);
     return this.intern(expr);
   }
 
-  private canonicalSum(expr: Expr): Expr {
-    const { offset, terms } = linearForm(expr);
-    const binary = (op: Op, a: Expr, b: Expr): Expr => this.intern(operation(op, 'i32', [a, b], expr.span));
-    const parts = terms
-      .toSorted((a, b) => this.idOf(a.atom) - this.idOf(b.atom))
-      .map(({ atom, factor }) => (factor === 1 ? atom : binary('mul', atom, this.int(factor, expr.span))));
-    if (offset !== 0 || parts.length === 0) parts.push(this.int(offset, expr.span));
-    return parts.reduce((total, part) => binary('add', total, part));
+  /** `offset + Σ factor × expression`, for i32. */
+  sum(parts: readonly (readonly [Expr, number])[], offset: number, span: Span): Expr {
+    const form = parts.reduce((total, [part, factor]) => addScaled(total, linearForm(this.simplify(part)), factor), {
+      offset,
+      terms: [],
+    } as LinearForm);
+    return isManageable(form)
+      ? this.canonicalSum(form, span)
+      : parts.reduce(
+          (total, [part, factor]) => this.op('add', total, this.op('mul', part, factor)),
+          this.int(offset, span),
+        );
+  }
+
+  private canonicalSum({ offset, terms }: LinearForm, span: Span): Expr {
+    const binary = (op: Op, a: Expr, b: Expr): Expr => this.intern(operation(op, 'i32', [a, b], span));
+    let total: Expr | undefined;
+    for (const { atom, factor } of terms.toSorted((a, b) => this.idOf(a.atom) - this.idOf(b.atom))) {
+      const part = factor === 1 ? atom : binary('mul', atom, this.int(factor, span));
+      total = total ? binary('add', total, part) : part;
+    }
+    return !total ? this.int(offset, span) : offset === 0 ? total : binary('add', total, this.int(offset, span));
   }
 
   private idOf(expr: Expr): number {

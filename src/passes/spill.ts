@@ -13,22 +13,25 @@ export interface Spiller<Op> {
   restore(register: number, slot: number): MachineInstr<Op>;
 }
 
-/** Says whether the code could be made to fit. */
+/** Takes the files in the order given. Says whether the code could be made to fit. */
 export function spillToFit<Op>(
   code: MachineCode<Op>,
-  file: number,
   sizes: readonly number[],
-  spiller: Spiller<Op> | undefined,
+  spillers: readonly (readonly [file: number, spiller?: Spiller<Op>])[],
 ): boolean {
-  const firstTemporary = code.fileOf.length;
-  for (;;) {
-    const ranges = findLiveRanges(code);
-    const pressure = measurePressure(code, ranges, sizes.length)[file];
-    if (pressure.every((alive) => alive <= sizes[file])) return true;
-    const victims = chooseVictims(code, ranges, pressure, { file, size: sizes[file], firstTemporary });
-    if (!spiller || victims.size === 0) return false;
-    rewrite(code, file, victims, spiller);
+  let ranges = findLiveRanges(code);
+  let pressure = measurePressure(code, ranges, sizes.length);
+  for (const [file, spiller] of spillers) {
+    const firstTemporary = code.fileOf.length;
+    while (pressure[file].some((alive) => alive > sizes[file])) {
+      const victims = chooseVictims(code, ranges, pressure[file], { file, size: sizes[file], firstTemporary });
+      if (!spiller || victims.size === 0) return false;
+      rewrite(code, file, victims, spiller);
+      ranges = findLiveRanges(code);
+      pressure = measurePressure(code, ranges, sizes.length);
+    }
   }
+  return true;
 }
 
 function chooseVictims<Op>(

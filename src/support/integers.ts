@@ -9,8 +9,25 @@ export const modulo = (value: number, divisor: number): number => value - roundD
 export const isPowerOfTwo = (value: number): boolean => value > 0 && Number.isInteger(Math.log2(value));
 
 /** 0, 1, …, count - 1. */
-export const upTo = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
+export function upTo(count: number): number[] {
+  const numbers: number[] = [];
+  for (let n = 0; n < count; n++) numbers.push(n);
+  return numbers;
+}
 
 export const divisorsOf = (value: number): number[] => upTo(value + 1).filter((d) => d > 0 && value % d === 0);
 export const sumOf = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 export const productOf = (values: readonly number[]): number => values.reduce((total, value) => total * value, 1);
+
+export function bitCount(word: number): number {
+  let count = 0;
+  for (let rest = word | 0; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
+
+/** A step of at most `most` through `count` things: one that divides them if it is not much less, else an even one. */
+export function evenStep(count: number, most: number, multiple = 1): number {
+  if (count <= most) return count;
+  for (let step = most; step >= 0.7 * most; step -= multiple) if (count % step === 0) return step;
+  return roundUp(Math.ceil(count / Math.ceil(count / most)), multiple);
+}

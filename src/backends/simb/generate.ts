@@ -10,6 +10,7 @@ import { roundUp, upTo } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
 import { TooLarge } from './capacity.js';
 import { Draft } from './code/draft.js';
+import { fingerprint } from './code/fingerprint.js';
 import { finishProgram, type MachineOptions } from './code/finish.js';
 import { FIRST_ARRAY_OBJECT, type MemoryObject } from './code/memory.js';
 import { CodeOverflow, selectInstructions } from './code/select.js';
@@ -31,6 +32,9 @@ export interface NamedKernel {
 
 export class Generator {
   private readonly names = new Set<string>();
+  /** A long pipeline repeats itself, so programs and kernels that would come out the same are made once. */
+  private readonly programs = new Map<string, Program>();
+  private readonly kernels = new Map<string, Omit<NamedKernel, 'stage'>>();
 
   /** `params` gives each Param's VSM address. */
   constructor(
@@ -77,11 +81,12 @@ export class Generator {
       objects.set(key, { id, space, readOnly: !written.has(allocation) });
     }
     const surroundings = { domain, objects, params: this.params, busyLanes: busyLanes(domain, nest.scratch.size > 0) };
+    const key = fingerprint(stmts, surroundings);
     const vaults = vaultsHolding(this.plan.homeOf(func.name).tiling);
     const title = `Computes ${stage === 0 ? '' : `update ${stage - 1} of `}${func.name}, a tile in each ${domain.grid.packed ? 'PE' : 'lane'}.`;
     const span = func.stages[stage]?.loops.find((loop) => loop.kind === 'unrolled')?.span ?? func.span;
     return this.kernel(name, title, func.origin, span, [
-      { vaults, write: (draft) => selectInstructions(draft, stmts, surroundings) },
+      { vaults, key, write: (draft) => selectInstructions(draft, stmts, surroundings) },
     ]);
   }
 
@@ -92,38 +97,39 @@ export class Generator {
     span: Span | undefined,
     writers: readonly ProgramWriter[],
   ): NamedKernel {
-    const { machine, options } = this;
-    const name = this.fileName(wanted);
-    const show =
-      options.onPass &&
-      ((pass: string, program: () => Program): void =>
-        options.onPass?.(`${pass}: ${name}`, () => printKernel({ programs: [program()] }).text));
-    const programs = writers.map(({ vaults, write }): Program => {
-      const draft = new Draft(machine, this.params.size * VECTOR_BYTES);
-      const tooLarge = (bytes: number): TooLarge =>
-        new TooLarge('vsm', `the code of \`${stage}\``, bytes, machine.vsmBytes, stage, span);
-      try {
-        write(draft);
-      } catch (error) {
-        throw error instanceof CodeOverflow ? tooLarge(Infinity) : error;
-      }
-      const spillAddress = roundUp(this.plan.top, VECTOR_BYTES);
-      const { program, vsmBytes, spillBytes } = finishProgram(draft, spillAddress, options, show);
-      const bytes = vsmBytes + INSTRUCTION_BYTES * program.lines.filter((line) => line.kind === 'instruction').length;
-      if (bytes > machine.vsmBytes) throw tooLarge(bytes);
-      if (spillAddress + spillBytes > machine.bankBytes) {
-        throw new TooLarge(
-          'bank',
-          `each PE's data, with the registers that \`${stage}\` spills,`,
-          spillAddress + spillBytes,
-          machine.bankBytes,
-          stage,
-          span,
-        );
-      }
-      return vaults.length === vaultCount(machine) ? program : { ...program, vaults };
+    const key = writers.map(({ vaults, key }) => `${vaults} ${key}`).join('\n');
+    const made = remember(this.kernels, key, () => {
+      const name = this.fileName(wanted);
+      const programs = writers.map((writer): Program => {
+        const program = remember(this.programs, writer.key, () => this.program(writer, name, stage, span));
+        return writer.vaults.length === vaultCount(this.machine) ? program : { ...program, vaults: writer.vaults };
+      });
+      return { name, kernel: { title, programs } };
     });
-    return { name, stage, kernel: { title, programs } };
+    return { ...made, stage };
+  }
+
+  private program({ write }: ProgramWriter, name: string, stage: string, span: Span | undefined): Program {
+    const { machine, options } = this;
+    const draft = new Draft(machine, this.params.size * VECTOR_BYTES);
+    const tooLarge = (bytes: number): TooLarge =>
+      new TooLarge('vsm', `the code of \`${stage}\``, bytes, machine.vsmBytes, stage, span);
+    try {
+      write(draft);
+    } catch (error) {
+      throw error instanceof CodeOverflow ? tooLarge(Infinity) : error;
+    }
+    const spillAddress = roundUp(this.plan.top, VECTOR_BYTES);
+    const { program, vsmBytes, spillBytes } = finishProgram(draft, spillAddress, options, (pass, current) =>
+      options.onPass?.(`${pass}: ${name}`, () => printKernel({ programs: [current()] }).text),
+    );
+    const bytes = vsmBytes + INSTRUCTION_BYTES * program.lines.filter((line) => line.kind === 'instruction').length;
+    if (bytes > machine.vsmBytes) throw tooLarge(bytes);
+    if (spillAddress + spillBytes > machine.bankBytes) {
+      const what = `each PE's data, with the registers that \`${stage}\` spills,`;
+      throw new TooLarge('bank', what, spillAddress + spillBytes, machine.bankBytes, stage, span);
+    }
+    return program;
   }
 }
 

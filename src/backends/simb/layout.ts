@@ -4,7 +4,7 @@ import { WORD_BYTES } from '../../isa/simb/instructions.js';
 import type { BufferLayout, Digit, DimensionLayout } from '../../isa/simb/manifest.js';
 import { productOf, sumOf } from '../../support/integers.js';
 import type { ScalarType } from '../../support/scalar-type.js';
-import { LEVELS } from './plan/grid.js';
+import { LEVELS, tileSpan } from './plan/grid.js';
 import type { Home } from './plan/homes.js';
 import { addressOf } from './plan/storage.js';
 
@@ -21,7 +21,8 @@ export function bufferLayout(
     const corner = crop ? 0 : region[dim].min;
     const axis = tiling.axes.findIndex((along) => along.dim === dim);
     if (axis < 0) return { origin: start - corner, tile: extent, spacing: 1, stride, digits: [] };
-    const { origin, tile, spacing } = tiling.axes[axis];
+    const { tile, spacing } = tiling.axes[axis];
+    const origin = tileSpan(tiling, axis, region).min;
     const { counts, steps, lanes } = grid.axes[axis];
     const { rounds, roundStride } = storage.axes[axis];
     firstSlots.push((origin - start) * stride);

@@ -4,7 +4,7 @@ import { extentOf, funcExprs, type Pipeline, type Regions } from '../../ir/pipel
 import { printPipeline } from '../../ir/print.js';
 import { printLoops } from '../../ir/print-loops.js';
 import type { Schedule } from '../../ir/schedule.js';
-import { attachSchedule, mapFuncExprs, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { attachSchedule, mapFuncExprs, withoutUnusedFuncs } from '../../ir/scheduled.js';
 import { visit } from '../../ir/traverse.js';
 import { verifyPipeline } from '../../ir/verify.js';
 import type { SimbMachine } from '../../isa/simb/machine.js';
@@ -50,7 +50,9 @@ export function lower(
 ): Lowered {
   const arrays = new Arrays(valueBounds(program.pipeline, program.regions));
   for (const [name, box] of program.regions) arrays.regions.set(name, box);
-  const after = <P extends ScheduledPipeline>(pass: string, result: P, isPlain = true): P => {
+  const after = (pass: string, changed: DevicePipeline, isPlain = true): DevicePipeline => {
+    // Folding may have removed a Func's only reader.
+    const result = isPlain ? withoutUnusedFuncs(changed) : changed;
     for (const { name, region } of result.funcs) arrays.regions.set(name, region);
     if (options.verify && isPlain) verifyPipeline(result);
     options.onPass?.(pass, () => printPipeline(result, arrays.regions));

@@ -5,11 +5,13 @@
 import { type Block, newRegister } from '../../../ir/machine.js';
 import { remember } from '../../../support/collections.js';
 import type { Draft } from './draft.js';
-import { binaryOp, type Instr, makeInstr, type SimbOp } from './op.js';
+import { calculation, type Instr, makeInstr, type SimbOp } from './op.js';
 
 /** Chains this far apart hide an addition's latency at a bank's full rate. */
 const CHAINS = 4;
 const RECENT = 12;
+/** An address is used again only until this share of the file has been taken by later ones. */
+const SHARED_WHILE = 0.7;
 
 interface Made {
   readonly register: number;
@@ -27,9 +29,11 @@ interface Addition {
   readonly file: number;
 }
 
+const keyOf = ({ file, step }: Addition): number => step * 4 + file;
+
 export function materialiseAddresses(draft: Draft, sizes: readonly number[]): void {
   const { code } = draft;
-  const hoisted = new Map<Block<SimbOp>, Map<string, number>>();
+  const hoisted = new Map<Block<SimbOp>, Map<number, number>>();
   code.blocks.forEach((block, index) => {
     const additions = planAdditions(draft, block.instrs, sizes);
     if (additions.length === 0) return;
@@ -38,23 +42,19 @@ export function materialiseAddresses(draft: Draft, sizes: readonly number[]): vo
       ...code.loops.filter((l) => l.first <= index && index <= l.last).map((l) => l.first),
     );
     const home = code.blocks[outermost - 1];
-    const steps = home === block ? new Map<string, number>() : remember(hoisted, home, () => new Map<string, number>());
-    const counts = new Map<string, number>();
-    for (const { file, step } of additions) counts.set(`${file} ${step}`, (counts.get(`${file} ${step}`) ?? 0) + 1);
+    const steps = home === block ? new Map<number, number>() : remember(hoisted, home, () => new Map<number, number>());
+    const counts = new Map<number, number>();
+    for (const addition of additions) counts.set(keyOf(addition), (counts.get(keyOf(addition)) ?? 0) + 1);
     const room = Math.max(0, (Math.min(...sizes.slice(1)) >> 1) - steps.size);
-    const kept = new Set(
-      [...counts]
-        .sort((a, b) => b[1] - a[1])
-        .slice(0, room)
-        .map(([key]) => key),
-    );
+    const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, room);
+    const kept = new Set(commonest.map(([key]) => key));
 
     const result: Instr[] = [];
-    const stepRegister = ({ file, step }: Addition): number => {
-      const key = `${file} ${step}`;
+    const stepRegister = (addition: Addition): number => {
+      const key = keyOf(addition);
       const known = steps.get(key);
       if (known !== undefined) return known;
-      const instrs = draft.loadConstant(file, step);
+      const instrs = draft.loadConstant(addition.file, addition.step);
       (kept.has(key) && home !== block ? home.instrs : result).push(...instrs);
       if (kept.has(key)) steps.set(key, instrs[instrs.length - 1].def);
       return instrs[instrs.length - 1].def;
@@ -64,7 +64,7 @@ export function materialiseAddresses(draft: Draft, sizes: readonly number[]): vo
       for (; additions[next]?.before === position; next++) {
         const { file, register, from } = additions[next];
         const uses = [from, stepRegister(additions[next])];
-        result.push(makeInstr(draft.machine, binaryOp(file, 'add.i32'), register, uses, { span: instr.span }));
+        result.push(makeInstr(draft.machine, calculation(file, 'add.i32'), register, uses, undefined, instr.span));
       }
       result.push(instr);
     });
@@ -75,7 +75,7 @@ export function materialiseAddresses(draft: Draft, sizes: readonly number[]): vo
 /** Points each access at a register of its own, and says how to compute those. */
 function planAdditions({ code }: Draft, instrs: readonly Instr[], sizes: readonly number[]): Addition[] {
   const additions: Addition[] = [];
-  const streams = new Map<string, Made[]>();
+  const streams = new Map<number, Made[]>();
   const exact = new Map<number, Map<number, Made>>();
   const steps = new Set<number>();
   instrs.forEach((instr, before) => {
@@ -86,8 +86,9 @@ function planAdditions({ code }: Draft, instrs: readonly Instr[], sizes: readonl
       const order = additions.length;
       const sameBase = remember(exact, base, () => new Map<number, Made>());
       let made = sameBase.get(offset);
-      if (!made || order - made.order > sizes[file] * 0.6) {
-        const stream = remember(streams, `${base} ${instr.op.mnemonic} ${instr.memory?.[0].object} ${use}`, () => []);
+      if (!made || order - made.order > sizes[file] * SHARED_WHILE) {
+        // Loads and stores of each object run on from their own last addresses.
+        const stream = remember(streams, (base * 256 + (instr.memory?.[0].object ?? 0)) * 4 + use, () => []);
         const from = chooseSource(stream, offset, steps) ?? { register: base, offset: 0 };
         made = { register: newRegister(code, file), offset, order };
         additions.push({ before, register: made.register, from: from.register, step: offset - from.offset, file });

@@ -3,14 +3,14 @@
  * it does not depend on.
  */
 import { type Block, NO_REGISTER, newRegister } from '../../../ir/machine.js';
-import { type OperationName, operationSpec } from '../../../isa/simb/instructions.js';
+import type { OperationName } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { limitsOf } from '../../../support/scalar-type.js';
 import type { Span } from '../../../support/span.js';
 import type { Draft } from './draft.js';
 import {
-  binaryOp,
   CONTROL,
+  calculation,
   copyOp,
   DATA,
   type Instr,
@@ -19,6 +19,7 @@ import {
   RESULT,
   type SimbOp,
 } from './op.js';
+import type { KnownSum } from './sum.js';
 
 /** The contents of a register at some time. */
 export interface Value {
@@ -38,6 +39,18 @@ export interface Value {
   max: number;
   /** It counts the iterations of this loop, and has no register. */
   readonly loop?: Scope;
+  /** What has been computed from it. */
+  results: Result | undefined;
+  /** For a loaded value: how many loads had been emitted when it was last asked for. */
+  askedAt: number;
+  sums: KnownSum[] | undefined;
+}
+
+interface Result {
+  readonly op: SimbOp;
+  readonly sources: readonly Value[];
+  readonly value: Value;
+  readonly next: Result | undefined;
 }
 
 export interface Scope {
@@ -52,12 +65,12 @@ export interface Scope {
 }
 
 export interface Traits extends InstrDetails {
-  readonly level?: number;
   readonly uniform?: boolean;
   readonly fromData?: boolean;
 }
 
 const I32 = limitsOf('i32');
+const NO_TRAITS: Traits = {};
 
 export class Builder {
   readonly machine: SimbMachine;
@@ -85,44 +98,42 @@ export class Builder {
   constant(word: number): Value {
     let value = this.constants.get(word | 0);
     if (!value) {
-      value = this.newValue(NO_REGISTER, { level: 0, uniform: true }, word | 0);
+      value = this.newValue(NO_REGISTER, 0, true, false, word | 0);
       this.constants.set(word | 0, value);
     }
     return value;
   }
 
   scalarConstant(file: number, word: number): Value {
-    return this.once(`constant ${file} ${word}`, 0, () =>
-      this.adopt(this.draft.loadConstant(file, word), { level: 0, uniform: true }),
-    );
+    return this.once(`constant ${file} ${word}`, 0, () => this.adopt(this.draft.loadConstant(file, word)));
   }
 
   /** The vector at a VSM address that the kernel never writes. */
   vectorAt(address: number, uniform: boolean): Value {
-    return this.once(`vsm ${address}`, 0, () => this.adopt([this.draft.readVector(address)], { level: 0, uniform }));
+    return this.once(`vsm ${address}`, 0, () => this.adopt([this.draft.readVector(address)], uniform));
   }
 
   /** A `comp`, `calc_arf` or `calc_crf`. One that accumulates takes the old destination as its last source. */
   compute(operation: OperationName, sources: readonly Value[], file: number = DATA): Value {
-    const { unary, accumulates } = operationSpec(operation);
-    const op = binaryOp(file, operation);
-    const shaped = unary ? { ...op, operands: [RESULT, 0] } : accumulates ? { ...op, tied: true } : op;
-    return this.pure(operation, shaped, file, sources);
+    return this.pure(calculation(file, operation), file, sources);
   }
 
-  /** An instruction whose result follows from `key` and its sources alone. */
-  pure(key: string, op: SimbOp, file: number, sources: readonly Value[], traits?: Traits): Value {
+  /** An instruction whose result follows from its sources alone. Two are the same if they share the `op` object. */
+  pure(op: SimbOp, file: number, sources: readonly Value[]): Value {
+    // The newest source has had the fewest results so far, so it keeps the list.
+    let newest = sources[0];
     let level = 0;
     for (const source of sources) {
-      key += ` ${source.id}`;
-      level = Math.max(level, source.level);
+      if (source.id > newest.id) newest = source;
+      if (source.level > level) level = source.level;
     }
-    const { known } = this.scopes[level];
-    let value = known.get(key);
-    if (!value) {
-      value = this.define(op, file, sources, { ...traits, level });
-      known.set(key, value);
+    for (let known = newest.results; known; known = known.next) {
+      const same = known.sources;
+      if (known.op === op && same[0] === sources[0] && same[1] === sources[1] && same[2] === sources[2])
+        return known.value;
     }
+    const value = this.define(op, file, sources, NO_TRAITS, level);
+    newest.results = { op, sources, value, next: newest.results };
     return value;
   }
 
@@ -137,16 +148,17 @@ export class Builder {
     return value;
   }
 
-  /** Emits an instruction with a result, in the innermost loop unless `traits` names a level. */
-  define(op: SimbOp, file: number, sources: readonly Value[], traits: Traits = {}): Value {
-    const level = traits.level ?? this.level;
+  /** Emits an instruction with a result, in the innermost loop unless it is given a `level`. */
+  define(op: SimbOp, file: number, sources: readonly Value[], traits = NO_TRAITS, level = this.level): Value {
     const def = newRegister(this.draft.code, file);
     this.append(level, op, def, sources, traits);
-    return this.newValue(def, {
-      level,
-      uniform: traits.uniform ?? sources.every((source) => source.uniform),
-      fromData: traits.fromData || sources.some((source) => source.fromData),
-    });
+    let uniform = true;
+    let fromData = traits.fromData ?? false;
+    for (const source of sources) {
+      uniform &&= source.uniform;
+      fromData ||= source.fromData;
+    }
+    return this.newValue(def, level, traits.uniform ?? uniform, fromData);
   }
 
   /** Emits an instruction with no result. */
@@ -158,7 +170,7 @@ export class Builder {
 
   /** A register that keeps its contents across iterations. It takes `initial` before the loop above `level`. */
   variable(initial: Value, level: number, file: number = DATA): number {
-    return this.define(copyOp(file), file, [initial], { level }).register;
+    return this.define(copyOp(file), file, [initial], NO_TRAITS, level).register;
   }
 
   assign(variable: number, value: Value): void {
@@ -167,14 +179,14 @@ export class Builder {
 
   /** What a variable holds now. The value must not be used after the next assignment. */
   read(variable: number): Value {
-    return this.newValue(variable, { level: this.level, fromData: true });
+    return this.newValue(variable, this.level, false, true);
   }
 
   /** A register that starts as `initial` and grows by `step` with each iteration of `loop`. */
   induction(loop: Scope, file: number, initial: Value, step: Value): Value {
     const register = this.variable(initial, loop.level - 1, file);
-    loop.latch.push(makeInstr(this.machine, binaryOp(file, 'add.i32'), register, [register, this.registerOf(step)]));
-    return this.newValue(register, { level: loop.level, uniform: initial.uniform, fromData: initial.fromData });
+    loop.latch.push(makeInstr(this.machine, calculation(file, 'add.i32'), register, [register, this.registerOf(step)]));
+    return this.newValue(register, loop.level, initial.uniform, initial.fromData);
   }
 
   /** Emits `body` once, inside a loop of `count` iterations. */
@@ -196,9 +208,12 @@ export class Builder {
       afterwards: [],
     };
     this.scopes.push(scope);
-    body({ ...this.newValue(NO_REGISTER, { level: scope.level, uniform: true }), min: 0, max: count - 1, loop: scope });
+    const counter = this.newValue(NO_REGISTER, scope.level, true, false, undefined, scope);
+    counter.min = 0;
+    counter.max = count - 1;
+    body(counter);
     scope.block.instrs.push(...scope.latch);
-    this.append(scope.level, binaryOp(CONTROL, 'sub.i32'), left.register, [left, one], {});
+    this.append(scope.level, calculation(CONTROL, 'sub.i32'), left.register, [left, one], {});
     this.append(scope.level, { mnemonic: 'cjump', operands: [0, 1] }, NO_REGISTER, [left, top], { barrier: true });
     code.loops.push({ first, last: code.blocks.length - 1 });
 
@@ -208,27 +223,48 @@ export class Builder {
   }
 
   private append(level: number, op: SimbOp, def: number, sources: readonly Value[], details: InstrDetails): Instr {
-    const uses = sources.map((source) => this.registerOf(source));
-    const instr = makeInstr(this.machine, op, def, uses, { ...details, span: this.span });
+    const uses: number[] = [];
+    for (const source of sources) uses.push(this.registerOf(source));
+    const instr = makeInstr(this.machine, op, def, uses, details, this.span);
     this.scopes[level].block.instrs.push(instr);
     return instr;
   }
 
   private registerOf(value: Value): number {
     if (value.register === NO_REGISTER) {
-      value.register = this.adopt(this.draft.loadConstant(DATA, value.word as number), { level: 0 }).register;
+      value.register = this.adopt(this.draft.loadConstant(DATA, value.word as number)).register;
     }
     return value.register;
   }
 
-  private adopt(instrs: readonly Instr[], traits: Traits): Value {
+  private adopt(instrs: readonly Instr[], uniform = true): Value {
     this.scopes[0].block.instrs.push(...instrs);
-    return this.newValue(instrs[instrs.length - 1].def, traits);
+    return this.newValue(instrs[instrs.length - 1].def, 0, uniform, false);
   }
 
-  private newValue(register: number, { level = 0, uniform = false, fromData = false }: Traits, word?: number): Value {
-    const [min, max] = [word ?? I32.min, word ?? I32.max];
-    return { id: this.values++, register, level, uniform, fromData, word, min, max, loop: undefined };
+  private newValue(
+    register: number,
+    level: number,
+    uniform: boolean,
+    fromData: boolean,
+    word?: number,
+    loop?: Scope,
+  ): Value {
+    const id = this.values++;
+    return {
+      id,
+      register,
+      level,
+      uniform,
+      fromData,
+      word,
+      min: word ?? I32.min,
+      max: word ?? I32.max,
+      loop,
+      results: undefined,
+      askedAt: 0,
+      sums: undefined,
+    };
   }
 
   private newBlock(label?: string): Block<SimbOp> {

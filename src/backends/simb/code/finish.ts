@@ -5,7 +5,7 @@ import { ID_REGISTERS, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import type { Program } from '../../../isa/simb/program.js';
 import { type AllocationPolicy, allocateRegisters } from '../../../passes/allocate-registers.js';
-import { chainAccesses, gatherLoads } from '../../../passes/memory-order.js';
+import { chainAccesses, gatherAccesses } from '../../../passes/memory-order.js';
 import { reorder } from '../../../passes/reorder.js';
 import { type Spiller, spillToFit } from '../../../passes/spill.js';
 import { refuse } from '../../../support/diagnostic.js';
@@ -53,7 +53,9 @@ export function finishProgram(
 
   updateInPlace(draft);
   show?.('select instructions', virtual);
-  if (options.memoryOrder) gatherLoads(code, DATA, sizes, dram);
+  const selected = options.verify ? snapshotOf(code) : undefined;
+  if (options.memoryOrder) gatherAccesses(code, DATA, sizes, dram);
+  if (selected) verifySameDataflow(selected, code);
   // After the loads have moved, so that each address is made from its neighbours in time.
   materialiseAddresses(draft, sizes);
   show?.('order memory and compute addresses', virtual);
@@ -65,8 +67,7 @@ export function finishProgram(
     [ADDRESS, addressSpiller(draft)],
     [DATA, dataSpiller(draft, spillAddress, spills)],
   ] as const;
-  for (const [file, spiller] of spillers) {
-    if (spillToFit(code, file, sizes, spiller)) continue;
+  if (!spillToFit(code, sizes, spillers)) {
     refuse('these loops are nested too deeply for the register files', { help: 'split fewer loops' });
   }
   if (options.reorder) reorder(code, { dram, alsoOrder, registers: sizes });

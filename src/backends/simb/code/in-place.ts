@@ -5,10 +5,12 @@
 import { newRegister } from '../../../ir/machine.js';
 import { removeDeadCode } from '../../../passes/dead-code.js';
 import { findLiveRanges } from '../../../passes/liveness.js';
+import { groupBy } from '../../../support/collections.js';
 import type { Draft } from './draft.js';
-import { binaryOp, copyOp, DATA, type Instr, makeInstr } from './op.js';
+import { calculation, copyOp, DATA, type Instr, makeInstr } from './op.js';
 
-const FUSED = { 'add.f32': ['mul.f32', 'mac.f32'], 'add.i32': ['mul.i32', 'mac.i32'] } as const;
+/** A `mac` waits for all that read its destination. Across a stencil that makes a chain, which is cut at this many cycles. */
+const LONGEST_WAIT = Number(process.env.WAIT ?? 16);
 
 export function updateInPlace(draft: Draft): void {
   removeDeadCode(draft.code);
@@ -48,39 +50,86 @@ function dropCopies(draft: Draft): void {
   }
 }
 
+interface Fusion {
+  readonly block: Instr[];
+  readonly offset: number;
+  readonly product: Instr;
+  readonly total: number;
+  /** The product's factors are alive here in any case. */
+  readonly isFree: boolean;
+}
+
 function fuseProducts(draft: Draft): void {
-  const { code, machine } = draft;
+  const { uses } = census(draft);
+  for (const [product, fusions] of groupBy(findFusions(draft), (fusion) => fusion.product)) {
+    // A product that is computed anyway should not keep its factors alive as well.
+    for (const { block, offset, total, isFree } of fusions) {
+      if (!isFree && fusions.length < uses[product.def]) continue;
+      const { def, span } = block[offset];
+      const op = calculation(DATA, product.op.operation === 'mul.f32' ? 'mac.f32' : 'mac.i32');
+      block[offset] = makeInstr(draft.machine, op, def, [...product.uses, total], undefined, span);
+    }
+  }
+}
+
+function findFusions(draft: Draft): Fusion[] {
+  const { code } = draft;
+  const { tMAC, tADD } = draft.machine.latency;
   const { uses, defs, definer } = census(draft);
   const { start, end, blockStart } = findLiveRanges(code);
   const isConstant = (register: number): boolean => definer[register]?.repeatable === true;
-  const isFusable = (product: Instr): boolean =>
-    defs[product.def] === 1 && (uses[product.def] === 1 || product.uses.some(isConstant));
-  // A fused product's factors are needed for as long as the product was.
+  const isFusable = ({ op, def, uses: factors }: Instr): boolean =>
+    (op.operation === 'mul.f32' || op.operation === 'mul.i32') &&
+    !op.tied &&
+    defs[def] === 1 &&
+    (uses[def] === 1 || factors.some(isConstant));
+  const endIfFused = end.slice();
   for (const product of definer) {
-    if (!product?.op.operation?.startsWith('mul') || !isFusable(product)) continue;
-    for (const factor of product.uses) end[factor] = Math.max(end[factor], end[product.def]);
+    if (!product || !isFusable(product)) continue;
+    for (const factor of product.uses) endIfFused[factor] = Math.max(endIfFused[factor], end[product.def]);
   }
 
-  code.blocks.forEach((block, index) => {
-    block.instrs = block.instrs.map((sum, offset) => {
-      const { mnemonic, operation, tied } = sum.op;
-      if (mnemonic !== 'comp' || tied || (operation !== 'add.f32' && operation !== 'add.i32')) return sum;
-      const [multiply, fused] = FUSED[operation];
-      for (const side of [1, 0]) {
-        const product = definer[sum.uses[side]];
-        const total = sum.uses[1 - side];
-        if (product?.op.operation !== multiply || product.op.tied || !isFusable(product)) continue;
-        if (start[product.def] < blockStart[index] || total === product.def) continue;
-        if (product.uses.some((factor) => defs[factor] > 1) && start[product.def] !== blockStart[index] + offset - 1)
+  // When each register is ready, and when it was last read, at twice the real rate of issue.
+  const ready = new Float64Array(code.fileOf.length);
+  const read = new Float64Array(code.fileOf.length);
+  const fusions: Fusion[] = [];
+  code.blocks.forEach(({ instrs: block }, index) => {
+    block.forEach((instr, offset) => {
+      const position = blockStart[index] + offset;
+      const { mnemonic, operation, tied } = instr.op;
+      let time = position / 2;
+      for (const use of instr.uses) time = Math.max(time, ready[use]);
+      let reads = instr.uses;
+      for (
+        let side = 1;
+        side >= 0 && mnemonic === 'comp' && !tied && (operation === 'add.f32' || operation === 'add.i32');
+        side--
+      ) {
+        const [product, total] = [definer[instr.uses[side]], instr.uses[1 - side]];
+        if (!product || !isFusable(product) || (product.op.operation === 'mul.f32') !== (operation === 'add.f32'))
           continue;
-        const inPlace = total === sum.def || (defs[sum.def] === 1 && end[total] === blockStart[index] + offset);
-        if (!inPlace || isConstant(total)) continue;
-        const op = { ...binaryOp(DATA, fused), tied: true };
-        return makeInstr(machine, op, sum.def, [...product.uses, total], { span: sum.span });
+        if (start[product.def] < blockStart[index] || total === product.def || isConstant(total)) continue;
+        if (product.uses.some((factor) => defs[factor] > 1) && start[product.def] !== position - 1) continue;
+        const isInPlace = total === instr.def || (defs[instr.def] === 1 && endIfFused[total] === position);
+        if (!isInPlace || (total !== instr.def && read[total] - time > LONGEST_WAIT)) continue;
+        fusions.push({
+          block,
+          offset,
+          product,
+          total,
+          isFree: product.uses.every((factor) => isConstant(factor) || end[factor] >= position),
+        });
+        time = Math.max(time, read[total]) + tMAC - tADD;
+        reads = [...product.uses, total];
+        break;
       }
-      return sum;
+      // A product that may vanish into its sums holds nothing up.
+      if (!isFusable(instr)) time += instr.latency;
+      for (const use of reads) read[use] = Math.max(read[use], time);
+      if (instr.def >= 0) ready[instr.def] = time;
     });
   });
+  return fusions;
 }
 
 function tieRegisters(draft: Draft): void {
@@ -98,7 +147,7 @@ function tieRegisters(draft: Draft): void {
       if (instr.op.tied && old !== instr.def) {
         if (end[old] !== position || definer[old]?.repeatable) {
           const copy = newRegister(code, DATA);
-          result.push(makeInstr(machine, copyOp(DATA), copy, [instr.uses[last]], { span: instr.span }));
+          result.push(makeInstr(machine, copyOp(DATA), copy, [instr.uses[last]], undefined, instr.span));
           instr.uses[last] = copy;
         }
         renamed[instr.def] = instr.uses[last];

@@ -2,7 +2,7 @@
 import { ID_REGISTERS, LANES, type OperationName } from '../../../isa/simb/instructions.js';
 import { isPowerOfTwo, modulo, upTo } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
-import { ADDRESS, binaryOp, DATA, immediate, RESULT, type ScalarFile, toAddressOp } from './op.js';
+import { ADDRESS, calculation, DATA, immediate, RESULT, type ScalarFile, toAddressOp } from './op.js';
 import {
   addScaled,
   constantSum,
@@ -29,6 +29,7 @@ const SMALL_STEP = 4;
 
 export class Indexing {
   private readonly latest = new Map<string, { value: Value; constant: number }>();
+  private readonly bases = upTo(3).map(() => new Map<readonly Term[], Value | undefined>());
   private readonly foldedConstants = new Map<string, number>();
 
   constructor(private readonly builder: Builder) {}
@@ -46,9 +47,11 @@ export class Indexing {
     const count = builder.machine[`${name}s`];
     if (count === 1) return constantSum(0);
     const source = { kind: 'a', value: ID_REGISTERS.a.indexOf(name) } as const;
-    const first = builder.pure(name, { mnemonic: 'mov_drf', operands: [RESULT, immediate(0), source] }, DATA, []);
-    const spread = { ...binaryOp(DATA, 'or'), scalarLane: 0 };
-    return sumOfValue(bounded(builder.pure('spread', spread, DATA, [builder.constant(0), first]), 0, count - 1));
+    const spread = builder.once(name, 0, () => {
+      const first = builder.define({ mnemonic: 'mov_drf', operands: [RESULT, immediate(0), source] }, DATA, [], {}, 0);
+      return builder.define({ ...calculation(DATA, 'or'), scalarLane: 0 }, DATA, [builder.constant(0), first], {}, 0);
+    });
+    return sumOfValue(bounded(spread, 0, count - 1));
   }
 
   /** The PE's bit in a `simb_mask`. */
@@ -97,7 +100,11 @@ export class Indexing {
 
   /** Where the lanes differ, `lane` says whose address is wanted. */
   address(sum: Sum, lane = 0, file: ScalarFile = ADDRESS): Address {
-    if (isUniform(sum)) return { base: this.scalar(sum.terms, file), offset: sum.constant };
+    if (isUniform(sum)) {
+      const bases = this.bases[file];
+      if (!bases.has(sum.terms)) bases.set(sum.terms, this.scalar(sum.terms, file));
+      return { base: bases.get(sum.terms), offset: sum.constant };
+    }
     // One vector addition serves all four lanes, so the first constant to come is folded in.
     const key = keyOf(sum.terms);
     const folded = this.foldedConstants.get(key) ?? sum.constant;
@@ -125,7 +132,7 @@ export class Indexing {
   }
 
   private toAddress(vector: Value, lane: number): Value {
-    return this.builder.pure(`to address ${lane}`, toAddressOp(lane), ADDRESS, [vector]);
+    return this.builder.pure(toAddressOp(lane), ADDRESS, [vector]);
   }
 
   private vectorOfTerms(terms: readonly Term[]): Value {

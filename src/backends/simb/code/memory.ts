@@ -3,10 +3,11 @@ import { type MemoryAccess, newRegister } from '../../../ir/machine.js';
 import { ALL_LANES, type Operand, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
 import { remember } from '../../../support/collections.js';
+import { bitCount } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
 import type { Address, Indexing } from './indexing.js';
-import { DATA, type Instr, immediate, RESULT, type SimbOp } from './op.js';
-import { isUniform, keyOf, rangeOf, type Sum, sumOfValue } from './sum.js';
+import { DATA, type Instr, immediate, makeOp, RESULT, type SimbOp } from './op.js';
+import { isUniform, keyOf, levelOf, rangeOf, type Sum, sumOfValue } from './sum.js';
 
 /** Memory that overlaps no other object's. */
 export interface MemoryObject {
@@ -51,6 +52,9 @@ interface Cell {
   unread?: Instr;
 }
 
+/** Loads, for each register, after which a value is loaded again. */
+const PATIENCE = 3;
+const NO_OPTIONS: LoadOptions = {};
 const LOADS = { bank: 'ld_rf', pgsm: 'rd_pgsm', vsm: 'rd_vsm' } as const;
 const STORES = { bank: 'st_rf', pgsm: 'wr_pgsm', vsm: 'wr_vsm' } as const;
 
@@ -58,6 +62,9 @@ export class Memory {
   /** By object, then by the symbolic part of the address, then by its constant. */
   private readonly contents = new Map<number, Map<string, Map<number, Cell>>>();
   private readonly bases = new Map<string, number>();
+  /** The same for objects that are never written, which stays true from block to block. */
+  private readonly constants = new Map<number, Map<string, Map<number, Cell>>>();
+  private loads = 0;
   private epoch = 0;
 
   constructor(
@@ -65,60 +72,62 @@ export class Memory {
     private readonly indexing: Indexing,
   ) {}
 
-  load(place: Place, options: LoadOptions = {}): Value {
+  load(place: Place, options: LoadOptions = NO_OPTIONS): Value {
     const { object, address } = place;
     const { lanes = ALL_LANES, pes, into } = options;
+    if (options.level !== undefined) return this.emitLoad(place, options, options.level);
     const whole = lanes === ALL_LANES && pes === undefined;
     const key = whole ? this.keyOf(place) : `${this.keyOf(place)} ${lanes} ${pes} ${into?.id}`;
-    const emit = (level: number | undefined): Value => {
-      const { operand, sources, offsets } = operandFor(this.addressOf(place), 0);
-      const op: SimbOp = {
-        mnemonic: LOADS[object.space],
-        operands: [RESULT, operand],
-        lanes,
-        pes,
-        tied: !!into,
-        offsets,
-      };
-      return this.builder.define(op, DATA, into ? [...sources, into] : sources, {
-        level,
-        memory: [this.access(place, false)],
-        occupancy: this.occupancy(place, pes, options.transfers),
-        uniform: options.uniform ?? false,
-        fromData: object !== VSM_TABLES,
-      });
-    };
-    if (options.level !== undefined) return emit(options.level);
-    if (object.readOnly) {
-      const level = Math.max(address.terms.at(-1)?.value.level ?? 0, into?.level ?? 0);
-      return this.builder.once(`load ${object.id} ${key} ${address.constant}`, level, () => emit(level));
-    }
-
     const known = this.contentsOf(object);
-    const cells = remember(known, key, () => new Map<number, Cell>());
-    return remember(cells, address.constant, () => {
-      this.noteRead(known, whole ? cells : undefined);
-      return { value: emit(undefined) };
-    }).value;
+    const cells = known.get(key) ?? remember(known, key, () => new Map<number, Cell>());
+    const level = object.readOnly ? Math.max(levelOf(address.terms), into?.level ?? 0) : this.builder.level;
+    let cell = cells.get(address.constant);
+    if (!cell || (level === this.builder.level && this.isStale(cell.value))) {
+      if (!object.readOnly) this.noteRead(known, whole && !cell ? cells : undefined);
+      cell = { value: this.emitLoad(place, options, level), unread: undefined };
+      cells.set(address.constant, cell);
+    }
+    return this.touch(cell.value);
   }
 
-  store(place: Place, value: Value, { lanes, pes }: Masks = {}): void {
+  private emitLoad(place: Place, { lanes, pes, into, transfers, uniform = false }: LoadOptions, level: number): Value {
+    const { object } = place;
+    const { operand, sources, offsets } = operandFor(this.addressOf(place), 0);
+    const op = makeOp({
+      mnemonic: LOADS[object.space],
+      operands: [RESULT, operand],
+      lanes,
+      pes,
+      tied: !!into,
+      offsets,
+    });
+    const traits = {
+      memory: [this.access(place, false)],
+      occupancy: this.occupancy(place, pes, transfers),
+      uniform,
+      fromData: object !== VSM_TABLES,
+    };
+    this.loads++;
+    return this.builder.define(op, DATA, into ? [...sources, into] : sources, traits, level);
+  }
+
+  store(place: Place, value: Value, { lanes, pes }: Masks = NO_OPTIONS): void {
     const { object, address } = place;
     const { operand, sources, offsets } = operandFor(this.addressOf(place), 1);
-    const op: SimbOp = { mnemonic: STORES[object.space], operands: [operand, 0], lanes, pes, offsets };
+    const op = makeOp({ mnemonic: STORES[object.space], operands: [operand, 0], lanes, pes, offsets });
     const details = { memory: [this.access(place, true)], occupancy: this.occupancy(place, pes) };
     const instr = this.builder.perform(op, [value, ...sources], details);
 
     const known = this.contentsOf(object);
     const key = this.keyOf(place);
-    const cells =
-      object.space === 'bank' && pes === undefined ? (known.get(key) ?? new Map<number, Cell>()) : undefined;
-    known.clear();
-    if (!cells) return;
+    const isExact = object.space === 'bank' && pes === undefined;
+    const cells = (isExact && known.get(key)) || new Map<number, Cell>();
+    if (known.size > (cells.size > 0 ? 1 : 0)) known.clear();
+    if (!isExact) return;
     const overwritten = cells.get(address.constant)?.unread;
     // With a result that nothing uses, the store counts as dead code.
     if (overwritten) overwritten.def = newRegister(this.builder.draft.code, DATA);
-    known.set(key, cells.set(address.constant, { value, unread: instr }));
+    known.set(key, cells.set(address.constant, { value: this.touch(value), unread: instr }));
   }
 
   /** `ld_pgsm`: from the bank to the PGSM, through no register. */
@@ -133,6 +142,16 @@ export class Memory {
     this.contentsOf(to.object).clear();
   }
 
+  /** Keeping a value for very long would take a register that is of more use in between. */
+  private isStale(value: Value): boolean {
+    return this.loads - value.askedAt > PATIENCE * this.builder.machine.dataRegisters;
+  }
+
+  private touch(value: Value): Value {
+    value.askedAt = this.loads;
+    return value;
+  }
+
   /** A mailbox is used over and over, so each of its addresses gets a register outside the loops. */
   private addressOf({ object, address, lane }: Place): Address {
     const isMailbox =
@@ -143,7 +162,8 @@ export class Memory {
   private contentsOf(object: MemoryObject): Map<string, Map<number, Cell>> {
     if (this.epoch !== this.builder.epoch) this.contents.clear();
     this.epoch = this.builder.epoch;
-    return remember(this.contents, object.id, () => new Map());
+    const all = object.readOnly ? this.constants : this.contents;
+    return all.get(object.id) ?? remember(all, object.id, () => new Map());
   }
 
   /** A load may see any earlier store but those `apart`, which share its base and have other constants. */
@@ -160,24 +180,25 @@ export class Memory {
   private access(place: Place, write: boolean): MemoryAccess {
     const { object, address } = place;
     // In a scratchpad, one PE's address may be another's plus any constant.
-    if (object.space !== 'bank') return { object: object.id, base: 0, first: -Infinity, last: Infinity, write };
-    const scattered = address.terms.filter((term) => term.value.fromData);
-    const fixed = scattered.length === 0 ? address.terms : address.terms.filter((term) => !term.value.fromData);
-    const { min, max } = rangeOf({ constant: address.constant, terms: scattered });
-    const key = this.keyOf({ ...place, address: { constant: 0, terms: fixed } });
-    return {
-      object: object.id,
-      base: remember(this.bases, key, () => this.bases.size),
-      first: min,
-      last: max + VECTOR_BYTES - 1,
-      write,
-      dram: scattered.length > 0 || !isUniform(address) ? 'scattered' : 'stream',
-    };
+    if (object.space !== 'bank')
+      return { object: object.id, base: 0, first: -Infinity, last: Infinity, write, dram: undefined };
+    let [first, last, key] = [address.constant, address.constant, this.keyOf(place)];
+    const isScattered = address.terms.some((term) => term.value.fromData);
+    if (isScattered) {
+      ({ min: first, max: last } = rangeOf({ ...address, terms: address.terms.filter((term) => term.value.fromData) }));
+      key = this.keyOf({
+        ...place,
+        address: { constant: 0, terms: address.terms.filter((term) => !term.value.fromData) },
+      });
+    }
+    const base = this.bases.get(key) ?? remember(this.bases, key, () => this.bases.size);
+    const dram = isScattered || !isUniform(address) ? 'scattered' : 'stream';
+    return { object: object.id, base, first, last: last + VECTOR_BYTES - 1, write, dram };
   }
 
   private occupancy({ object, address }: Place, pes: number | undefined, transfers?: number): number | undefined {
     if (object.space !== 'vsm') return undefined;
-    const active = pes === undefined ? pesPerVault(this.builder.machine) : pes.toString(2).replaceAll('0', '').length;
+    const active = pes === undefined ? pesPerVault(this.builder.machine) : bitCount(pes);
     return 1 + (transfers ?? (address.terms.length === 0 ? 1 : active));
   }
 }

@@ -1,8 +1,17 @@
 /** SIMB instructions in the machine IR. */
 import type { MachineCode, MachineInstr } from '../../../ir/machine.js';
-import type { Mnemonic, Operand, OperationName } from '../../../isa/simb/instructions.js';
+import {
+  LANES,
+  type Mnemonic,
+  type Operand,
+  type OperationName,
+  operationSpec,
+} from '../../../isa/simb/instructions.js';
 import { baseLatency } from '../../../isa/simb/latency.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
+import { remember } from '../../../support/collections.js';
+import { upTo } from '../../../support/integers.js';
+import type { Span } from '../../../support/span.js';
 
 /** The register files, as the machine IR numbers them. */
 export const DATA = 0;
@@ -35,14 +44,16 @@ export type Code = MachineCode<SimbOp>;
 
 export const immediate = (value: number): Operand => ({ kind: 'immediate', value });
 
-export type InstrDetails = Partial<Pick<Instr, 'occupancy' | 'memory' | 'barrier' | 'repeatable' | 'span'>>;
+export type InstrDetails = Partial<Pick<Instr, 'occupancy' | 'memory' | 'barrier' | 'repeatable'>>;
+const NO_DETAILS: InstrDetails = {};
 
 export function makeInstr(
   machine: SimbMachine,
   op: SimbOp,
   def: number,
   uses: number[],
-  more: InstrDetails = {},
+  more: InstrDetails = NO_DETAILS,
+  span?: Span,
 ): Instr {
   return {
     op,
@@ -53,21 +64,67 @@ export function makeInstr(
     memory: more.memory,
     barrier: more.barrier,
     repeatable: more.repeatable,
-    span: more.span,
+    span,
     issues: undefined,
     retires: undefined,
   };
 }
 
-const CALCULATORS = ['comp', 'calc_arf', 'calc_crf'] as const;
-const TWO_SOURCES = [RESULT, 0, 1];
-
-export const binaryOp = (file: number, operation: OperationName): SimbOp => ({
-  mnemonic: CALCULATORS[file],
+/** Passes read these fields for every instruction, which is quicker when all operations have one shape. */
+export const makeOp = ({
+  mnemonic,
   operation,
-  operands: TWO_SOURCES,
+  operands,
+  scalarLane,
+  lanes,
+  pes,
+  tied,
+  copies,
+  offsets,
+}: SimbOp): SimbOp => ({
+  mnemonic,
+  operation,
+  operands,
+  scalarLane,
+  lanes,
+  pes,
+  tied,
+  copies,
+  offsets,
 });
 
-export const copyOp = (file: number): SimbOp => ({ ...binaryOp(file, 'or'), operands: [RESULT, 0, 0], copies: true });
+const CALCULATORS = ['comp', 'calc_arf', 'calc_crf'] as const;
 
-export const toAddressOp = (lane: number): SimbOp => ({ mnemonic: 'mov_arf', operands: [RESULT, 0, immediate(lane)] });
+/** For each register file, one shared object for each operation. */
+function forEachFile(
+  shape: (operation: OperationName) => Partial<SimbOp>,
+): (file: number, operation: OperationName) => SimbOp {
+  const made = CALCULATORS.map(() => new Map<OperationName, SimbOp>());
+  return (file, operation) =>
+    made[file].get(operation) ??
+    remember(made[file], operation, () =>
+      makeOp({ mnemonic: CALCULATORS[file], operation, operands: [RESULT, 0, 1], ...shape(operation) }),
+    );
+}
+
+export const calculation = forEachFile((operation) => {
+  const { unary, accumulates } = operationSpec(operation);
+  return unary ? { operands: [RESULT, 0] } : { tied: accumulates };
+});
+
+const copy = forEachFile(() => ({ operands: [RESULT, 0, 0], copies: true }));
+export const copyOp = (file: number): SimbOp => copy(file, 'or');
+
+/** Writes only some lanes or PEs of the last of `uses`: with the result of `operation`, or else with `uses[0]`. */
+export const mergeOp = (lanes: number, pes?: number, operation?: OperationName): SimbOp =>
+  makeOp({
+    mnemonic: 'comp',
+    operation: operation ?? 'or',
+    operands: [RESULT, 0, operation ? 1 : 0],
+    lanes,
+    pes,
+    tied: true,
+  });
+
+const TO_ADDRESS = upTo(LANES).map((lane) => makeOp({ mnemonic: 'mov_arf', operands: [RESULT, 0, immediate(lane)] }));
+export const toAddressOp = (lane: number): SimbOp => TO_ADDRESS[lane];

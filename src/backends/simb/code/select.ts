@@ -13,7 +13,7 @@ import { Builder, type Value } from './builder.js';
 import type { Draft } from './draft.js';
 import { Evaluator, type Surroundings } from './evaluator.js';
 import type { Masks, MemoryObject, Place } from './memory.js';
-import { binaryOp, DATA, immediate, RESULT } from './op.js';
+import { DATA, immediate, mergeOp } from './op.js';
 import { constantSum, granuleOf, isUniform, keyOf, levelOf, type Sum, sumOfValue } from './sum.js';
 
 /** Selection gave up, after making this many times the code that the VSM holds. */
@@ -55,7 +55,10 @@ class Selector {
 
   private loop({ name, extent, loop, body }: For, masks: Masks): void {
     const { variables } = this.evaluator;
-    if (loop === 'vector') return this.run(body, masks);
+    if (loop === 'vector') {
+      this.run(body, masks);
+      return;
+    }
     if (loop === 'serial') {
       this.open.push(name);
       this.builder.loop(extent, (counter) => {
@@ -81,9 +84,12 @@ class Selector {
     const addresses = freeVariables(index).has(LANE) ? evaluator.laneAddresses(index) : undefined;
     const address = addresses?.[0] ?? evaluator.sum(index);
     const isPlain = isUniform(address) && (!addresses || masks.lanes === 1);
-    if (!isPlain) return this.scatter(store, object, addresses ?? new Array<Sum>(LANES).fill(address), masks);
+    if (!isPlain) {
+      this.scatter(store, object, addresses ?? new Array<Sum>(LANES).fill(address), masks);
+      return;
+    }
 
-    invariant(object.space !== 'bank' || isWholeVector(address), `a store to ${store.name} is not aligned`);
+    invariant(object.space !== 'bank' || isWholeVector(address), 'a store to a bank is not aligned');
     const place = { object, address };
     if (this.accumulate(store, place) || this.stageDirectly(store, place, masks)) return;
     const value = evaluator.value(store.value);
@@ -161,11 +167,8 @@ class Selector {
       const old = memory.load(place);
       const direct = isReduction && singleInstruction(value.op, value.type);
       const merged = direct
-        ? builder.define({ ...binaryOp(DATA, direct), lanes, tied: true }, DATA, [old, operand, old])
-        : builder.define({ ...binaryOp(DATA, 'or'), operands: [RESULT, 0, 0], lanes, tied: true }, DATA, [
-            combined(old),
-            old,
-          ]);
+        ? builder.define(mergeOp(lanes, undefined, direct), DATA, [old, operand, old])
+        : builder.define(mergeOp(lanes), DATA, [combined(old), old]);
       memory.store(place, merged);
     }
   }

@@ -13,12 +13,21 @@ export interface Sum {
   readonly terms: readonly Term[];
 }
 
+/** Adding `factor` times some value to the terms `before` gave `after`. */
+export interface KnownSum {
+  readonly before: readonly Term[];
+  readonly factor: number;
+  readonly after: readonly Term[];
+}
+
 const NO_TERMS: readonly Term[] = [];
+const REMEMBERED_SUMS = 16;
+const keys = new WeakMap<readonly Term[], string>();
 
 export const constantSum = (constant: number): Sum => ({ constant: constant | 0, terms: NO_TERMS });
 
 export const sumOfValue = (value: Value): Sum =>
-  value.word === undefined ? { constant: 0, terms: [{ value, factor: 1 }] } : constantSum(value.word);
+  value.word === undefined ? { constant: 0, terms: withTerm(NO_TERMS, value, 1) } : constantSum(value.word);
 
 export const plus = (sum: Sum, constant: number): Sum => ({
   constant: (sum.constant + constant) | 0,
@@ -27,23 +36,33 @@ export const plus = (sum: Sum, constant: number): Sum => ({
 
 /** `a + factor × b`, modulo 2^32. */
 export function addScaled(a: Sum, b: Sum, factor: number): Sum {
-  const constant = (a.constant + Math.imul(b.constant, factor)) | 0;
-  if (b.terms.length === 0) return { constant, terms: a.terms };
-  const terms = [...a.terms];
-  for (const { value, factor: own } of b.terms) {
-    const at = terms.findIndex((term) => term.value === value);
-    const total = ((at < 0 ? 0 : terms[at].factor) + Math.imul(own, factor)) | 0;
-    if (at >= 0) terms.splice(at, 1);
-    if (total !== 0) terms.push({ value, factor: total });
-  }
-  return { constant, terms: terms.sort((x, y) => x.value.level - y.value.level || x.value.id - y.value.id) };
+  let { terms } = a;
+  for (const term of b.terms) terms = withTerm(terms, term.value, Math.imul(term.factor, factor));
+  return { constant: (a.constant + Math.imul(b.constant, factor)) | 0, terms };
+}
+
+/** Unrolled code makes the same sums over and over, so each list of terms remembers what it has led to. */
+function withTerm(terms: readonly Term[], value: Value, factor: number): readonly Term[] {
+  if (factor === 0) return terms;
+  value.sums ??= [];
+  for (const known of value.sums) if (known.before === terms && known.factor === factor) return known.after;
+  const total = ((terms.find((term) => term.value === value)?.factor ?? 0) + factor) | 0;
+  const after = terms.filter((term) => term.value !== value);
+  if (total !== 0) after.push({ value, factor: total });
+  after.sort((x, y) => x.value.level - y.value.level || x.value.id - y.value.id);
+  if (value.sums.unshift({ before: terms, factor, after }) > REMEMBERED_SUMS) value.sums.pop();
+  return after;
 }
 
 export const scaled = (sum: Sum, factor: number): Sum => addScaled(constantSum(0), sum, factor);
 
 export function keyOf(terms: readonly Term[]): string {
-  let key = '';
-  for (const { value, factor } of terms) key += `${factor}*${value.id},`;
+  if (terms.length === 0) return '';
+  let key = keys.get(terms);
+  if (key === undefined) {
+    key = terms.map(({ value, factor }) => `${factor}*${value.id},`).join('');
+    keys.set(terms, key);
+  }
   return key;
 }
 

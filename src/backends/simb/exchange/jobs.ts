@@ -106,7 +106,8 @@ function jobsOf(exchange: Exchange, work: readonly { transfer: Transfer; id: num
       transfer: { length, step },
     } = group[0];
     for (const { first, repeat } of progressions(group.map(({ transfer }) => transfer))) {
-      const unrolled = length <= SHORT_TRANSFER ? length : 1;
+      const unrolled =
+        length <= SHORT_TRANSFER && across.repeats.every(({ count, to }) => count === 1 || to > toStride) ? length : 1;
       const moves = upTo(unrolled).map((n) => ({
         route,
         to: across.to + first.to + n * toStride,
@@ -117,8 +118,10 @@ function jobsOf(exchange: Exchange, work: readonly { transfer: Transfer; id: num
     }
   }
 
-  // Moves that share their loops go through each DRAM row together.
-  return [...groupBy(singles, (job) => JSON.stringify(job.repeats)).values()].flatMap((jobs) => {
+  // Moves whose addresses interleave share their loops, and so go through each DRAM row together.
+  const streams = ({ repeats }: Job): boolean =>
+    repeats.at(-1)?.to === VECTOR_BYTES && pointsOf(repeats.slice(-1)) > SHORT_TRANSFER * 4;
+  return [...groupBy(singles, (job) => (streams(job) ? job : JSON.stringify(job.repeats))).values()].flatMap((jobs) => {
     const moves = jobs.flatMap((job) => job.moves).sort((a, b) => a.to - b.to);
     return upTo(Math.ceil(moves.length / MOST_MOVES)).map((n) => ({
       moves: moves.slice(n * MOST_MOVES, (n + 1) * MOST_MOVES),

@@ -11,10 +11,12 @@ import { type Exchange, planTransfers } from './transfers.js';
 
 export interface ProgramWriter {
   readonly vaults: readonly number[];
+  /** Writers with equal keys write the same. */
+  readonly key: string;
   readonly write: (draft: Draft) => void;
 }
 
-const MOST_BLOCK_MOVES = 40;
+const MOST_BLOCK_MOVES = Number(process.env.MOVES ?? 24);
 
 /** Each kernel has a program for each class of vaults. */
 export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
@@ -26,23 +28,25 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
   const otherVaults = [
     ...new Set([...otherUnits].map((unit) => vaultNumberOf(grid, 1 - axis, vaultOfUnit(otherAxis, unit)))),
   ];
+  const transfers = planTransfers(exchange);
+  const isColumn = exchange.to.dims.length > 1 && exchange.to.dims[tiling.axes[axis].dim]?.stride <= VECTOR_BYTES;
+  const postsOwn = isColumn && transfers.some(({ links }) => links.some(({ to, from }) => to !== from));
   const wirings = new Map<Route, Wiring>();
-  const wiringOf = (route: Route): Wiring => remember(wirings, route, () => wire(route, grid, axis, others));
+  const wiringOf = (route: Route): Wiring => remember(wirings, route, () => wire(route, grid, axis, others, postsOwn));
   const blockMoves = Math.max(1, Math.min(MOST_BLOCK_MOVES, vsmBytes >> 12));
   const setup = { axis: grid.axes[axis], absolute: isAbsolute(exchange), wiringOf, blockMoves };
 
-  const arriving = ({ route }: Move): number => wiringOf(route).remotes.length * VECTOR_BYTES;
+  const arriving = ({ route }: Move): number => wiringOf(route).vsmBytes;
   const bytesOf = ({ moves, repeats }: Job): number => {
     const points = pointsOf(repeats);
     const wired = moves.map(({ route }) => wiringOf(route));
     // The loops have a remainder at each level, so up to twice a block is written for each.
-    const copies = (unroll: number): number => Math.min(points, Math.max(1, unroll) * 2 ** repeats.length);
-    const requests = sumOf(wired.map(({ remotes }) => remotes.length));
-    const passing = sumOf(wired.map(({ pickups }) => 8 + 2 * pickups.length)) * copies(blockMoves / moves.length);
+    const copies = Math.min(points, Math.max(1, blockMoves / moves.length) * 2 ** repeats.length);
+    const passing = sumOf(wired.map(({ pickups, remotes }) => 12 + 2 * pickups.length + 2 * remotes.length));
     const setUp = sumOf(
       wired.map(({ pickups, remotes }) => 14 * pickups.length + 30 * new Set(remotes.map(({ vault }) => vault)).size),
     );
-    const instructions = passing + 3 * requests * copies((16 * blockMoves) / Math.max(1, requests)) + setUp + 40;
+    const instructions = passing * copies + setUp + 80;
     return instructions * INSTRUCTION_BYTES + sumOf(moves.map(arriving)) * points;
   };
   const room = 0.8 * vsmBytes - 2048;
@@ -54,7 +58,7 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
     );
   };
 
-  const classes = planJobs(exchange, planTransfers(exchange)).map(({ vaults, jobs }) => {
+  const classes = planJobs(exchange, transfers).map(({ vaults, jobs }) => {
     const batches: Job[][] = [];
     let left = 0;
     for (const job of jobs.flatMap((whole) => splitJob(whole, arriving, room / 2)).flatMap(fitting)) {
@@ -71,10 +75,13 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
 
   return upTo(Math.max(0, ...classes.map(({ batches }) => batches.length))).map((n) => {
     const busy = classes.filter(({ batches }) => n < batches.length);
-    const waits = busy.some(({ batches }) => batches[n].some(({ moves }) => moves.some((move) => arriving(move) > 0)));
+    const waits = busy.some(({ batches }) =>
+      batches[n].some(({ moves }) => moves.some(({ route }) => wiringOf(route).remotes.length > 0)),
+    );
     return busy.map(({ vaults, batches }) => ({
       vaults,
-      write: (draft) => new Mover(draft, setup).emit(batches[n], waits),
+      key: JSON.stringify([grid.axes, axis, others, postsOwn, setup.absolute, waits, batches[n]]),
+      write: (draft) => new Mover(draft, setup, batches[n]).emit(waits),
     }));
   });
 }

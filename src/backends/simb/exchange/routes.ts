@@ -1,65 +1,94 @@
-/** The way that each hop of a route takes: within a PE, through the PGSM, through the VSM, or by `req`. */
+/** The way that each hop of a route takes: within a PE, through the PGSM, or through the VSM, near or far. */
 import { VECTOR_BYTES, WORD_BYTES } from '../../../isa/simb/instructions.js';
 import { groupBy, remember } from '../../../support/collections.js';
 import { type Grid, maskBitOf } from '../plan/grid.js';
 import type { Route } from './jobs.js';
 
-export type Way = 'own' | 'pgsm' | 'vsm' | 'req';
+export type Way = 'own' | 'pgsm' | 'vsm';
+
+/** For each PE that takes part, by its bit in a `simb_mask`: bytes from the start of a move's slots. */
+export type Offsets = ReadonlyMap<number, number>;
 
 /** One instruction that brings some lanes to some PEs. */
 export interface Pickup {
   readonly way: Way;
   readonly lanes: number;
-  /** For each PE that takes part, by its bit: where it reads, in bytes from the start of the mailbox or arrivals. */
-  readonly offsets: ReadonlyMap<number, number>;
+  readonly offsets: Offsets;
+  /** How many different addresses those are. */
+  readonly transfers: number;
 }
 
 export interface Remote {
   readonly vault: number;
   /** The PE's bit within that vault. */
   readonly pe: number;
+  /** Where its vector is to arrive. */
+  readonly offset: number;
 }
 
 export interface Wiring {
-  /** `simb_mask`s of the PEs that load the source, for each way, and of those that store the destination. */
-  readonly senders: Readonly<Record<Exclude<Way, 'req'>, number>>;
-  readonly receivers: number;
-  /** The vectors to request, in the order in which they lie in the VSM. */
+  /** The PEs of this vault that load the source, and where each puts it. */
+  readonly senders: Readonly<Record<Way, Offsets>>;
   readonly remotes: readonly Remote[];
+  /** What one move takes in the VSM. */
+  readonly vsmBytes: number;
+  /** Those within a PE come first. */
   readonly pickups: readonly Pickup[];
 }
 
-export const maskOf = (bits: Iterable<number>): number => [...new Set(bits)].reduce((mask, bit) => mask + 2 ** bit, 0);
+const masks = new WeakMap<Offsets, number>();
 
-/** `others` are the units within a vault, along the other axis, that each do the same. */
-export function wire(route: Route, grid: Grid, axis: number, others: readonly number[]): Wiring {
+export function maskOf(...groups: readonly Offsets[]): number {
+  let all = 0;
+  for (const offsets of groups) {
+    if (!masks.has(offsets))
+      masks.set(
+        offsets,
+        [...offsets.keys()].reduce((mask, bit) => mask | (1 << bit), 0),
+      );
+    all |= masks.get(offsets) as number;
+  }
+  return all >>> 0;
+}
+
+/**
+ * `others` are the units within a vault, along the other axis, that each do the same. With `postsOwn`, even what stays
+ * in a PE waits in the PGSM, so that the second phase need not open the source's rows again.
+ */
+export function wire(route: Route, grid: Grid, axis: number, others: readonly number[], postsOwn: boolean): Wiring {
   const { pes } = grid.machine;
-  const remotes = new Map<string, Remote & { slot: number }>();
-  const wires = others.flatMap((other) =>
-    route.hops.map(({ lanes, shift, vault, ...hop }) => {
+  const senders = { own: new Map<number, number>(), pgsm: new Map<number, number>(), vsm: new Map<number, number>() };
+  const remotes = new Map<string, Remote>();
+  const nextSlot = (): number => (senders.vsm.size + remotes.size) * VECTOR_BYTES;
+  const hops = others.flatMap((other) =>
+    route.hops.map((hop) => {
       const [to, from] = [hop.to, hop.from].map(
         (unit) => maskBitOf(grid, axis, unit) + maskBitOf(grid, 1 - axis, other),
       );
-      const inGroup = Math.floor(to / pes) === Math.floor(from / pes);
-      const way: Way = vault !== undefined ? 'req' : to === from && shift === 0 ? 'own' : inGroup ? 'pgsm' : 'vsm';
-      const slot =
-        vault !== undefined
-          ? remember(remotes, `${vault} ${from}`, () => ({ vault, pe: from, slot: remotes.size })).slot
-          : way === 'pgsm'
-            ? from % pes
-            : from;
-      return { to, from, way, lanes, offset: slot * VECTOR_BYTES + shift * WORD_BYTES };
+      return { ...hop, to, from };
     }),
   );
-  const sending = (way: Way): number => maskOf(wires.flatMap((wire) => (wire.way === way ? wire.from : [])));
+  const wires = hops
+    .sort((a, b) => a.to - b.to)
+    .map(({ to, from, lanes, shift, vault }) => {
+      const isInGroup = vault === undefined && Math.floor(to / pes) === Math.floor(from / pes);
+      const way: Way = !isInGroup ? 'vsm' : to === from && shift === 0 && !postsOwn ? 'own' : 'pgsm';
+      const slot =
+        vault === undefined
+          ? remember(senders[way], from, () => (way === 'vsm' ? nextSlot() : (from % pes) * VECTOR_BYTES))
+          : remember(remotes, `${vault} ${from}`, () => ({ vault, pe: from, offset: nextSlot() })).offset;
+      return { to, way, lanes, offset: slot + shift * WORD_BYTES };
+    });
+  const pickups = [...groupBy(wires, ({ way, lanes }) => `${way} ${lanes}`).values()].map((same) => ({
+    way: same[0].way,
+    lanes: same[0].lanes,
+    offsets: new Map(same.map(({ to, offset }) => [to, offset])),
+    transfers: new Set(same.map(({ offset }) => offset)).size,
+  }));
   return {
-    senders: { own: sending('own'), pgsm: sending('pgsm'), vsm: sending('vsm') },
-    receivers: maskOf(wires.map((wire) => wire.to)),
+    senders,
     remotes: [...remotes.values()],
-    pickups: [...groupBy(wires, ({ way, lanes }) => `${way} ${lanes}`).values()].map((same) => ({
-      way: same[0].way,
-      lanes: same[0].lanes,
-      offsets: new Map(same.map(({ to, offset }) => [to, offset])),
-    })),
+    vsmBytes: nextSlot(),
+    pickups: pickups.sort((a, b) => Number(b.way === 'own') - Number(a.way === 'own')),
   };
 }

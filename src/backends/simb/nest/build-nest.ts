@@ -18,7 +18,7 @@ import { dimensionNames } from '../plan/flow-graph.js';
 import { packedDimension, tileSpan } from '../plan/grid.js';
 import { type LoopOrder, unrollBlock } from '../plan/unrolling.js';
 import { type DeviceFunc, neutralOf } from '../plan/versions.js';
-import { wishesOf } from '../plan/wishes.js';
+import { unevenSplit, wishesOf } from '../plan/wishes.js';
 import { boxOf, LANE, Nest, type Planning, POSITION, TILE } from './context.js';
 import { loopExtents, plainOrder, vectorise } from './loop-order.js';
 import { accumulateInPgsm } from './private-table.js';
@@ -182,6 +182,10 @@ function shapeLoops(
     },
     {
       registers: machine.dataRegisters,
+      wholeTile:
+        func === nest.func && nest.domain.axes.every(({ rounds }) => rounds === 1)
+          ? (8 * blockSize) / (1 + nest.planning.funcs.length)
+          : 0,
       instructions: blockSize / (func === nest.func && !func.stages[stage]?.nested.length ? 1 : 4),
     },
   );
@@ -218,9 +222,7 @@ function computeInside(nest: Nest, producer: DeviceFunc, body: Stmt[], outside: 
   );
   const along = laneDimension(nest, calls);
   const packed =
-    pure.includes(along) && producer.stages.every((stage) => splitsIntoVectors(stage, producer.vars[along]))
-      ? along
-      : -1;
+    pure.includes(along) && producer.stages.every((stage) => !unevenSplit(stage, producer.vars[along])) ? along : -1;
   for (const stage of producer.stages) checkNestedWishes(producer, stage, packed);
 
   const reach = nest.analyse(outside);
@@ -261,9 +263,6 @@ function computeInside(nest: Nest, producer: DeviceFunc, body: Stmt[], outside: 
   );
   return redirect(nest, stored, new Set(readsOf(stmts)), storage, ({ args }) => slotsOf(args));
 }
-
-const splitsIntoVectors = (stage: ScheduledStage | undefined, variable: string): boolean =>
-  !stage?.splits.some(({ id, factor }) => rootOf(id) === variable && factor % LANES !== 0);
 
 function checkNestedWishes(producer: DeviceFunc, stage: ScheduledStage | undefined, packed: number): void {
   const { parallel, vector, span } = wishesOf(stage);

@@ -58,10 +58,7 @@ export function flatten(nest: Nest, homeOf: (name: string) => Home, windows: Rea
       if (rounds > 1) terms.push([nest.variable(ROUND[axis]), roundStride]);
     });
     if (storage.packed >= 0) terms.push([lane, -WORD_BYTES]);
-    return terms.reduce(
-      (sum, [term, stride]) => exprs.op('add', sum, exprs.op('mul', term, stride)),
-      exprs.int(addressOf(storage), lane.span),
-    );
+    return exprs.sum(terms, addressOf(storage), lane.span);
   };
 
   const locate = (read: Call): Expr => {

@@ -45,9 +45,9 @@ export function clusterReads(reads: readonly Read[], footprintsOf: (call: Call) 
   for (const read of reads) {
     const own = footprintsOf(read.call);
     const joined = clusters.some((cluster) => {
-      const united =
-        cluster.name === read.call.name && own.map((footprint, dim) => unite([footprint, cluster.footprints[dim]]));
-      if (!united || !united.every((footprint) => footprint !== undefined)) return false;
+      if (cluster.name !== read.call.name) return false;
+      const united = own.map((footprint, dim) => unite([footprint, cluster.footprints[dim]]));
+      if (!united.every((footprint) => footprint !== undefined)) return false;
       if (volumeOf(united) > 2 * (volumeOf(own) + volumeOf(cluster.footprints)) + 64) return false;
       cluster.footprints = united;
       cluster.reads.push(read);

@@ -4,13 +4,13 @@
  * family of its own.
  */
 import { extentOf } from '../../../ir/pipeline.js';
-import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
-import { meshColumns, pesPerVault, type SimbMachine } from '../../../isa/simb/machine.js';
+import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
-import { lcm, productOf, roundUp, sumOf } from '../../../support/integers.js';
-import type { ArrayNode, Edge, FlowGraph } from './flow-graph.js';
+import { lcm, sumOf } from '../../../support/integers.js';
+import { type ArrayNode, type Edge, type FlowGraph, takesVectors } from './flow-graph.js';
 import { Frame, type Member } from './frame.js';
-import { AXES, allGrids, type Grid, type Tiling, UNTILED, unitsAlong, unitsInVault, vaultsAlong } from './grid.js';
+import { AXES, allGrids, type Grid, type Tiling, UNTILED, unitsAlong } from './grid.js';
+import { estimateCycles } from './layout-cost.js';
 
 /** An array up to this size counts as a small table, of which every PE may have a copy. */
 export const SMALL_TABLE = 2048;
@@ -20,6 +20,11 @@ const SHORT_DIMENSION = 16;
 type Placement = readonly (Member | undefined)[];
 type Family = Map<ArrayNode, Placement>;
 
+interface Manner {
+  readonly packed: boolean;
+  readonly centred: boolean;
+}
+
 export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, Tiling> {
   const grids = [allGrids(machine, false), allGrids(machine, true)];
   const tilings = new Map<string, Tiling>();
@@ -28,15 +33,25 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
     graph.edges.flatMap((edge) => [edge.consumer, edge.producer].map((node) => ({ node, edge }))),
     ({ node }) => node,
   );
+  const pathsMeet = graph.edges.length >= graph.nodes.length;
   while (placed.size < graph.nodes.length) {
     const anchor = chooseAnchor(graph.nodes.filter((node) => !placed.has(node)));
-    const family = growFamily(anchor, placed, (node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []);
+    const family = growFamily(anchor, placed, pathsMeet, (node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []);
     const replicated = isTable(family, graph);
-    const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
+    const candidates = grids[Number(anchor.vector !== undefined)].filter(
+      (grid) =>
+        suits(grid, anchor) &&
+        (!process.env.GRID || process.env.GRID === `${Object.values(grid.axes[0].counts)},${grid.laneAxis}`),
+    );
     const halos = measureHalos(family, graph.edges);
-    const grid = replicated
-      ? candidates[0]
-      : cheapest(candidates, (candidate) => estimateCycles(family, halos, candidate));
+    const cyclesOn = (grid: Grid): number =>
+      sumOf(
+        [...family].map(([node, placement]) => {
+          const padding = graph.padding.get(node.name) ?? [];
+          return estimateCycles(node, tilingOn(grid, placement), halos.get(node) ?? [], padding);
+        }),
+      );
+    const grid = replicated ? candidates[0] : cheapest(candidates, cyclesOn);
     for (const [node, placement] of family) {
       tilings.set(node.name, replicated ? { grid, axes: [UNTILED, UNTILED], replicated } : tilingOn(grid, placement));
     }
@@ -62,7 +77,12 @@ function chooseAnchor(nodes: readonly ArrayNode[]): ArrayNode {
   );
 }
 
-function growFamily(anchor: ArrayNode, placed: Set<ArrayNode>, edgesOf: (node: ArrayNode) => readonly Edge[]): Family {
+function growFamily(
+  anchor: ArrayNode,
+  placed: Set<ArrayNode>,
+  centred: boolean,
+  edgesOf: (node: ArrayNode) => readonly Edge[],
+): Family {
   const family: Family = new Map();
   const frontier: Edge[] = [];
   const add = (node: ArrayNode, placement: Placement): void => {
@@ -74,12 +94,12 @@ function growFamily(anchor: ArrayNode, placed: Set<ArrayNode>, edgesOf: (node: A
     anchor,
     anchorDimensions(anchor).map((dim) => (dim === undefined ? undefined : ownFrame(anchor, dim))),
   );
-  const packed = anchor.vector !== undefined;
+  const manner = { packed: anchor.vector !== undefined, centred };
   while (frontier.length > 0) {
     const edge = cheapest(frontier, ({ consumer, producer }) => -Math.min(consumer.volume, producer.volume));
     frontier.splice(frontier.indexOf(edge), 1);
     const [known, node] = family.has(edge.consumer) ? [edge.consumer, edge.producer] : [edge.producer, edge.consumer];
-    const placement = placed.has(node) ? undefined : follow(edge, family.get(known) as Placement, node, packed);
+    const placement = placed.has(node) ? undefined : follow(edge, family.get(known) as Placement, node, manner);
     if (placement) add(node, placement);
   }
   return family;
@@ -102,7 +122,7 @@ const suits = (grid: Grid, { vector, parallel }: ArrayNode): boolean =>
   vector === undefined || parallel.size === 0 || parallel.has(vector) || unitsAlong(grid.axes[0]) === 1;
 
 /** Places `node` in step with its neighbour across `edge`, if it has a dimension to do so with. */
-function follow(edge: Edge, neighbour: Placement, node: ArrayNode, packed: boolean): Placement | undefined {
+function follow(edge: Edge, neighbour: Placement, node: ArrayNode, { packed, centred }: Manner): Placement | undefined {
   const towards = node === edge.producer ? 'producer' : 'consumer';
   const mayLie = (dim: number): boolean =>
     node.free.includes(dim) && (node.parallel.size === 0 || node.parallel.has(dim) || dim === node.vector);
@@ -133,12 +153,13 @@ function follow(edge: Edge, neighbour: Placement, node: ArrayNode, packed: boole
     (node.volume > SMALL_TABLE && extentOf(node.region[dim]) > SHORT_DIMENSION && !edge.producer.func?.partial);
   const spare = unmatched.filter(deserves);
   const dims = matches.map((match) => match?.dim ?? spare.shift());
+  if (packed && dims[0] !== undefined && !takesVectors(node, dims[0])) return undefined;
   if (node.vector !== undefined && (!packed || dims[0] !== node.vector)) return undefined;
   if ([...node.parallel.keys()].some((dim) => !dims.includes(dim))) return undefined;
   return dims.map((dim, axis) => {
     const match = matches[axis];
     if (dim === undefined) return undefined;
-    return (match && match.member.frame.join(match.member, match.link, towards, node, dim)) || ownFrame(node, dim);
+    return match?.member.frame.join(match.member, match.link, towards, node, dim, centred) ?? ownFrame(node, dim);
   });
 }
 
@@ -175,33 +196,4 @@ function tilingOn(grid: Grid, placement: Placement): Tiling {
     member ? member.frame.tilingOf(member, grid.axes[axis], grid.packed && axis === grid.laneAxis) : UNTILED,
   );
   return { grid, axes };
-}
-
-function estimateCycles(family: Family, halos: ReadonlyMap<ArrayNode, number[]>, grid: Grid): number {
-  const { machine } = grid;
-  const activation = machine.dram.tRAS + machine.dram.tRP;
-  const cycles = [...family].map(([node, placement]) => {
-    const { axes } = tilingOn(grid, placement);
-    const vectors = (axis: number, points: number): number =>
-      grid.packed && axis === grid.laneAxis ? roundUp(points, LANES) / LANES : points;
-    const slots = axes.map(({ tile, rounds }, axis) => vectors(axis, tile) * rounds);
-    const local = node.volume / productOf(axes.map(({ dim }) => (dim < 0 ? 1 : extentOf(node.region[dim]))));
-    const exchanges = AXES.map((axis) => {
-      const halo = vectors(axis, halos.get(node)?.[axis] ?? 0) * axes[axis].rounds;
-      if (halo === 0) return 0;
-      // A halo vector crosses the TSVs twice for each PE at the edge of a group, and takes a `req` at a vault's.
-      const along = grid.axes[axis];
-      const groupEdge = unitsAlong(along) > along.counts.pes ? pesPerVault(machine) / along.counts.pes : 0;
-      const vaultEdge = vaultsAlong(along) > 1 ? pesPerVault(machine) / unitsInVault(along) : 0;
-      const moving = halo * slots[1 - axis] * local * (7 + 2 * groupEdge + 1.5 * vaultEdge);
-      // A column of a tile touches all its DRAM rows.
-      const isColumn = axes[1 - axis].dim > axes[axis].dim;
-      const rows = Math.min(slots[1 - axis], (slots[0] * slots[1] * VECTOR_BYTES) / machine.dram.rowBytes) * local;
-      return isColumn ? Math.max(moving, 2 * rows * activation) + (vaultEdge ? rows * activation : 0) : moving;
-    });
-    return (node.work + 1) * slots[0] * slots[1] * local + sumOf(exchanges);
-  });
-  const { vaults, cubes } = grid.axes[0].counts;
-  const offMesh = Number(vaults !== meshColumns(machine.vaults)) + Number(cubes !== meshColumns(machine.cubes));
-  return sumOf(cycles) * (1 + 0.01 * offMesh);
 }

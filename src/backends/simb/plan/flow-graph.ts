@@ -10,7 +10,7 @@ import { upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 import type { Arrays } from './views.js';
-import { wishesOf } from './wishes.js';
+import { unevenSplit, wishesOf } from './wishes.js';
 
 export interface ArrayNode {
   readonly name: string;
@@ -46,6 +46,8 @@ export interface FlowGraph {
   readonly edges: readonly Edge[];
   /** For each array, the dimensions that something indexes by data. */
   readonly gathered: ReadonlyMap<string, ReadonlySet<number>>;
+  /** For each array and dimension, how far boundary conditions pad it on its wider side. */
+  readonly padding: ReadonlyMap<string, readonly number[]>;
 }
 
 /** Partial results in more lanes than fit this many vectors would cost more to combine than they save. */
@@ -83,7 +85,16 @@ export function buildFlowGraph(pipeline: DevicePipeline, arrays: Arrays, exprs: 
     }
     nodes.set(func.name, consumer);
   }
-  return { nodes: [...nodes.values()], edges, gathered };
+  const padding = new Map<string, number[]>();
+  for (const { source, needed } of arrays.views.values()) {
+    const reach = arrays
+      .regionOf(source)
+      .map(({ min, max }, dim) =>
+        Math.max(padding.get(source)?.[dim] ?? 0, min - needed[dim].min, needed[dim].max - max),
+      );
+    padding.set(source, reach);
+  }
+  return { nodes: [...nodes.values()], edges, gathered, padding };
 }
 
 /** The variable that runs along each dimension of a Func's node. */
@@ -91,6 +102,10 @@ export const dimensionNames = (func: DeviceFunc): string[] => [
   ...func.vars,
   ...(func.partial?.spread.map((rvar) => rvar.name) ?? []),
 ];
+
+/** Whether the array's loops along a dimension could go four points at a time. */
+export const takesVectors = ({ func }: ArrayNode, dim: number): boolean =>
+  !func?.stages.some((stage) => unevenSplit(stage, dimensionNames(func)[dim]));
 
 function computed(func: DeviceFunc): ArrayNode {
   const spread = func.partial?.spread ?? [];

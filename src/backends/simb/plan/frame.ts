@@ -39,11 +39,22 @@ export class Frame {
   }
 
   /** Adds the dimension at the other end of `link`, unless it would fit badly. */
-  join(from: Member, link: Link, towards: 'producer' | 'consumer', node: ArrayNode, dim: number): Member | undefined {
+  join(
+    from: Member,
+    link: Link,
+    towards: 'producer' | 'consumer',
+    node: ArrayNode,
+    dim: number,
+    centred: boolean,
+  ): Member | undefined {
     const [up, down] = towards === 'producer' ? [link.slope, link.divisor] : [link.divisor, link.slope];
     const common = gcd(from.scale * up, from.divisor * down);
-    // Centres the producer's tile in what the consumer's reads, which makes the halo least.
-    const shift = Math.floor((link.min + link.max + 1 - Math.max(1, link.slope / link.divisor)) / 2);
+    // Either way the producer's tile lies within what the consumer's reads. A halo on one side is quicker to
+    // exchange, but shifts each stage against the last, which paths that meet again would pay for.
+    const slack = link.max - link.min + 1 - Math.max(1, link.slope / link.divisor);
+    const shift = centred
+      ? Math.trunc(link.min + slack / 2)
+      : cheapest([link.min, link.min + Math.floor(slack)], Math.abs);
     const originFrom = (first: number): number =>
       towards === 'producer'
         ? Math.floor((from.originFrom(first) * up) / down) + shift
@@ -123,13 +134,14 @@ function place(members: readonly Member[]): { origin: number; span: number } {
   const sideOf = ({ node, dim }: Member): Interval => node.region[dim];
   for (let origin = sideOf(members[0]).min; ; ) {
     const origins = members.map((member) => member.originFrom(origin));
-    const late = Math.max(...members.map((member, i) => inFirst(member, origins[i] - sideOf(member).min)));
-    if (late <= 0) {
-      return {
-        origin,
-        span: Math.ceil(Math.max(...members.map((member, i) => inFirst(member, sideOf(member).max + 1 - origins[i])))),
-      };
+    if (members.every((member, i) => origins[i] <= sideOf(member).min)) {
+      const ends = members.map((member, i) => inFirst(member, sideOf(member).max + 1 - origins[i]));
+      return { origin, span: Math.ceil(Math.max(...ends)) };
     }
-    origin -= Math.ceil(late);
+    // A coarse member's origin moves in jumps, and the next may be one step away.
+    origin -= Math.max(
+      1,
+      ...members.map((member, i) => Math.floor(inFirst(member, origins[i] - sideOf(member).min - 1))),
+    );
   }
 }

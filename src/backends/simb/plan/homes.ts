@@ -3,7 +3,7 @@ import type { Call } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { storesIn } from '../../../ir/loop.js';
 import type { Box, Interval } from '../../../ir/pipeline.js';
-import { LANES } from '../../../isa/simb/instructions.js';
+import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { contains, hull } from '../../../passes/ranges.js';
 import { modulo, sumOf, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
@@ -177,6 +177,8 @@ export function overlay(nest: Nest, home: Home, producer: Home, calls: ReadonlyS
   if (offsets.length === 0 || (!isPointwise && (nest.func.stages[0] || own.packed >= 0))) return undefined;
   const shifts = own.dims.map(({ start }, dim) => start + least[dim] - under.dims[dim].start);
   if (own.packed >= 0 && shifts[own.packed] % LANES !== 0) return undefined;
+  // Rows that start before the producer's would straddle DRAM rows.
+  if (shifts.some((shift, dim) => shift < 0 && under.dims[dim].stride <= VECTOR_BYTES)) return undefined;
 
   const { allocation } = under;
   const offset = under.offset + sumOf(shifts.map((shift, dim) => shift * under.dims[dim].stride));

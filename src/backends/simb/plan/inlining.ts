@@ -26,7 +26,7 @@ import { type Arrays, unfolder } from './views.js';
 const KERNEL_COST = 500;
 const ROW_COST = 1.5;
 export const FETCH_COST = 1400;
-const MOST_CHOSEN_NODES = 2500;
+const MOST_CHOSEN_NODES = 800;
 const MOST_NODES = 200_000;
 
 export function inlineFuncs(
@@ -63,7 +63,9 @@ export function inlineFuncs(
     // Inlining into a host Func would move work there unasked; a mere change of coordinates is none.
     const feedsHost = consumers.some((consumer) => consumer.placement?.kind === 'host');
     const isWorthIt = (): boolean =>
-      nodes <= MOST_CHOSEN_NODES && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
+      process.env.FUSE && name.startsWith('stage')
+        ? Number(name.slice(6, -1)) % Number(process.env.FUSE) !== 0
+        : nodes <= MOST_CHOSEN_NODES && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
     if (!isForced && !(feedsHost ? func.value.kind === 'call' && !func.value.args.some(readsData) : isWorthIt()))
       continue;
 

@@ -7,9 +7,10 @@ import { innerOf, type Loop, outerOf, rootOf, type Split, type StageSchedule } f
 import { freeVariables, visit } from '../../../ir/traverse.js';
 import { readsData } from '../../../passes/simplify.js';
 import { cheapest } from '../../../support/collections.js';
-import { lcm, productOf, roundUp, upTo } from '../../../support/integers.js';
+import { evenStep, lcm, productOf, upTo } from '../../../support/integers.js';
 import type { Span } from '../../../support/span.js';
-import { BlockCost, type Sweep } from './block-cost.js';
+import { BlockCost } from './block-cost.js';
+import type { Sweep } from './block-count.js';
 
 export type LoopOrder = Pick<StageSchedule, 'loops' | 'splits'>;
 
@@ -17,6 +18,8 @@ export interface UnrollLimits {
   readonly registers: number;
   /** About how many instructions a block may have. */
   readonly instructions: number;
+  /** A whole tile may have this many, since with no loop left its addresses are constants. */
+  readonly wholeTile?: number;
 }
 
 const LONGEST_PERIOD = 8;
@@ -71,16 +74,18 @@ export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
 
   const model = chooseModel(roots, pure, limits, nest.mayInterchange);
   const { inner, x, y } = model.shape;
-  const budget = serial.length > 0 ? limits.instructions / Math.min(serial[0].extent, 8) : limits.instructions;
+  const strip = Number(process.env.STRIP ?? model.stripWidth(limits.registers));
+  const points = productOf(sweeps.map(({ extent }) => extent)) / productOf(inner.map(({ extent }) => extent));
+  const perPoint = model.instructions(strip, y?.extent ?? 1, 1) / (strip * (y?.extent ?? 1));
+  const isWhole =
+    serial.length === 0 && nest.depth === order.loops.length && points * perPoint <= (limits.wholeTile ?? 0);
+  const budget = isWhole ? Infinity : limits.instructions / Math.min(serial[0]?.extent ?? 1, 8);
   const most =
     serial.length > 0
       ? Math.min(CHAINS, limits.registers >> 2) / productOf(inner.map(({ extent }) => extent))
       : Infinity;
-  const width = evenStep(
-    x,
-    (n) => n <= Math.min(most, model.stripWidth(limits.registers)) && model.instructions(n, y?.period ?? 1) <= budget,
-  );
-  const height = evenStep(y, (n) => width * n <= most && model.instructions(width, n) <= budget);
+  const width = largestStep(x, (n) => n <= Math.min(most, strip) && model.instructions(n, y?.period ?? 1) <= budget);
+  const height = largestStep(y, (n) => width * n <= most && model.instructions(width, n) <= budget);
 
   const steps = new Map<Loop, number>(inner.map((sweep) => [loopOf(sweep), sweep.extent]));
   if (x) steps.set(loopOf(x), width);
@@ -88,12 +93,18 @@ export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
   // Points of a domain keep their order, so a loop of it is unrolled only once those inside it are, in full.
   let size = model.instructions(width, height);
   for (const sweep of serial) {
-    const step = evenStep(sweep, (n) => n * size <= limits.instructions / 2);
+    const step = largestStep(sweep, (n) => n * size <= limits.instructions / 2);
     steps.set(loopOf(sweep), step);
     size *= step;
     if (step < sweep.extent) break;
   }
-  return applySteps(order, steps, nest.span);
+  const stepped = applySteps(order, steps, nest.span);
+  return isWhole
+    ? {
+        ...stepped,
+        loops: stepped.loops.map((loop) => (loop.kind === 'serial' ? { ...loop, kind: 'unrolled' } : loop)),
+      }
+    : stepped;
 }
 
 /** Takes short loops into the block when their iterations share work, as the channels of an image may. */
@@ -123,16 +134,14 @@ function chooseModel(
 }
 
 /** The largest step that `fits`, evened out so that the remainder is not tiny, and a multiple of the period if it can be. */
-function evenStep(sweep: Sweep | undefined, fits: (step: number) => boolean): number {
+function largestStep(sweep: Sweep | undefined, fits: (step: number) => boolean): number {
   if (!sweep) return 1;
   const { extent } = sweep;
   if (fits(extent)) return extent;
   const period = fits(sweep.period) ? sweep.period : 1;
   let step = period;
   while (fits(step + period)) step += period;
-  const even = roundUp(Math.ceil(extent / Math.ceil(extent / step)), period);
-  for (let exact = step; exact >= 0.75 * step; exact -= period) if (extent % exact === 0) return exact;
-  return even;
+  return evenStep(extent, step, period);
 }
 
 /** Splits each loop by its step, and moves the inner parts inside all other loops, in the order given. */

@@ -20,7 +20,7 @@ import type { Simplifier } from '../../../passes/simplify.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { productOf } from '../../../support/integers.js';
 import { isFloat, limitsOf, type ScalarType } from '../../../support/scalar-type.js';
-import { wishesOf } from './wishes.js';
+import { unevenSplit, wishesOf } from './wishes.js';
 
 export interface DeviceFunc extends ScheduledFunc {
   /**
@@ -137,6 +137,7 @@ function agrees(
   return wishes.every(
     (wish) =>
       key(wish) === key(wishes[0]) &&
+      !stages.some((stage) => unevenSplit(stage, wish.vector ?? '')) &&
       [...wish.parallel.keys(), wish.vector ?? []].flat().every((name) => allowed.includes(name)),
   );
 }

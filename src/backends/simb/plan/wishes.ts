@@ -1,5 +1,5 @@
 /** What a definition's directives ask of the layout: which variables are spread over the PEs, and which over lanes. */
-import { innerOf, type Loop, outerOf, rootOf, type StageSchedule } from '../../../ir/schedule.js';
+import { innerOf, type Loop, outerOf, rootOf, type Split, type StageSchedule } from '../../../ir/schedule.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { groupBy } from '../../../support/collections.js';
 import { refuse } from '../../../support/diagnostic.js';
@@ -27,7 +27,7 @@ export function wishesOf(stage: StageSchedule | undefined): Wishes {
       help: 'keep `parallel` on the two longest',
     });
   }
-  const vector = vectorVariable(stage, parallel);
+  const vector = vectorVariable(stage);
   if (vector !== undefined && parallel.size === 2 && !parallel.has(vector)) {
     refuse('on simb the vectorised dimension must be one of the two parallel ones', {
       span: marked.find((loop) => loop.kind === 'vector')?.span,
@@ -60,7 +60,22 @@ function tileOf(stage: StageSchedule, root: string, loops: readonly Loop[]): num
   }
 }
 
-function vectorVariable(stage: StageSchedule, parallel: Wishes['parallel']): string | undefined {
+/** A split that would cut a vector of `variable` in two. A tile may end inside one, since the rest is padding. */
+export function unevenSplit(stage: StageSchedule | undefined, variable: string): Split | undefined {
+  const isTile = (id: string): boolean => {
+    const outer = stage?.loops.filter((loop) => loop.id.startsWith(outerOf(id)));
+    return (
+      id === variable &&
+      outer?.every((loop) => loop.kind === 'parallel') === true &&
+      stage?.loops.every((loop) => !loop.id.startsWith(innerOf(id)) || loop.kind !== 'parallel') === true
+    );
+  };
+  return stage?.splits.find(
+    ({ id, factor }) => rootOf(id) === variable && !id.includes(outerOf('')) && factor % LANES !== 0 && !isTile(id),
+  );
+}
+
+function vectorVariable(stage: StageSchedule): string | undefined {
   const loops = stage.loops.filter((loop) => loop.kind === 'vector');
   if (loops.length === 0) return undefined;
   const root = rootOf(loops[0].id);
@@ -71,18 +86,15 @@ function vectorVariable(stage: StageSchedule, parallel: Wishes['parallel']): str
       help: 'use `unroll` for the second',
     });
   }
-  let id = root;
-  for (let factor = factorOf(stage, id); factor !== undefined; factor = factorOf(stage, id)) {
-    // A tile may end inside a vector, since the rest is padding. Nothing within a tile may.
-    const isTile = id === root && parallel.get(root) === factor;
-    if (factor % LANES !== 0 && !isTile) {
-      refuse(`a vector has ${LANES} lanes, so a vectorised loop cannot be split by ${factor}`, {
-        span: stage.splits.find((split) => split.id === id)?.span,
-        help: `use a multiple of ${LANES}`,
-      });
-    }
-    id = innerOf(id);
+  const uneven = unevenSplit(stage, root);
+  if (uneven) {
+    refuse(`a vector has ${LANES} lanes, so a vectorised loop cannot be split by ${uneven.factor}`, {
+      span: uneven.span,
+      help: `use a multiple of ${LANES}`,
+    });
   }
+  let id = root;
+  while (factorOf(stage, id) !== undefined) id = innerOf(id);
   if (!loops.some((loop) => loop.id === id)) {
     refuse(`simb cannot vectorise the outer loop \`${loops[0].name}\``, {
       span: loops[0].span,

@@ -1,0 +1,45 @@
+/** The control core's side of an exchange. */
+import { ID_REGISTERS, type OperationName } from '../../../isa/simb/instructions.js';
+import { isPowerOfTwo } from '../../../support/integers.js';
+import type { Builder, Value } from '../code/builder.js';
+import type { Address } from '../code/indexing.js';
+import { operandFor } from '../code/memory.js';
+import { CONTROL, calculation, immediate, makeOp, RESULT } from '../code/op.js';
+import type { Axis } from '../plan/grid.js';
+
+/** Control registers that hold a cube and a vault. */
+export type Partner = readonly [cube: Value, vault: Value];
+
+/** The vault that lies `along` the axis: that far from this one, or if `absolute`, from the axis's start. */
+export function findPartner(builder: Builder, { counts, steps }: Axis, along: number, absolute: boolean): Partner {
+  const constant = (word: number): Value =>
+    builder.define({ mnemonic: 'seti_crf', operands: [RESULT, immediate(word)] }, CONTROL, []);
+  const apply = (operation: OperationName, a: Value, b: Value | number): Value =>
+    builder.define(calculation(CONTROL, operation), CONTROL, [a, typeof b === 'number' ? constant(b) : b]);
+  const divide = (a: Value, by: number): Value =>
+    by === 1 ? a : isPowerOfTwo(by) ? apply('shr.i32', a, Math.log2(by)) : apply('div.i32', a, by);
+  const remainder = (a: Value, by: number): Value =>
+    isPowerOfTwo(by) ? apply('and', a, by - 1) : apply('mod.i32', a, by);
+  const times = (a: Value, by: number): Value => (by === 1 ? a : apply('mul.i32', a, by));
+  const [vault, cube] = ID_REGISTERS.c.map((_, value) => {
+    const id = { kind: 'c', value } as const;
+    return builder.define({ ...calculation(CONTROL, 'or'), operands: [RESULT, id, id] }, CONTROL, []);
+  });
+
+  const vaultDigit = remainder(divide(vault, steps.vaults), counts.vaults);
+  const target = absolute ? constant(along) : apply('add.i32', vaultDigit, along);
+  const carry = divide(target, counts.vaults);
+  const cubes = absolute ? apply('sub.i32', carry, remainder(divide(cube, steps.cubes), counts.cubes)) : carry;
+  const vaults = apply('sub.i32', remainder(target, counts.vaults), vaultDigit);
+  return [apply('add.i32', cube, times(cubes, steps.cubes)), apply('add.i32', vault, times(vaults, steps.vaults))];
+}
+
+/** `pe` is a bit of a `simb_mask`. */
+export function request(builder: Builder, partner: Partner, pe: number, from: Address, to: Address): void {
+  const { pes } = builder.machine;
+  const bank = operandFor(from, partner.length);
+  const vsm = operandFor(to, partner.length + bank.sources.length);
+  const operands = [0, 1, immediate(Math.floor(pe / pes)), immediate(pe % pes), bank.operand, vsm.operand];
+  const offsets = [undefined, undefined, bank.offsets?.[2] ?? vsm.offsets?.[2], vsm.offsets?.[3]];
+  builder.perform(makeOp({ mnemonic: 'req', operands, offsets }), [...partner, ...bank.sources, ...vsm.sources]);
+}

@@ -1,0 +1,55 @@
+/** The cost model of a layout: the work in one tile, and the exchanges that fill its halo and its padding. */
+import { extentOf } from '../../../ir/pipeline.js';
+import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { meshColumns, pesPerVault } from '../../../isa/simb/machine.js';
+import { productOf, sumOf } from '../../../support/integers.js';
+import type { ArrayNode } from './flow-graph.js';
+import { AXES, type Tiling, unitsAlong, unitsInVault, vaultsAlong } from './grid.js';
+
+/** Cycles for one vector in every PE: to pass it on, to copy it within a PE, and to merge it into another. */
+const PASSING = 11;
+const COPYING = 5;
+const MERGING = 9;
+/** Cycles for each PE that sends a vector: two turns on the TSVs, and the mesh's time for a `req`. */
+const THROUGH_THE_VSM = 2;
+const THROUGH_THE_MESH = 2;
+
+/** `halo` is by grid axis, and `padding` by dimension. */
+export function estimateCycles(
+  node: ArrayNode,
+  { grid, axes }: Tiling,
+  halo: readonly number[],
+  padding: readonly number[],
+): number {
+  const { machine } = grid;
+  const { tRAS, tRP, rowBytes } = machine.dram;
+  const vectors = (axis: number, points: number): number =>
+    grid.packed && axis === grid.laneAxis ? Math.ceil(points / LANES) : points;
+  const slots = axes.map(({ tile, rounds }, axis) => vectors(axis, tile) * rounds);
+  const local = node.volume / productOf(axes.map(({ dim }) => (dim < 0 ? 1 : extentOf(node.region[dim]))));
+
+  const exchanges = AXES.map((axis) => {
+    const { dim, tile, rounds } = axes[axis];
+    const along = grid.axes[axis];
+    const across = slots[1 - axis] * local;
+    const passed = vectors(axis, halo[axis]) * rounds * across;
+    const padded = vectors(axis, Math.min(tile, padding[dim] ?? 0)) * across;
+    if (passed + padded === 0) return 0;
+    const atGroupEdge = unitsAlong(along) > along.counts.pes ? pesPerVault(machine) / along.counts.pes : 0;
+    const atVaultEdge = vaultsAlong(along) > 1 ? pesPerVault(machine) / unitsInVault(along) : 0;
+    // Lanes run on from the last vault to the first, right across the mesh.
+    const requesting = passed * atVaultEdge * THROUGH_THE_MESH * (along.lanes > 1 ? 2 : 1);
+    const storing =
+      passed * (PASSING + atGroupEdge * THROUGH_THE_VSM) + padded * (axis === grid.laneAxis ? MERGING : COPYING);
+    // A column of a tile touches all its DRAM rows: once to request, once to load and once to store.
+    const rows =
+      axes[1 - axis].dim > dim ? Math.min(slots[1 - axis], (productOf(slots) * VECTOR_BYTES) / rowBytes) * local : 0;
+    const sweep = rows * (tRAS + tRP);
+    return Math.max(requesting, requesting > 0 ? sweep : 0) + Math.max(storing, 2 * sweep);
+  });
+
+  // Of grids that are otherwise alike, the one that matches the mesh has the shortest paths.
+  const { vaults, cubes } = grid.axes[0].counts;
+  const offMesh = Number(vaults !== meshColumns(machine.vaults)) + Number(cubes !== meshColumns(machine.cubes));
+  return (node.work + 1) * productOf(slots) * local + sumOf(exchanges) * (1 + 0.1 * offMesh);
+}
