@@ -20,7 +20,7 @@ export function chainAccesses<Op>(instrs: readonly MachineInstr<Op>[], report: O
 }
 
 /** Registers that bursts leave for overlapping the arithmetic. */
-const SPARE_REGISTERS = Number(process.env.SPARE ?? 2);
+const SPARE_REGISTERS = 2;
 
 /** `file` is the register file that loads write, and `sizes` the size of each file. */
 export function gatherAccesses<Op>(
@@ -38,9 +38,7 @@ export function gatherAccesses<Op>(
       pressure.subarray(ranges.blockStart[index], ranges.blockStart[index + 1]),
       dram,
     );
-    const plans = (process.env.STYLE ? [STYLES[Number(process.env.STYLE)]] : STYLES).map((style) =>
-      planBursts(survey, sizes[file] - SPARE_REGISTERS, style),
-    );
+    const plans = STYLES.map((style) => planBursts(survey, sizes[file] - SPARE_REGISTERS, style));
     block.instrs = applyPlan(
       block.instrs,
       cheapest(plans, (plan) => estimateCycles(survey, plan)),

@@ -46,7 +46,7 @@ export function compileSimb(program: CheckedProgram, machine: NamedMachine, opti
 /** Unrolls less until the code fits the VSM. */
 function buildToFit(program: CheckedProgram, machine: NamedMachine, options: GenerateOptions): SimbBuild {
   // Remainders can make four copies of a block.
-  let blockSize = Math.min(LARGEST_BLOCK, machine.machine.vsmBytes / INSTRUCTION_BYTES / 5);
+  let blockSize = Math.min(LARGEST_BLOCK, machine.machine.vsmBytes / INSTRUCTION_BYTES / 6);
   for (; ; blockSize = blockSize > 64 ? blockSize / 4 : 0) {
     try {
       return build(program, machine, blockSize, options);

@@ -10,7 +10,9 @@ import type { Draft } from './draft.js';
 import { calculation, copyOp, DATA, type Instr, makeInstr } from './op.js';
 
 /** A `mac` waits for all that read its destination. Across a stencil that makes a chain, which is cut at this many cycles. */
-const LONGEST_WAIT = Number(process.env.WAIT ?? 16);
+const LONGEST_WAIT = 8;
+/** Cycles an instruction, leaving out the products that will vanish. */
+const PACE = 0.9;
 
 export function updateInPlace(draft: Draft): void {
   removeDeadCode(draft.code);
@@ -89,7 +91,7 @@ function findFusions(draft: Draft): Fusion[] {
     for (const factor of product.uses) endIfFused[factor] = Math.max(endIfFused[factor], end[product.def]);
   }
 
-  // When each register is ready, and when it was last read, at twice the real rate of issue.
+  // When each register is ready, and when it was last read.
   const ready = new Float64Array(code.fileOf.length);
   const read = new Float64Array(code.fileOf.length);
   const fusions: Fusion[] = [];
@@ -97,7 +99,7 @@ function findFusions(draft: Draft): Fusion[] {
     block.forEach((instr, offset) => {
       const position = blockStart[index] + offset;
       const { mnemonic, operation, tied } = instr.op;
-      let time = position / 2;
+      let time = position * PACE;
       for (const use of instr.uses) time = Math.max(time, ready[use]);
       let reads = instr.uses;
       for (

@@ -1,8 +1,9 @@
 /** Instruction selection for a flattened nest: unrolls its loops, and turns its stores into instructions. */
 import type { Expr } from '../../../ir/expr.js';
-import type { For, Stmt, Store } from '../../../ir/loop.js';
+import { exprsIn, type For, type Stmt, type Store } from '../../../ir/loop.js';
 import { callsIn, freeVariables } from '../../../ir/traverse.js';
 import { ALL_LANES, INSTRUCTION_BYTES, LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { readsData } from '../../../passes/simplify.js';
 import { remember } from '../../../support/collections.js';
 import { upTo } from '../../../support/integers.js';
 import { invariant } from '../../../support/invariant.js';
@@ -21,7 +22,9 @@ export class CodeOverflow extends Error {}
 const HOPELESS = 8;
 
 export function selectInstructions(draft: Draft, stmts: readonly Stmt[], surroundings: Surroundings): void {
-  new Selector(draft, surroundings).run(stmts, {});
+  const isStaged = (name: string): boolean => surroundings.objects.get(name)?.space === 'pgsm';
+  const gathers = callsIn(exprsIn(stmts)).some(({ name, args }) => isStaged(name) && readsData(args[0]));
+  new Selector(draft, surroundings, gathers).run(stmts, {});
 }
 
 const isWholeVector = (address: Sum): boolean =>
@@ -39,6 +42,8 @@ class Selector {
   constructor(
     private readonly draft: Draft,
     surroundings: Surroundings,
+    /** A gather would wait for every `ld_pgsm` that it might meet, so such nests stage through registers. */
+    private readonly stagesThroughRegisters: boolean,
   ) {
     this.builder = new Builder(draft);
     this.evaluator = new Evaluator(this.builder, surroundings);
@@ -132,7 +137,8 @@ class Selector {
 
   private stageDirectly({ value }: Store, to: Place, masks: Masks): boolean {
     const { evaluator } = this;
-    if (to.object.space !== 'pgsm' || value.kind !== 'call' || value.name === FETCH) return false;
+    if (to.object.space !== 'pgsm' || this.stagesThroughRegisters || value.kind !== 'call' || value.name === FETCH)
+      return false;
     const object = evaluator.objectOf(value.name);
     if (object.space !== 'bank' || freeVariables(value.args[0]).has(LANE)) return false;
     const address = evaluator.sum(value.args[0]);
@@ -147,7 +153,10 @@ class Selector {
     const { builder, evaluator } = this;
     const { memory, arithmetic } = evaluator;
     const { value } = store;
+    // In the PGSM, lanes with words of their own can be read, combined and written as one vector.
+    const takesTurns = object.space === 'bank' || addresses[0] !== addresses[1];
     const isReduction =
+      takesTurns &&
       value.kind === 'op' &&
       value.args.length === 2 &&
       value.args[0] === this.ownRead(store) &&

@@ -16,7 +16,7 @@ export interface ProgramWriter {
   readonly write: (draft: Draft) => void;
 }
 
-const MOST_BLOCK_MOVES = Number(process.env.MOVES ?? 24);
+const MOST_BLOCK_MOVES = 24;
 
 /** Each kernel has a program for each class of vaults. */
 export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {

@@ -20,11 +20,12 @@ import { type LoopOrder, unrollBlock } from '../plan/unrolling.js';
 import { type DeviceFunc, neutralOf } from '../plan/versions.js';
 import { unevenSplit, wishesOf } from '../plan/wishes.js';
 import { boxOf, LANE, Nest, type Planning, POSITION, TILE } from './context.js';
+import { blockForGathers } from './gather-blocks.js';
 import { loopExtents, plainOrder, vectorise } from './loop-order.js';
 import { accumulateInPgsm } from './private-table.js';
 import { readsIn } from './reads.js';
 import { addScratch, laneDimension, redirect, wholeVectors } from './scratch.js';
-import { stageReads, stageTables } from './staging.js';
+import { stageGathered, stageReads, stageTables } from './staging.js';
 
 export function buildNest(planning: Planning, func: DeviceFunc, stage: number): Nest {
   const { exprs, layouts } = planning;
@@ -104,12 +105,14 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
   });
 
   const rvars = new Set(domain.vars.map(({ name }) => name));
-  const storageOrder = nest.planning.orderOf(func.name).filter((dim) => pure.includes(dim));
-  const asked = scheduled ?? plainOrder([...rvars, ...storageOrder.map((dim) => func.vars[dim])]);
+  const plain = plainOrder([...rvars, ...pure.map((dim) => func.vars[dim])]);
+  const blocks =
+    scheduled || func !== nest.func ? undefined : blockForGathers(nest, plain, ranges, definition.args, value);
+  const asked = scheduled ?? blocks?.order ?? plain;
   // Counted from the outside, since unrolling adds loops on the inside.
   const heightOf = (id: string): number => asked.loops.length - asked.loops.findIndex((loop) => loop.id === id);
   const stagingHeight = scheduled?.staging && Math.min(...scheduled.staging.loops.map(heightOf)) - 1;
-  const hooks = [stagingHeight ?? 0, ...(scheduled?.nested.map(({ loop }) => heightOf(loop)) ?? [])];
+  const hooks = [stagingHeight ?? blocks?.height ?? 0, ...(scheduled?.nested.map(({ loop }) => heightOf(loop)) ?? [])];
   const schedule = shapeLoops(nest, task, asked, ranges, Math.max(...hooks), [...definition.args, value]);
 
   const revisits =
@@ -141,6 +144,7 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
       surround: (depth, body, counters) => {
         const height = schedule.loops.length - depth;
         const outside = [...task.outside, ...counters];
+        if (blocks?.height === height) return stageGathered(nest, body, outside, blocks.arrays);
         const here = (scheduled?.nested ?? [])
           .filter(({ loop }) => heightOf(loop) === height)
           .map((entry) => entry.func);

@@ -81,7 +81,11 @@ export class Nest {
 
   /** Analyses indices while the tile and these loop counters stand still. */
   analyse(counters: readonly string[] = []): Reach {
-    return new Reach(this, new Set([...TILE, ...counters.filter((name) => name !== LANE)]));
+    return new Reach(
+      this.planning,
+      this.counters.ranges,
+      new Set([...TILE, ...counters.filter((name) => name !== LANE)]),
+    );
   }
 }
 
@@ -93,12 +97,13 @@ export class Reach {
   private readonly narrow = new Map<Expr, boolean>();
 
   constructor(
-    private readonly nest: Nest,
+    private readonly planning: Planning,
+    ranges: ReadonlyMap<string, Interval>,
     fixed: ReadonlySet<string>,
   ) {
-    this.intervals = nest.planning.arrays.intervals(nest.counters.ranges);
+    this.intervals = planning.arrays.intervals(ranges);
     this.footprints = new FootprintAnalysis(fixed, this.intervals);
-    this.anyData = new IntervalAnalysis(nest.counters.ranges);
+    this.anyData = new IntervalAnalysis(ranges);
     this.footprintsOfAnyData = new FootprintAnalysis(fixed, this.anyData);
   }
 
@@ -121,7 +126,7 @@ export class Reach {
    * holds, so the slot is clamped unless it is in range for any data.
    */
   slotOf(index: Expr, held: Footprint): Expr {
-    const { exprs } = this.nest.planning;
+    const { exprs } = this.planning;
     const slot = exprs.op('sub', index, startOf(held, exprs, index.span));
     const last = extentOf(held) - 1;
     const isInRange = (): boolean => {

@@ -97,7 +97,7 @@ export function copyLoops(nest: Nest, { like, to, held, slots, vector, placeOf }
       roots,
       span,
     },
-    { registers: machine.dataRegisters, instructions: blockSize },
+    { registers: machine.dataRegisters, instructions: blockSize / 2, wholeTile: blockSize / 2 },
   );
   return buildLoops(
     {

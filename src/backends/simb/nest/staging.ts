@@ -2,13 +2,14 @@
  * Staging in the PGSM. The PEs of a group work on neighbouring tiles, so they build one image of what they read:
  * each brings the part in its own bank, and those at the edges of the group bring the halo too.
  */
-import type { Call, Expr } from '../../../ir/expr.js';
-import { exprsIn, type Stmt, storesIn } from '../../../ir/loop.js';
+import { type Call, call, type Expr } from '../../../ir/expr.js';
+import { exprsIn, mapStores, type Stmt, storesIn } from '../../../ir/loop.js';
 import { extentOf, type Interval, volumeOf } from '../../../ir/pipeline.js';
+import { pureDimensions } from '../../../ir/scheduled.js';
 import { callsIn } from '../../../ir/traverse.js';
 import { ALL_LANES, LANES, WORD_BYTES } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
-import type { Footprint } from '../../../passes/footprint.js';
+import { type Footprint, stillFootprint, unite } from '../../../passes/footprint.js';
 import { readsData } from '../../../passes/simplify.js';
 import { modulo, roundDown, upTo } from '../../../support/integers.js';
 import type { Span } from '../../../support/span.js';
@@ -34,13 +35,61 @@ export function stageReads(nest: Nest, body: Stmt[], counters: readonly string[]
   return [...staged.copies, ...staged.body];
 }
 
+/** `body` with these arrays in the PGSM, as far as there is room. The nest's own is stored back afterwards. */
+export function stageGathered(
+  nest: Nest,
+  body: Stmt[],
+  counters: readonly string[],
+  arrays: ReadonlySet<string>,
+): Stmt[] {
+  const { func } = nest;
+  const { pgsmBytes } = nest.planning.machine;
+  const staged = stageSome(nest, body, counters, func.name, ({ name }) => arrays.has(name));
+  const stmts = [...staged.copies, ...staged.body];
+  const all = arrays.has(func.name) ? stageOwn(nest, stmts, nest.analyse(counters)) : stmts;
+  return pgsmBytesTaken(nest, all) <= pgsmBytes ? all : body;
+}
+
+/** Each PE updates a copy of its own. */
+function stageOwn(nest: Nest, body: Stmt[], reach: Reach): Stmt[] {
+  const { exprs, blockSize } = nest.planning;
+  const { name, type, span, region } = nest.func;
+  const written = storesIn(body).flatMap((store) => (store.name === name ? call(name, type, store.index, span) : []));
+  const reads = readsIn(body).flatMap(({ call: read }) => (read.name === name ? read : []));
+  const held = region.map((side, dim) =>
+    unite([...written, ...reads].map(({ args }) => reach.within(args[dim], side))),
+  );
+  // Dimensions that are not pure are taken whole, so that what is stored back lies within the array.
+  const pure = pureDimensions(nest.func, nest.func.updates[nest.stage - 1]);
+  const boxed = held.map((footprint, dim) => (pure.includes(dim) && footprint) || stillFootprint(region[dim]));
+  if (pure.some((dim) => !held[dim])) return body;
+  const slots = boxOf(boxed);
+  const box = [...slots, ...nest.domain.grid.axes.map(({ counts }) => ({ min: 0, max: counts.pes - 1 }))];
+  const order = [...nest.planning.orderOf(name), slots.length, slots.length + 1];
+  const to = addToPgsm(nest, { name, box, order, packed: -1 }, body);
+  const placeOf = (at: Expr[]): Expr[] => [...at, ...PE.map((pe) => nest.variable(pe))];
+  const slotsOf = (index: readonly Expr[]): Expr[] =>
+    placeOf(index.map((coordinate, dim) => reach.slotOf(coordinate, boxed[dim])));
+
+  const copyIn = copyLoops(nest, { like: written[0], to, held: boxed, slots, vector: -1, placeOf }, blockSize / 4);
+  const copyOut = mapStores(copyIn, ({ index, value }) => ({
+    kind: 'store',
+    name,
+    index: value.args,
+    value: exprs.node(call(to.name, type, index, span)),
+  }));
+  const moved = mapStores(body, (store) =>
+    store.name === name ? { ...store, name: to.name, index: slotsOf(store.index), accumulatesOver: undefined } : store,
+  );
+  return [...copyIn, ...redirect(nest, moved, new Set(reads), to, ({ args }) => slotsOf(args)), ...copyOut];
+}
+
 /** A gather from the PGSM is some tens of cycles quicker than one from a bank. */
 const GATHERS_WORTH_A_WORD = 1 / 16;
 
 /** Keeps small tables that the tile indexes by data in the PGSM, for the whole kernel. */
 export function stageTables(nest: Nest): void {
-  if (nest.tile.length === 0 || pgsmBytesTaken(nest, nest.stmts) > pgsmMailboxBytes(nest.planning.machine)) return;
-  let free = nest.planning.machine.pgsmBytes - pgsmMailboxBytes(nest.planning.machine);
+  let free = nest.planning.machine.pgsmBytes - pgsmBytesTaken(nest, nest.stmts);
   const { copies, body } = stageSome(nest, nest.tile, [], nest.func.name, (cluster) => {
     const words = volumeOf(cluster.footprints.map(wholeVectorsAt(0)));
     const isWorthIt =
@@ -68,7 +117,7 @@ function pgsmBytesTaken(nest: Nest, stmts: readonly Stmt[]): number {
 }
 
 /** Every lane looks things up in the same box, so the lanes can share one copy, a word an element. */
-const isTable = ({ footprints, reads }: Cluster): boolean =>
+export const isTable = ({ footprints, reads }: Cluster): boolean =>
   footprints.length > 0 &&
   footprints.every(({ slopes }) => slopes.size === 0) &&
   reads.some(({ call }) => call.args.some(readsData));
@@ -101,7 +150,7 @@ function stageSome(
       declined.add(cluster.name);
       continue;
     }
-    const staged = stageCluster(nest, cluster, reach, [...copies, ...body]);
+    const staged = stageCluster(nest, cluster, reach, [...nest.before, ...copies, ...body]);
     isShared ||= staged.isShared;
     copies.push(...staged.copies);
     body = redirect(nest, body, new Set(cluster.reads.map(({ call }) => call)), staged.storage, staged.slotsOf);
@@ -161,7 +210,8 @@ function stageCluster(
     });
     return place;
   };
-  const shape = { name: cluster.name, box, order: upTo(box.length), packed: compact ? 0 : vector };
+  const order = [...nest.planning.orderOf(arrays.viewOf(cluster.name).source), ...upTo(box.length).slice(held.length)];
+  const shape = { name: cluster.name, box, order, packed: compact ? 0 : vector };
   const storage = addToPgsm(nest, shape, neighbours);
 
   const [across, down] = sharing.map((share, axis) => partsOf(share, held, grid.axes[axis].counts.pes));
@@ -175,7 +225,7 @@ function stageCluster(
           return pe === undefined || Math.floor((bit % machine.pes) / steps.pes) % counts.pes === pe;
         });
       const units = upTo(pesPerVault(machine)).reduce((mask, bit) => (takesPart(bit) ? mask + 2 ** bit : mask), 0);
-      const body = copyLoops(nest, { like: calls[0], to: storage, held, slots, vector, placeOf }, blockSize / 16);
+      const body = copyLoops(nest, { like: calls[0], to: storage, held, slots, vector, placeOf }, blockSize / 4);
       return { kind: 'masked', units, lanes: compact ? 1 : ALL_LANES, body };
     }),
   );

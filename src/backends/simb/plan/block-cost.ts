@@ -10,7 +10,7 @@ import { ACCESS_COST, type BlockShape, type Count, countBlocks } from './block-c
 const SPILL_COST = 12;
 /** Registers for constants, and for arithmetic in flight. */
 const WORKING_REGISTERS = 4;
-/** Results that wait for the bank at once. */
+const LOADS_IN_FLIGHT = 24;
 const STORES_IN_FLIGHT = 8;
 
 export class BlockCost {
@@ -47,8 +47,13 @@ export class BlockCost {
     const { live, carried } = this.counts[1][1];
     const needs = (width: number): number => {
       const loading = this.extend('loads', width, 2 * rows) - this.extend('loads', width, rows);
-      const storing = Math.min(STORES_IN_FLIGHT, width * productOf(this.shape.inner.map(({ extent }) => extent)));
-      return this.extend('carried', width, 2 * rows) + live - carried + loading + storing + WORKING_REGISTERS;
+      const results = width * productOf(this.shape.inner.map(({ extent }) => extent));
+      // Loads and stores take turns a row at a time, unless one kind far outnumbers the other and comes in parts.
+      const isEven = loading >= results && loading < 2 * results + 4;
+      const inFlight = isEven
+        ? loading + results
+        : Math.min(loading, LOADS_IN_FLIGHT) + Math.min(results, STORES_IN_FLIGHT);
+      return this.extend('carried', width, 2 * rows) + live - carried + inFlight + WORKING_REGISTERS;
     };
     let width = x.period;
     while (width < x.extent && needs(width + x.period) <= registers) width += x.period;
@@ -60,7 +65,9 @@ export class BlockCost {
     const width = this.stripWidth(registers);
     const height = Math.min(this.shape.y?.extent ?? 1, 32);
     const excess = Math.max(0, this.counts[0][height > 1 ? 1 : 0].live + WORKING_REGISTERS - registers);
-    const cost = this.instructions(width, height) / (width * height) + excess * SPILL_COST;
+    // A narrow strip has few points to overlap, and changes DRAM rows often.
+    const stalls = this.sharesAcrossRows && width < (this.shape.x?.extent ?? 1) ? 1 + 2.5 / width : 1;
+    const cost = (stalls * this.instructions(width, height)) / (width * height) + excess * SPILL_COST;
     return cost / productOf(this.shape.inner.map((sweep) => sweep.extent));
   }
 

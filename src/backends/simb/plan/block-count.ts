@@ -4,6 +4,7 @@ import { foldOperation } from '../../../ir/fold.js';
 import { freeVariables, visit } from '../../../ir/traverse.js';
 import { readsData } from '../../../passes/simplify.js';
 import { productOf } from '../../../support/integers.js';
+import { isFloat } from '../../../support/scalar-type.js';
 
 /** Cycles. A load or a store takes one more instruction for its address. */
 export const ACCESS_COST = 2;
@@ -151,8 +152,10 @@ function prepare(
   const hashes = new Map<string, number>();
   const isInner = (name: string): boolean => shape.inner.some((sweep) => sweep.name === name);
   visit(roots, (expr) => {
-    const isData = readsData(expr);
     const args = expr.args.map((arg) => made.get(arg) as Node);
+    // Integer arithmetic on coordinates goes into addresses, and what no variable changes leaves the loops.
+    const isData =
+      readsData(expr) || args.some((arg) => arg.isData) || (isFloat(expr.type) && freeVariables(expr).size > 0);
     const op = expr.kind === 'op' ? expr.op : undefined;
     const head = op ?? ('name' in expr ? `${expr.name}()` : expr.kind);
     if (!hashes.has(head)) hashes.set(head, hashes.size * 0x1234567 + 1);
@@ -175,7 +178,7 @@ function prepare(
 
 function fold(expr: Expr, args: readonly number[]): number {
   // Far from the edge, where most points lie, a boundary condition changes nothing.
-  if (expr.kind !== 'op') return args[0];
+  if (expr.kind !== 'op') return args[0] ?? 0;
   if (expr.op === 'add') return args[0] + args[1];
   return expr.op === 'mul' ? args[0] * args[1] : foldOperation(expr.op, expr.type, expr.args[0].type, args);
 }

@@ -38,12 +38,9 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
     const anchor = chooseAnchor(graph.nodes.filter((node) => !placed.has(node)));
     const family = growFamily(anchor, placed, pathsMeet, (node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []);
     const replicated = isTable(family, graph);
-    const candidates = grids[Number(anchor.vector !== undefined)].filter(
-      (grid) =>
-        suits(grid, anchor) &&
-        (!process.env.GRID || process.env.GRID === `${Object.values(grid.axes[0].counts)},${grid.laneAxis}`),
-    );
+    const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
     const halos = measureHalos(family, graph.edges);
+    for (const frame of new Set([...family.values()].flat().map((member) => member?.frame))) frame?.alignToPeriods();
     const cyclesOn = (grid: Grid): number =>
       sumOf(
         [...family].map(([node, placement]) => {

@@ -5,7 +5,7 @@
 import { extentOf, type Interval } from '../../../ir/pipeline.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { cheapest, remember } from '../../../support/collections.js';
-import { divisorsOf, gcd, lcm, roundUp, sumOf } from '../../../support/integers.js';
+import { divisorsOf, gcd, lcm, roundUp, sumOf, upTo } from '../../../support/integers.js';
 import type { ArrayNode, Link } from './flow-graph.js';
 import { type Axis, type AxisTiling, positionsAlong } from './grid.js';
 
@@ -23,6 +23,7 @@ export interface Member {
 }
 
 const LARGEST_ALIGNMENT = 256;
+const LONG_PERIOD = 4;
 const LARGEST_SCALE = 1 << 16;
 
 export class Frame {
@@ -97,6 +98,16 @@ export class Frame {
     return this.placement;
   }
 
+  /** Once the periods are known: starts a little earlier if tiles then begin where long periods do. */
+  alignToPeriods(): void {
+    const { origin } = this.place();
+    const periodic = this.members.filter(({ period }) => period >= LONG_PERIOD);
+    const isAligned = (first: number): boolean =>
+      periodic.every(({ originFrom, period }) => originFrom(first) % period === 0);
+    const earlier = upTo(2 * LONG_PERIOD).find((by) => isAligned(origin - by));
+    if (earlier) this.placement = place(this.members, origin - earlier);
+  }
+
   /** The least tile that covers the frame, or a rounder one if that lets the smaller arrays be cut evenly too. */
   private chooseTile(positions: number, packed: boolean): number {
     const least = Math.ceil(this.place().span / positions);
@@ -129,10 +140,10 @@ function shareOf({ scale, divisor }: Member, first: number): { tile: number; spa
 }
 
 /** The first member's origin such that every member starts in time, and how far the frame then has to reach. */
-function place(members: readonly Member[]): { origin: number; span: number } {
+function place(members: readonly Member[], latest = Infinity): { origin: number; span: number } {
   const inFirst = (member: Member, distance: number): number => (distance * member.divisor) / member.scale;
   const sideOf = ({ node, dim }: Member): Interval => node.region[dim];
-  for (let origin = sideOf(members[0]).min; ; ) {
+  for (let origin = Math.min(latest, sideOf(members[0]).min); ; ) {
     const origins = members.map((member) => member.originFrom(origin));
     if (members.every((member, i) => origins[i] <= sideOf(member).min)) {
       const ends = members.map((member, i) => inFirst(member, sideOf(member).max + 1 - origins[i]));

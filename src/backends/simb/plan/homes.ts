@@ -127,7 +127,7 @@ export class Home {
       order: this.planning.orderOf(this.name),
       packed,
       axes: sides.map(({ slope, divisor, rounds }, axis) => ({ slope, divisor, rounds, dim: axes[axis].dim })),
-      alignRows: sides.some((side, axis) => side.max - side.min >= axes[axis].tile),
+      alignRows: true,
     });
   }
 

@@ -63,9 +63,7 @@ export function inlineFuncs(
     // Inlining into a host Func would move work there unasked; a mere change of coordinates is none.
     const feedsHost = consumers.some((consumer) => consumer.placement?.kind === 'host');
     const isWorthIt = (): boolean =>
-      process.env.FUSE && name.startsWith('stage')
-        ? Number(name.slice(6, -1)) % Number(process.env.FUSE) !== 0
-        : nodes <= MOST_CHOSEN_NODES && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
+      nodes <= MOST_CHOSEN_NODES && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
     if (!isForced && !(feedsHost ? func.value.kind === 'call' && !func.value.args.some(readsData) : isWorthIt()))
       continue;
 

@@ -7,12 +7,12 @@ import type { ArrayNode } from './flow-graph.js';
 import { AXES, type Tiling, unitsAlong, unitsInVault, vaultsAlong } from './grid.js';
 
 /** Cycles for one vector in every PE: to pass it on, to copy it within a PE, and to merge it into another. */
-const PASSING = 11;
-const COPYING = 5;
-const MERGING = 9;
-/** Cycles for each PE that sends a vector: two turns on the TSVs, and the mesh's time for a `req`. */
+const PASSING = 16;
+const COPYING = 8;
+const MERGING = 11;
+/** Cycles for each PE whose vector leaves its group (two turns on the TSVs), and more if it leaves its vault. */
 const THROUGH_THE_VSM = 2;
-const THROUGH_THE_MESH = 2;
+const THROUGH_THE_MESH = 1;
 
 /** `halo` is by grid axis, and `padding` by dimension. */
 export function estimateCycles(
@@ -38,14 +38,16 @@ export function estimateCycles(
     const atGroupEdge = unitsAlong(along) > along.counts.pes ? pesPerVault(machine) / along.counts.pes : 0;
     const atVaultEdge = vaultsAlong(along) > 1 ? pesPerVault(machine) / unitsInVault(along) : 0;
     // Lanes run on from the last vault to the first, right across the mesh.
-    const requesting = passed * atVaultEdge * THROUGH_THE_MESH * (along.lanes > 1 ? 2 : 1);
-    const storing =
-      passed * (PASSING + atGroupEdge * THROUGH_THE_VSM) + padded * (axis === grid.laneAxis ? MERGING : COPYING);
-    // A column of a tile touches all its DRAM rows: once to request, once to load and once to store.
+    const passing =
+      PASSING + atGroupEdge * THROUGH_THE_VSM + atVaultEdge * THROUGH_THE_MESH * (along.lanes > 1 ? 2 : 1);
+    const moving = passed * passing + padded * (axis === grid.laneAxis ? MERGING : COPYING);
+    // A column of a tile touches all its DRAM rows, once to load and once to store. It loads again what the PGSM
+    // cannot hold in between, and merging doubles it all.
     const rows =
       axes[1 - axis].dim > dim ? Math.min(slots[1 - axis], (productOf(slots) * VECTOR_BYTES) / rowBytes) * local : 0;
-    const sweep = rows * (tRAS + tRP);
-    return Math.max(requesting, requesting > 0 ? sweep : 0) + Math.max(storing, 2 * sweep);
+    const overflows = passed > 0 && (passed + padded) * machine.pes * VECTOR_BYTES > machine.pgsmBytes;
+    const sweeping = (2 + Number(overflows) + 2 * Number(padded > 0 && axis === grid.laneAxis)) * rows * (tRAS + tRP);
+    return Math.max(moving, sweeping) + Math.min(moving, sweeping) / 4;
   });
 
   // Of grids that are otherwise alike, the one that matches the mesh has the shortest paths.

@@ -23,7 +23,7 @@ export interface UnrollLimits {
 }
 
 const LONGEST_PERIOD = 8;
-const SHORT_LOOP = 4;
+const SHORT_LOOP = 8;
 /** Independent accumulators that keep the pipelines full. */
 const CHAINS = 16;
 
@@ -74,7 +74,7 @@ export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
 
   const model = chooseModel(roots, pure, limits, nest.mayInterchange);
   const { inner, x, y } = model.shape;
-  const strip = Number(process.env.STRIP ?? model.stripWidth(limits.registers));
+  const strip = model.stripWidth(limits.registers);
   const points = productOf(sweeps.map(({ extent }) => extent)) / productOf(inner.map(({ extent }) => extent));
   const perPoint = model.instructions(strip, y?.extent ?? 1, 1) / (strip * (y?.extent ?? 1));
   const isWhole =
@@ -85,7 +85,9 @@ export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
       ? Math.min(CHAINS, limits.registers >> 2) / productOf(inner.map(({ extent }) => extent))
       : Infinity;
   const width = largestStep(x, (n) => n <= Math.min(most, strip) && model.instructions(n, y?.period ?? 1) <= budget);
-  const height = largestStep(y, (n) => width * n <= most && model.instructions(width, n) <= budget);
+  // A strip that runs the whole height never loads a row twice, which is worth a longer block.
+  const room = (n: number): number => (n === y?.extent && model.sharesAcrossRows ? 2.75 * budget : budget);
+  const height = largestStep(y, (n) => width * n <= most && model.instructions(width, n) <= room(n));
 
   const steps = new Map<Loop, number>(inner.map((sweep) => [loopOf(sweep), sweep.extent]));
   if (x) steps.set(loopOf(x), width);
@@ -118,12 +120,14 @@ function chooseModel(
     const [x, y] = pure.filter((sweep) => !inner.includes(sweep));
     return new BlockCost(roots, { inner, x, y });
   };
-  const leading = upTo(Math.max(0, pure.length - 1)).map((n) => pure.slice(0, n + 1));
-  const short = pure.slice(2).filter(({ extent }) => extent <= 2 * SHORT_LOOP);
-  const choices = [[], ...leading, ...(mayInterchange && short.length > 0 ? [short] : [])].filter(
-    (inner) =>
-      productOf(inner.map(({ extent }) => extent)) <= 8 * SHORT_LOOP && (inner.length === 0 || pure.length > 2),
-  );
+  const isShort = ({ extent }: Sweep): boolean => extent <= SHORT_LOOP;
+  const leading = upTo(Math.max(0, pure.length - 2)).map((n) => pure.slice(0, n + 1));
+  const trailing = mayInterchange ? pure.slice(2).filter(isShort) : [];
+  const choices = [
+    [],
+    ...leading.filter((inner) => inner.every(isShort)),
+    ...(trailing.length > 0 ? [trailing] : []),
+  ].filter((inner) => productOf(inner.map(({ extent }) => extent)) <= 2 * SHORT_LOOP);
   const models = choices.map(withInner);
   const fits = (model: BlockCost): boolean =>
     model.instructions(model.shape.x?.period ?? 1, model.shape.y?.period ?? 1) <= limits.instructions;

@@ -1,0 +1,123 @@
+/**
+ * The default schedule for loops that index an array by data. In a bank each lane would open rows of its own, so the
+ * tile is cut into blocks small enough that all they can reach fits the PGSM.
+ */
+import { call, type Expr } from '../../../ir/expr.js';
+import { volumeOf } from '../../../ir/pipeline.js';
+import { innerOf, outerOf } from '../../../ir/schedule.js';
+import { callsIn } from '../../../ir/traverse.js';
+import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import type { VariableRange } from '../../../passes/build-loops.js';
+import { readsData } from '../../../passes/simplify.js';
+import { productOf, sumOf } from '../../../support/integers.js';
+import { pgsmMailboxBytes } from '../code/lanes.js';
+import { type LoopOrder, sweepsOf } from '../plan/unrolling.js';
+import { type Nest, Reach, TILE } from './context.js';
+import { clusterReads } from './reads.js';
+import { isTable } from './staging.js';
+
+/** A gather from a bank takes about as long as staging this many vectors. */
+const VECTORS_WORTH_A_GATHER = 16;
+
+export interface GatherBlocks {
+  readonly order: LoopOrder;
+  /** How many of its outermost loops run over the blocks. */
+  readonly height: number;
+  readonly arrays: ReadonlySet<string>;
+}
+
+export function blockForGathers(
+  nest: Nest,
+  order: LoopOrder,
+  ranges: ReadonlyMap<string, VariableRange>,
+  index: readonly Expr[],
+  value: Expr,
+): GatherBlocks | undefined {
+  const { func, domain } = nest;
+  const { exprs, machine, arrays } = nest.planning;
+  const { span } = func;
+  const accesses = [
+    ...callsIn([...index, value]),
+    ...(nest.stage > 0 ? [call(func.name, func.type, index, span)] : []),
+  ];
+  const gathers = accesses.filter(({ args }) => args.some(readsData));
+  if (gathers.length === 0 || func.partial || domain.grid.packed) return undefined;
+  const tiled = domain.axes.flatMap(({ dim }) => func.vars[dim] ?? []);
+  const sweeps = sweepsOf(
+    [...index, value],
+    tiled.map((name) => ({ name, extent: (ranges.get(name) as VariableRange).extent })),
+  );
+
+  /** The vectors that a block of these sizes reaches in each array, tables aside. */
+  const reachOf = (sizes: readonly number[]): Map<string, number> => {
+    const trial = new Map(nest.counters.ranges);
+    const counter = (name: string, extent: number): Expr => {
+      trial.set(name, { min: 0, max: extent - 1 });
+      return extent === 1 ? exprs.int(0, span) : exprs.variable(name, span);
+    };
+    const values = [...ranges].map(([name, { min, extent }]): [string, Expr] => {
+      const size = sizes[tiled.indexOf(name)] ?? extent;
+      return [
+        name,
+        exprs.sum(
+          [
+            [min, 1],
+            [counter(outerOf(name), Math.ceil(extent / size)), size],
+            [counter(innerOf(name), size), 1],
+          ],
+          0,
+          span,
+        ),
+      ];
+    });
+    const at = exprs.substituter(new Map(values));
+    const reach = new Reach(nest.planning, trial, new Set([...TILE, ...tiled.map(outerOf)]));
+    const reads = callsIn(accesses.filter(({ name }) => gathers.some((gather) => gather.name === name)).map(at)).map(
+      (read) => ({ call: read, count: 1 }),
+    );
+    const vectors = new Map<string, number>();
+    for (const cluster of clusterReads(reads, ({ name, args }) =>
+      args.map((arg, dim) => reach.within(arg, arrays.viewOf(name).needed[dim])),
+    )) {
+      if (!gathers.some(({ name }) => name === cluster.name) || (isTable(cluster) && cluster.name !== func.name))
+        continue;
+      vectors.set(cluster.name, (vectors.get(cluster.name) ?? 0) + volumeOf(cluster.footprints));
+    }
+    return vectors;
+  };
+
+  const room = (machine.pgsmBytes - pgsmMailboxBytes(machine)) / machine.pes / VECTOR_BYTES;
+  let sizes = sweeps.map(({ period }) => period);
+  const chosen = new Set<string>();
+  const needs = (reach: ReadonlyMap<string, number>): number =>
+    sumOf([...chosen].map((name) => reach.get(name) ?? Infinity));
+  let reach = reachOf(sizes);
+  for (const [name, vectors] of [...reach].sort((a, b) => a[1] - b[1]))
+    if (needs(reach) + vectors <= room) chosen.add(name);
+  if (chosen.size === 0) return undefined;
+
+  for (let grown = true; grown; ) {
+    grown = false;
+    sweeps.forEach(({ extent }, i) => {
+      const larger = sizes.with(i, Math.min(extent, 2 * sizes[i]));
+      const reached = sizes[i] < extent && reachOf(larger);
+      if (reached && needs(reached) <= room) [sizes, reach, grown] = [larger, reached, true];
+    });
+  }
+  const points = productOf([...ranges].map(([name, { extent }]) => sizes[tiled.indexOf(name)] ?? extent));
+  if (needs(reach) > VECTORS_WORTH_A_GATHER * points * gathers.filter(({ name }) => chosen.has(name)).length)
+    return undefined;
+
+  const blocked = order.loops.filter(({ id }) => tiled.includes(id));
+  const loops = [
+    ...order.loops.map((loop) =>
+      blocked.includes(loop) ? { ...loop, id: innerOf(loop.id), name: `${loop.name}.inner` } : loop,
+    ),
+    ...blocked.map((loop) => ({ ...loop, id: outerOf(loop.id) })),
+  ];
+  return {
+    order: { loops, splits: tiled.map((id, i) => ({ id, factor: sizes[i], span })) },
+    height: blocked.length,
+    arrays: chosen,
+  };
+}
