@@ -41,6 +41,9 @@ export function prepareSimulation(
   build: OpenBuild,
   options: SimulateOptions,
 ): Job<Report> & { readonly bindings: Bindings } {
+  const { maxSteps } = options;
+  if (maxSteps !== undefined && !(Number.isSafeInteger(maxSteps) && maxSteps > 0))
+    refuse(`the limit on steps must be a whole number from 1 to 2^53 - 1, but is ${maxSteps}`);
   const stopwatch = new Stopwatch();
   const warnings = [...build.warnings];
   const bindings = bind(build, options, (warning) => warnings.push(warning));
@@ -50,6 +53,7 @@ export function prepareSimulation(
     const { outputs, cycles, seconds, wallMs, ...details } = await build.simulate(
       bindings,
       onProgress && ((fraction) => onProgress('simulate', fraction)),
+      maxSteps,
     );
     const report: Report = {
       formatVersion: REPORT_VERSION,

@@ -31,7 +31,7 @@ export interface Executable extends Interface {
   readonly machine: object;
   readonly bound: { readonly cycles: number; readonly limitedBy: string };
   readonly warnings: readonly Diagnostic[];
-  simulate(bindings: Bindings, onProgress?: (fraction: number) => void): Promise<SimulationResult>;
+  simulate(bindings: Bindings, onProgress?: (fraction: number) => void, maxSteps?: number): Promise<SimulationResult>;
 }
 
 export interface Target {

@@ -47,11 +47,14 @@ export interface ExecutionOptions extends DataOptions {
   readonly onProgress?: (phase: Phase, fraction: number) => void;
 }
 
-export interface SimulateOptions extends ExecutionOptions, MachineOptions {}
+export interface SimulateOptions extends ExecutionOptions, MachineOptions {
+  /** The most instructions that a core may run between two barriers before it counts as a runaway. */
+  readonly maxSteps?: number;
+}
 
 export interface EvaluateOptions extends SourceOptions, ExecutionOptions {}
 
-export interface RunOptions extends CompileOptions, ExecutionOptions {
+export interface RunOptions extends CompileOptions, SimulateOptions {
   /** `false` skips the reference. */
   readonly check?: boolean;
 }

@@ -54,6 +54,7 @@ export async function simCommand(folder: string, flags: Flags, terminal: Termina
     inputs,
     params: Object.fromEntries(flags.param ?? []),
     seed: flags.seed,
+    maxSteps: flags.maxSteps,
     onProgress: progress?.update,
   };
   return finish(prepareSimulation(build, options), flags, terminal, progress);

@@ -18,6 +18,7 @@ export interface Flags {
   readonly memoryOrder?: boolean;
   readonly verify?: boolean;
   readonly seed?: number;
+  readonly maxSteps?: number;
   readonly check?: boolean;
   readonly json?: boolean;
 }
@@ -71,5 +72,8 @@ export const compilerFlags = (): Option[] => [
 export const executionFlags = (): Option[] => [
   repeated('-o, --output <[name=]file>', 'write an Output to a .npy, .csv or image file', namedFile),
   new Option('--seed <n>', 'for the random data of unbound inputs (default: 0)').argParser(integer),
+  new Option('--max-steps <n>', 'instructions between barriers that make a runaway (default: 200 million)').argParser(
+    integer,
+  ),
   new Option('--json', 'print the report as JSON'),
 ];

@@ -97,6 +97,8 @@ test.each<[RunOptions, RegExp]>([
   [{ inputs: { a: { ...inputs.a, shape: [4] } } }, /4 elements, but its data have 3/],
   [{ inputs: { a: { ...inputs.a, dtype: 'i32' } } }, /must be of class Int32Array/],
   [{ seed: -1 }, /seed/],
+  [{ maxSteps: 0 }, /limit on steps/],
+  [{ maxSteps: 1 }, /runaway/],
   [{ target: 'amc' }, /no target `amc`/],
   [{ target: 'reference' }, /no machine/],
 ])('refuses %j', async (options, message) => {

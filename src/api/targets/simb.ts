@@ -57,12 +57,13 @@ export const simb: Target = {
     return {
       ...manifest,
       warnings,
-      async simulate({ inputs, params }, onProgress) {
+      async simulate({ inputs, params }, onProgress, maxSteps) {
         const { simulateSimb } = await import('../../runtime-sim/simb/index.js');
         return simulateSimb(manifest, kernels, {
           inputs,
           params,
           onProgress,
+          maxSteps,
           runHost: (name, arrays) =>
             runHostProgram(present(hostPrograms.get(name), name), arrays, params, manifest.machine.host),
         });

@@ -103,5 +103,5 @@ export function raceFault(site: Site, pe: number, other: Site, otherPe: number, 
 
 export const runaway = (site: Site, excess: string): PimcError =>
   faultAt(site, Actor.ControlCore, `seems to be in a runaway loop: ${excess}`, {
-    help: "check the loop's counter and its `cjump`; if the loop does end, raise `maxSteps`",
+    help: "check the loop's counter and its `cjump`; if the loop does end, raise `--max-steps` (`maxSteps` in the API)",
   });
