@@ -37,12 +37,23 @@ export function callsIn(roots: readonly Expr[]): Call[] {
 
 const freeVariableCache = new WeakMap<Expr, ReadonlySet<string>>();
 
+const NO_VARIABLES: ReadonlySet<string> = new Set();
+
 /** The variables that an expression reads and that no reduction in it binds. */
 export function freeVariables(expr: Expr): ReadonlySet<string> {
-  const cached = freeVariableCache.get(expr);
-  if (cached) return cached;
-  const names = new Set(expr.kind === 'var' ? [expr.name] : expr.args.flatMap((arg) => [...freeVariables(arg)]));
-  if (expr.kind === 'reduce') for (const bound of expr.vars) names.delete(bound.name);
+  let names = freeVariableCache.get(expr);
+  if (names) return names;
+  names = expr.kind === 'var' ? new Set([expr.name]) : NO_VARIABLES;
+  for (const arg of expr.args) names = union(names, freeVariables(arg));
+  if (expr.kind === 'reduce')
+    names = new Set([...names].filter((name) => expr.vars.every((bound) => bound.name !== name)));
   freeVariableCache.set(expr, names);
   return names;
+}
+
+/** Most nodes read the same variables as their first operand, and share its set. */
+function union(a: ReadonlySet<string>, b: ReadonlySet<string>): ReadonlySet<string> {
+  if (a.size === 0 || a === b) return b;
+  for (const name of b) if (!a.has(name)) return new Set([...a, ...b]);
+  return a;
 }

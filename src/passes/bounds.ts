@@ -3,7 +3,7 @@
  * Both branches of a `select` count as read. A `where` guards the reads of its update or reduction, and those of the
  * conditions after it in `guardOrder`.
  */
-import type { Expr, RDom } from '../ir/expr.js';
+import type { Expr, RDom, Reduce, RVar } from '../ir/expr.js';
 import { guardOrder } from '../ir/guard-order.js';
 import {
   type ArrayDeclaration,
@@ -15,6 +15,7 @@ import {
   volumeOf,
 } from '../ir/pipeline.js';
 import { printBox } from '../ir/print.js';
+import { freeVariables } from '../ir/traverse.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
 import type { Span } from '../support/span.js';
 import type { CallBounds, IntervalAnalysis } from './intervals.js';
@@ -31,6 +32,14 @@ interface Access {
   readonly name: string;
   readonly box: Box;
   readonly span: Span;
+}
+
+/** A definition, or within an outer scope either loops over `vars` or a condition. */
+interface Scope {
+  readonly analysis: IntervalAnalysis;
+  readonly seen: Set<Expr>;
+  readonly outer?: Scope;
+  readonly vars?: readonly RVar[];
 }
 
 const boxOf = (extents: readonly number[]): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
@@ -101,36 +110,53 @@ function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
     accesses.push({ name, box: args.map((arg) => analysis.of(arg)), span });
   };
 
-  const collect = (roots: readonly Expr[], analysis: IntervalAnalysis): void => {
-    const seen = new Set<Expr>();
-    const walk = (expr: Expr): void => {
-      if (seen.has(expr)) return;
-      seen.add(expr);
-      if (expr.kind === 'reduce') {
-        const inside = enter({ vars: expr.vars, where: expr.args.slice(1) }, analysis);
-        if (inside) collect([expr.args[0]], inside);
-        return;
-      }
-      for (const arg of expr.args) walk(arg);
-      if (expr.kind === 'call') touch(expr.name, expr.args, expr.span, analysis);
-    };
-    for (const root of roots) walk(root);
+  // These wait until the scope around them is walked, so that they can leave out what it has covered.
+  const reductions: [Reduce, Scope][] = [];
+  const collect = (expr: Expr, where: Scope): void => {
+    let scope = where;
+    while (scope.outer && scope.vars && !variesIn(scope, expr)) scope = scope.outer;
+    if (isCovered(scope, expr)) return;
+    scope.seen.add(expr);
+    if (expr.kind === 'reduce') {
+      reductions.push([expr, scope]);
+      return;
+    }
+    for (const arg of expr.args) collect(arg, scope);
+    if (expr.kind === 'call') touch(expr.name, expr.args, expr.span, scope.analysis);
   };
 
-  const enter = ({ vars, where }: RDom, outside: IntervalAnalysis): IntervalAnalysis | undefined =>
-    guardOrder(where).reduce((analysis, condition) => {
-      if (analysis) collect([condition], analysis);
-      return analysis?.assuming(condition);
-    }, outside.within(vars));
+  const enter = ({ vars, where }: RDom, outer: Scope): Scope | undefined => {
+    const inLoops = outer.analysis.within(vars);
+    if (!inLoops) return undefined;
+    let scope: Scope = { analysis: inLoops, seen: new Set(), outer, vars };
+    for (const condition of guardOrder(where)) {
+      collect(condition, scope);
+      const analysis = scope.analysis.assuming(condition);
+      if (!analysis) return undefined;
+      scope = { analysis, seen: new Set(), outer: scope };
+    }
+    return scope;
+  };
 
-  collect([func.value], analysisOver(func, region, callBounds));
+  collect(func.value, { analysis: analysisOver(func, region, callBounds), seen: new Set() });
   for (const update of func.updates) {
-    const inside = enter(update.domain, analysisOver(func, region, callBounds, update));
+    const inside = enter(update.domain, { analysis: analysisOver(func, region, callBounds, update), seen: new Set() });
     if (!inside) continue;
-    collect([...update.args, update.value], inside);
-    touch(func.name, update.args, update.span, inside);
+    for (const expr of [...update.args, update.value]) collect(expr, inside);
+    touch(func.name, update.args, update.span, inside.analysis);
+  }
+  for (const [{ vars, args }, scope] of reductions) {
+    const inside = enter({ vars, where: args.slice(1) }, scope);
+    if (inside) collect(args[0], inside);
   }
   return accesses;
+}
+
+const variesIn = ({ vars = [] }: Scope, expr: Expr): boolean => vars.some(({ name }) => freeVariables(expr).has(name));
+
+/** An outer scope assumes less, so what an expression reads there includes all that it reads here. */
+function isCovered(scope: Scope, expr: Expr): boolean {
+  return scope.seen.has(expr) || (scope.outer !== undefined && !variesIn(scope, expr) && isCovered(scope.outer, expr));
 }
 
 function unboundedIndex(

@@ -9,6 +9,15 @@ const build = (statements: string) => pipelineOf(`${PRELUDE} ${statements} Outpu
 const regionOfT = (statements: string) => printBox(inferRegions(build(statements)).get('t') ?? []);
 
 describe('regions', () => {
+  it.each(['E * E + sum(r * E)', 'sum(r * E) + sum(r + E)', 'sum(g * E) + E * E'])(
+    'are found quickly when sixty lines each make %s of the last',
+    (step) => {
+      const lines = Array.from({ length: 60 }, (_, i) => `Expr e${i + 1} = ${step.replaceAll('E', `e${i}`)};`);
+      const program = `RDom g(0, 4); g.where(g < 3); Var x; Expr e0 = t(x + 2); ${lines.join(' ')} Func out(x) = e60;`;
+      expect(regionOfT(program)).toBe('[2, 11]');
+    },
+  );
+
   it.each([
     ['2 * x - 1', '[-1, 17]'],
     ['(x - 5) / 2', '[-3, 2]'],
