@@ -16,7 +16,7 @@ export function parseSimbManifest(json: unknown): SimbManifest {
   if (!isJsonObject(json)) refuse('manifest.json must hold a JSON object');
   checkFormatVersion('manifest.json', json.formatVersion, FORMAT_VERSION);
   const result = z.safeParse(manifestSchema(), json, { error: describeIssue });
-  if (!result.success) throw invalid(result.error.issues.map(({ path, message }) => [z.core.toDotPath(path), message]));
+  if (!result.success) throw invalid(result.error.issues.map(({ path, message }) => [printPath(path), message]));
   const manifest: SimbManifest = result.data;
   checkSimbMachine(manifest.machine);
   const problems = [...misfits(manifest)];
@@ -64,6 +64,10 @@ function manifestSchema() {
     bound: z.object({ cycles: z.number(), limitedBy: z.string() }),
   });
 }
+
+/** As in `steps[0].buffer`. Zod has this in `z.core`, but naming that puts all its locales in the bundle. */
+const printPath = (path: readonly PropertyKey[]): string =>
+  path.map((key, i) => (typeof key === 'number' ? `[${key}]` : `${i > 0 ? '.' : ''}${String(key)}`)).join('');
 
 function describeIssue(issue: z.core.$ZodRawIssue): string {
   if (issue.input === undefined) return 'it is missing';
