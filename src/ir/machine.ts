@@ -22,7 +22,7 @@ export interface MachineInstr<Op> {
   /** The target's own description, which passes only carry along. */
   readonly op: Op;
   def: number;
-  /** An instruction that updates its destination in place lists it here too. */
+  /** An instruction that updates its destination in place lists it here too. No two share the array. */
   uses: number[];
   /** Cycles from issue to retirement, less the time in DRAM. */
   readonly latency: number;
@@ -61,8 +61,9 @@ export function newRegister<Op>(code: MachineCode<Op>, file: number): number {
   return code.fileOf.push(file) - 1;
 }
 
-export const dramAccessOf = <Op>(instr: MachineInstr<Op>): MemoryAccess | undefined =>
-  instr.memory?.find((access) => access.dram);
+export const dramAccessOf = <Op>(instr: MachineInstr<Op>): MemoryAccess | undefined => instr.memory?.find(goesToDram);
+
+const goesToDram = (access: MemoryAccess): boolean => access.dram !== undefined;
 
 /** What a DRAM access costs, as far as a compiler can foresee it. All are cycles but `rowBytes`. */
 export interface DramCosts {

@@ -3,7 +3,7 @@
  * colouring its nodes in the order of their definitions needs no more colours than are alive at once, and a node's
  * coloured neighbours are just the registers alive where it starts. `spillToFit` must have run.
  */
-import type { MachineCode } from '../ir/machine.js';
+import type { MachineCode, MachineInstr } from '../ir/machine.js';
 import { invariant } from '../support/invariant.js';
 import { findLiveRanges } from './liveness.js';
 
@@ -19,16 +19,17 @@ export function allocateRegisters<Op>(code: MachineCode<Op>, sizes: readonly num
   const physicalFiles = sizes.flatMap((size, file) => new Array<number>(size).fill(file));
   const colourOf = new Int32Array(code.fileOf.length).fill(-1);
   const freeAfter = new Int32Array(physicalFiles.length).fill(-1);
-  const busyUntil = new Float64Array(physicalFiles.length);
+  const busyUntil = new Int32Array(physicalFiles.length);
   const firstOfFile = sizes.map((_, file) => physicalFiles.indexOf(file));
 
   const choose = (file: number, position: number, now: number, sources: readonly number[]): number => {
     // Overwriting an operand that dies here adds no hazard, and leaves the idle registers for others.
-    for (const source of policy === 'max' ? sources : []) {
+    for (let i = 0; policy === 'max' && i < sources.length; i++) {
+      const source = sources[i];
       if (physicalFiles[source] === file && freeAfter[source] <= position && busyUntil[source] <= now) return source;
     }
     let best = -1;
-    for (let colour = firstOfFile[file]; colour < firstOfFile[file] + sizes[file]; colour++) {
+    for (let colour = firstOfFile[file], stop = colour + sizes[file]; colour < stop; colour++) {
       if (freeAfter[colour] > position) continue;
       if (policy === 'min') return colour;
       if (best < 0 || busyUntil[colour] < busyUntil[best]) best = colour;
@@ -39,26 +40,30 @@ export function allocateRegisters<Op>(code: MachineCode<Op>, sizes: readonly num
 
   let position = 0;
   let now = 0;
-  for (const block of code.blocks) {
-    const blockStart = now;
-    for (const instr of block.instrs) {
-      now = Math.max(now + 1, blockStart + (instr.issues ?? 0));
-      instr.uses = instr.uses.map((use) => colourOf[use]);
-      let ready = now;
-      if (instr.issues === undefined) for (const use of instr.uses) ready = Math.max(ready, busyUntil[use]);
-      const { def } = instr;
-      if (def >= 0 && colourOf[def] < 0) {
-        colourOf[def] = choose(code.fileOf[def], position, ready, instr.uses);
-        freeAfter[colourOf[def]] = end[def];
-      }
-      const retires = instr.retires === undefined ? now + instr.latency : blockStart + instr.retires;
-      if (def >= 0) {
-        instr.def = colourOf[def];
-        busyUntil[instr.def] = retires;
-      }
-      for (const use of instr.uses) busyUntil[use] = Math.max(busyUntil[use], retires);
-      position++;
+  let blockStart = 0;
+  const assign = (instr: MachineInstr<Op>): void => {
+    const { def, uses } = instr;
+    now = Math.max(now + 1, blockStart + (instr.issues ?? 0));
+    let ready = now;
+    for (let i = 0; i < uses.length; i++) {
+      uses[i] = colourOf[uses[i]];
+      if (instr.issues === undefined) ready = Math.max(ready, busyUntil[uses[i]]);
     }
+    if (def >= 0 && colourOf[def] < 0) {
+      colourOf[def] = choose(code.fileOf[def], position, ready, uses);
+      freeAfter[colourOf[def]] = end[def];
+    }
+    const retires = instr.retires === undefined ? now + instr.latency : blockStart + instr.retires;
+    if (def >= 0) {
+      instr.def = colourOf[def];
+      busyUntil[instr.def] = retires;
+    }
+    for (let i = 0; i < uses.length; i++) busyUntil[uses[i]] = Math.max(busyUntil[uses[i]], retires);
+    position++;
+  };
+  for (const block of code.blocks) {
+    blockStart = now;
+    block.instrs.forEach(assign);
   }
   code.fileOf.length = 0;
   code.fileOf.push(...physicalFiles);

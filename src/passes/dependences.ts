@@ -50,7 +50,8 @@ class History {
 export function findDependences<Op>(instrs: readonly MachineInstr<Op>[], report: OnDependence): void {
   // A register that the block only reads orders nothing.
   let [lowest, highest] = [Infinity, -1];
-  for (const { def } of instrs) {
+  for (let i = 0; i < instrs.length; i++) {
+    const { def } = instrs[i];
     if (def >= 0 && def < lowest) lowest = def;
     if (def > highest) highest = def;
   }
@@ -64,7 +65,8 @@ export function findDependences<Op>(instrs: readonly MachineInstr<Op>[], report:
 
   for (let i = 0; i < instrs.length; i++) {
     const { def, uses, memory } = instrs[i];
-    for (const use of uses) if (use >= lowest && use <= highest) registers.read(use - lowest, i);
+    for (let u = 0; u < uses.length; u++)
+      if (uses[u] >= lowest && uses[u] <= highest) registers.read(uses[u] - lowest, i);
     if (def >= 0) registers.write(def - lowest, i);
     if (!memory) continue;
     for (const access of memory) {
@@ -101,6 +103,6 @@ function surveyObjects<Op>(instrs: readonly MachineInstr<Op>[]): Map<number, Tra
     object.lowest = Math.min(object.lowest, cellOf(first));
     object.highest = Math.max(object.highest, cellOf(last));
   };
-  for (const instr of instrs) instr.memory?.forEach(note);
+  for (let i = 0; i < instrs.length; i++) instrs[i].memory?.forEach(note);
   return objects;
 }

@@ -27,7 +27,8 @@ export function findLiveRanges<Op>(code: MachineCode<Op>): LiveRanges {
     const loopEnds = outermostFirst.map((loop) => blockStart[loop.last + 1]);
     const innermostStart = loopStarts.at(-1) ?? 0;
     let position = blockStart[index];
-    for (const { def, uses } of block.instrs) {
+    for (let at = 0; at < block.instrs.length; at++) {
+      const { def, uses } = block.instrs[at];
       for (let i = def < 0 ? 0 : -1; i < uses.length; i++) {
         const register = i < 0 ? def : uses[i];
         let until = i < 0 ? position + 1 : position;

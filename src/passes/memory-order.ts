@@ -2,7 +2,7 @@
  * Memory-order enforcement. A bank is fast only within a row, so loads are gathered into bursts, as long as the
  * registers allow and sorted by address, and reordering is then held to that sequence of loads and stores.
  */
-import { type DramCosts, dramAccessOf, type MachineCode, type MachineInstr, type MemoryAccess } from '../ir/machine.js';
+import { type DramCosts, dramAccessOf, type MachineCode, type MachineInstr } from '../ir/machine.js';
 import { cheapest } from '../support/collections.js';
 import { type Access, type Burst, planBursts, STYLES, type Survey } from './bursts.js';
 import { findDependences, type OnDependence } from './dependences.js';
@@ -50,16 +50,17 @@ function surveyBlock<Op>(instrs: readonly MachineInstr<Op>[], alive: Int32Array,
   const earliest = new Int32Array(instrs.length);
   const latest = new Int32Array(instrs.length).fill(instrs.length - Number(instrs.at(-1)?.barrier ?? false));
   // How far each instruction trails the moment at which it would issue if nothing had any latency.
-  const lag = new Float64Array(instrs.length);
+  const lag = new Int32Array(instrs.length);
   findDependences(instrs, (before, after, kind) => {
     earliest[after] = Math.max(earliest[after], before + 1);
     latest[before] = Math.min(latest[before], after);
     if (kind === 'register') lag[after] = Math.max(lag[after], lag[before] + instrs[before].latency - (after - before));
   });
-  const accesses = instrs.flatMap((instr, index): Access | [] => {
-    const access = dramAccessOf(instr) as MemoryAccess | undefined;
-    const moves = access?.dram === 'stream' && (access.write || instr.def >= 0);
-    return moves ? { index, access, earliest: earliest[index], latest: latest[index], lag: lag[index] } : [];
+  const accesses: Access[] = [];
+  instrs.forEach((instr, index) => {
+    const access = dramAccessOf(instr);
+    if (access?.dram !== 'stream' || (!access.write && instr.def < 0)) return;
+    accesses.push({ index, access, earliest: earliest[index], latest: latest[index], lag: lag[index] });
   });
   const loads = accesses.filter(({ access }) => !access.write);
   return { accesses, loads, stores: accesses.filter(({ access }) => access.write), alive, dram };
@@ -68,7 +69,7 @@ function surveyBlock<Op>(instrs: readonly MachineInstr<Op>[], alive: Int32Array,
 /** A coarse run of the plan: a cycle for each instruction, and a wait for each load where it stood. */
 function estimateCycles({ accesses, alive, dram }: Survey, bursts: readonly Burst[]): number {
   const clock = new DramClock(dram);
-  const served = new Float64Array(alive.length).fill(-1);
+  const served = new Int32Array(alive.length).fill(-1);
   for (const { stores } of bursts) for (const { index } of stores) served[index] = 0;
   let delay = 0;
   let end = 0;

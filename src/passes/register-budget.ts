@@ -10,7 +10,7 @@ export class RegisterBudget<Op> {
   private readonly ranges: LiveRanges;
   private readonly pressure: Int32Array[];
   private readonly usesLeft: Int32Array;
-  private readonly busyUntil: Float64Array;
+  private readonly busyUntil: Int32Array;
   /** For each file, when each of its free registers falls idle, latest first. */
   private idle: number[][] = [];
   /** For each file, the first instruction not yet issued after which the file is full; -1 until it is needed. */
@@ -27,7 +27,7 @@ export class RegisterBudget<Op> {
     this.ranges = findLiveRanges(code);
     this.pressure = measurePressure(code, this.ranges, sizes.length);
     this.usesLeft = new Int32Array(code.fileOf.length);
-    this.busyUntil = new Float64Array(code.fileOf.length);
+    this.busyUntil = new Int32Array(code.fileOf.length);
     this.fullAt = sizes.map(() => -1);
   }
 
@@ -40,10 +40,11 @@ export class RegisterBudget<Op> {
       const alive = this.offset === 0 ? 0 : this.pressure[file][this.offset - 1];
       return new Array<number>(Math.max(0, size - alive)).fill(0);
     });
-    for (const instr of this.instrs) {
-      for (const use of instr.uses) {
-        this.usesLeft[use]++;
-        this.busyUntil[use] = 0;
+    for (let i = 0; i < this.instrs.length; i++) {
+      const { uses } = this.instrs[i];
+      for (let u = 0; u < uses.length; u++) {
+        this.usesLeft[uses[u]]++;
+        this.busyUntil[uses[u]] = 0;
       }
     }
   }
@@ -54,7 +55,8 @@ export class RegisterBudget<Op> {
     if (!this.startsRange(index)) return 0;
     const file = this.code.fileOf[instr.def];
     let time = Infinity;
-    for (const use of instr.uses) {
+    for (let u = 0; u < instr.uses.length; u++) {
+      const use = instr.uses[u];
       if (this.code.fileOf[use] === file && this.diesAt(use, instr)) time = Math.min(time, this.busyUntil[use]);
     }
     if (time === Infinity && index > this.head && index > this.firstFull(file)) return Infinity;
@@ -69,7 +71,8 @@ export class RegisterBudget<Op> {
     const { fileOf } = this.code;
     let needsRegister = this.startsRange(index);
     if (needsRegister) this.adjust(fileOf[instr.def], this.offset + index, 1);
-    for (const use of instr.uses) {
+    for (let u = 0; u < instr.uses.length; u++) {
+      const use = instr.uses[u];
       const busy = this.busyUntil[use];
       this.busyUntil[use] = Math.max(busy, retires);
       if (--this.usesLeft[use] > 0 || !this.endsInBlock(use) || use === instr.def) continue;
@@ -80,7 +83,7 @@ export class RegisterBudget<Op> {
     if (needsRegister) this.idle[fileOf[instr.def]].pop();
     if (instr.def >= 0) this.busyUntil[instr.def] = retires;
     this.head = head;
-    this.fullAt.fill(-1);
+    for (let file = 0; file < this.fullAt.length; file++) this.fullAt[file] = -1;
   }
 
   private startsRange(index: number): boolean {
@@ -94,7 +97,7 @@ export class RegisterBudget<Op> {
 
   private diesAt(register: number, instr: MachineInstr<Op>): boolean {
     let left = this.usesLeft[register];
-    for (const use of instr.uses) if (use === register) left--;
+    for (let u = 0; u < instr.uses.length; u++) if (instr.uses[u] === register) left--;
     return left === 0 && this.endsInBlock(register);
   }
 

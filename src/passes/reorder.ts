@@ -61,7 +61,7 @@ function reorderBlock<Op>(
   options.alsoOrder?.(instrs, graph.add);
 
   const accesses = instrs.map(dramAccessOf);
-  const earliest = new Float64Array(count);
+  const earliest = new Int32Array(count);
   const issued = new Uint8Array(count + 1);
   const dram = new DramClock(options.dram);
   const readyAccesses: number[] = [];

@@ -16,6 +16,7 @@ import {
   type Instr,
   type InstrDetails,
   makeInstr,
+  makeOp,
   RESULT,
   type SimbOp,
 } from './op.js';
@@ -123,7 +124,8 @@ export class Builder {
     // The newest source has had the fewest results so far, so it keeps the list.
     let newest = sources[0];
     let level = 0;
-    for (const source of sources) {
+    for (let i = 0; i < sources.length; i++) {
+      const source = sources[i];
       if (source.id > newest.id) newest = source;
       if (source.level > level) level = source.level;
     }
@@ -154,9 +156,9 @@ export class Builder {
     this.append(level, op, def, sources, traits);
     let uniform = true;
     let fromData = traits.fromData ?? false;
-    for (const source of sources) {
-      uniform &&= source.uniform;
-      fromData ||= source.fromData;
+    for (let i = 0; i < sources.length; i++) {
+      uniform &&= sources[i].uniform;
+      fromData ||= sources[i].fromData;
     }
     return this.newValue(def, level, traits.uniform ?? uniform, fromData);
   }
@@ -194,7 +196,7 @@ export class Builder {
     const { code } = this.draft;
     const label = `loop${code.blocks.length}`;
     const setTo = (operand: SimbOp['operands'][number]): Value =>
-      this.define({ mnemonic: 'seti_crf', operands: [RESULT, operand] }, CONTROL, []);
+      this.define(makeOp({ mnemonic: 'seti_crf', operands: [RESULT, operand] }), CONTROL, []);
     const left = setTo({ kind: 'immediate', value: count });
     const top = setTo({ kind: 'label', name: label });
     const one = this.scalarConstant(CONTROL, 1);
@@ -214,7 +216,9 @@ export class Builder {
     body(counter);
     scope.block.instrs.push(...scope.latch);
     this.append(scope.level, calculation(CONTROL, 'sub.i32'), left.register, [left, one], {});
-    this.append(scope.level, { mnemonic: 'cjump', operands: [0, 1] }, NO_REGISTER, [left, top], { barrier: true });
+    this.append(scope.level, makeOp({ mnemonic: 'cjump', operands: [0, 1] }), NO_REGISTER, [left, top], {
+      barrier: true,
+    });
     code.loops.push({ first, last: code.blocks.length - 1 });
 
     this.scopes.pop();
@@ -223,8 +227,9 @@ export class Builder {
   }
 
   private append(level: number, op: SimbOp, def: number, sources: readonly Value[], details: InstrDetails): Instr {
-    const uses: number[] = [];
-    for (const source of sources) uses.push(this.registerOf(source));
+    // Sized at once: an array that grows by `push` keeps room for sixteen more.
+    const uses = new Array<number>(sources.length);
+    for (let i = 0; i < uses.length; i++) uses[i] = this.registerOf(sources[i]);
     const instr = makeInstr(this.machine, op, def, uses, details, this.span);
     this.scopes[level].block.instrs.push(instr);
     return instr;

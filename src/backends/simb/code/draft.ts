@@ -4,7 +4,18 @@ import type { SimbMachine } from '../../../isa/simb/machine.js';
 import type { Line, VsmData } from '../../../isa/simb/program.js';
 import { remember } from '../../../support/collections.js';
 import { roundUp } from '../../../support/integers.js';
-import { ADDRESS, CONTROL, type Code, DATA, immediate, makeInstr, RESULT, type SimbOp, toAddressOp } from './op.js';
+import {
+  ADDRESS,
+  CONTROL,
+  type Code,
+  DATA,
+  immediate,
+  makeInstr,
+  makeOp,
+  RESULT,
+  type SimbOp,
+  toAddressOp,
+} from './op.js';
 
 /** A program on its way through the machine passes: its code, and what it keeps in the VSM. */
 export class Draft {
@@ -36,14 +47,14 @@ export class Draft {
   }
 
   readVector(address: number): MachineInstr<SimbOp> {
-    const op: SimbOp = { mnemonic: 'rd_vsm', operands: [RESULT, immediate(address)] };
+    const op = makeOp({ mnemonic: 'rd_vsm', operands: [RESULT, immediate(address)] });
     return makeInstr(this.machine, op, newRegister(this.code, DATA), [], { repeatable: true, occupancy: 2 });
   }
 
   /** Instructions whose last leaves `word` in a new register. Only the CtrlRF takes immediates. */
   loadConstant(file: number, word: number): MachineInstr<SimbOp>[] {
     if (file === CONTROL) {
-      const op: SimbOp = { mnemonic: 'seti_crf', operands: [RESULT, immediate(word)] };
+      const op = makeOp({ mnemonic: 'seti_crf', operands: [RESULT, immediate(word)] });
       return [makeInstr(this.machine, op, newRegister(this.code, CONTROL), [], { repeatable: true })];
     }
     const read = this.readVector(this.table(new Array<number>(LANES).fill(word)));

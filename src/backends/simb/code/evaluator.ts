@@ -38,6 +38,7 @@ export class Evaluator {
   private readonly fetcher: Fetcher;
   /** What is known while the variables keep their values. */
   private values = new Map<Expr, Value>();
+  private readonly roundOf = (axis: number): Sum => this.variables.get(ROUND[axis]) ?? constantSum(0);
 
   constructor(
     private readonly builder: Builder,
@@ -73,7 +74,7 @@ export class Evaluator {
   sum(expr: Expr): Sum {
     const { offset, terms } = linearForm(expr);
     let sum = constantSum(offset);
-    for (const { atom, factor } of terms) sum = addScaled(sum, this.atom(atom), factor);
+    for (let i = 0; i < terms.length; i++) sum = addScaled(sum, this.atom(terms[i].atom), terms[i].factor);
     return sum;
   }
 
@@ -102,8 +103,7 @@ export class Evaluator {
   private atom(expr: Expr): Sum {
     const { indexing } = this;
     if (expr.kind === 'var') {
-      const roundOf = (axis: number): Sum => this.variables.get(ROUND[axis]) ?? constantSum(0);
-      return this.variables.get(expr.name) ?? this.coordinates.valueOf(expr.name, roundOf);
+      return this.variables.get(expr.name) ?? this.coordinates.valueOf(expr.name, this.roundOf);
     }
     if (expr.kind === 'boundary') return this.fold(expr);
     const by = divisorOf(expr);

@@ -16,7 +16,7 @@ import { upTo } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
 import type { Indexing } from './indexing.js';
 import { type Memory, VSM_ARRIVALS, VSM_MAILBOX } from './memory.js';
-import { immediate } from './op.js';
+import { immediate, makeOp } from './op.js';
 import { addScaled, constantSum, type Sum, scaled, sumOfValue } from './sum.js';
 
 const control = (number: number): Operand => ({ kind: 'c', value: ID_REGISTERS.c.length + number });
@@ -66,7 +66,7 @@ export class Fetcher {
       if (field === undefined) return;
       memory.store({ object: VSM_MAILBOX, address: own(field, VECTOR_BYTES) }, value, { pes: pesWanting(-1) });
     });
-    builder.perform({ mnemonic: 'fetch', operands: [] }, [], { barrier: true });
+    builder.perform(makeOp({ mnemonic: 'fetch', operands: [] }), [], { barrier: true });
 
     const slot = addScaled(own(arrivals, LANES * VECTOR_BYTES), indexing.lane(), VECTOR_BYTES - WORD_BYTES);
     const word = addScaled(slot, indexing.remainder(address, VECTOR_BYTES), 1);

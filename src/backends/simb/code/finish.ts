@@ -16,7 +16,7 @@ import { emitProgram } from './emit.js';
 import { FETCH_REGISTERS } from './fetch.js';
 import { updateInPlace } from './in-place.js';
 import { SPILL_SLOTS } from './memory.js';
-import { ADDRESS, CONTROL, DATA, immediate, makeInstr, RESULT, type SimbOp, toAddressOp } from './op.js';
+import { ADDRESS, CONTROL, DATA, immediate, makeInstr, makeOp, RESULT, type SimbOp, toAddressOp } from './op.js';
 
 export interface MachineOptions {
   readonly regalloc: AllocationPolicy;
@@ -48,8 +48,8 @@ export function finishProgram(
   const alsoOrder = options.memoryOrder ? chainAccesses : undefined;
   const spills = { bytes: 0 };
   const virtual = (): Program => emitProgram(draft, (register) => register);
-  const physical = (): Program =>
-    emitProgram(draft, (register, file) => register - sumOf(sizes.slice(0, file)) + reserved[file]);
+  const shifts = reserved.map((count, file) => count - sumOf(sizes.slice(0, file)));
+  const physical = (): Program => emitProgram(draft, (register, file) => register + shifts[file]);
 
   updateInPlace(draft);
   show?.('select instructions', virtual);
@@ -93,7 +93,7 @@ export function dramCosts({ dram }: SimbMachine): DramCosts {
 }
 
 function addressSpiller({ code, machine }: Draft): Spiller<SimbOp> {
-  const toData: SimbOp = { mnemonic: 'mov_drf', operands: [RESULT, immediate(0), 0] };
+  const toData = makeOp({ mnemonic: 'mov_drf', operands: [RESULT, immediate(0), 0] });
   return {
     newSlot: () => newRegister(code, DATA),
     save: (slot, register) => makeInstr(machine, toData, slot, [register]),
@@ -113,12 +113,18 @@ function dataSpiller({ machine }: Draft, address: number, used: { bytes: number 
     save: (slot, register) =>
       makeInstr(
         machine,
-        { mnemonic: 'st_rf', operands: [immediate(slot), 0] },
+        makeOp({ mnemonic: 'st_rf', operands: [immediate(slot), 0] }),
         NO_REGISTER,
         [register],
         access(slot, true),
       ),
     restore: (register, slot) =>
-      makeInstr(machine, { mnemonic: 'ld_rf', operands: [RESULT, immediate(slot)] }, register, [], access(slot, false)),
+      makeInstr(
+        machine,
+        makeOp({ mnemonic: 'ld_rf', operands: [RESULT, immediate(slot)] }),
+        register,
+        [],
+        access(slot, false),
+      ),
   };
 }

@@ -17,22 +17,36 @@ const PACE = 0.9;
 export function updateInPlace(draft: Draft): void {
   removeDeadCode(draft.code);
   dropCopies(draft);
-  fuseProducts(draft);
-  removeDeadCode(draft.code);
-  tieRegisters(draft);
+  if (hasAny(draft, isProduct)) {
+    fuseProducts(draft);
+    removeDeadCode(draft.code);
+  }
+  if (hasAny(draft, ({ op }) => op.tied)) tieRegisters(draft);
 }
 
-function census({ code }: Draft): { uses: Int32Array; defs: Int32Array; definer: (Instr | undefined)[] } {
+const isProduct = ({ op }: Instr): boolean => op.operation === 'mul.f32' || op.operation === 'mul.i32';
+
+const hasAny = ({ code }: Draft, test: (instr: Instr) => unknown): boolean =>
+  code.blocks.some((block) => block.instrs.some(test));
+
+/** By register. */
+interface Census {
+  readonly uses: Int32Array;
+  readonly defs: Int32Array;
+  readonly definer: readonly (Instr | undefined)[];
+}
+
+function census({ code }: Draft): Census {
   const uses = new Int32Array(code.fileOf.length);
   const defs = new Int32Array(code.fileOf.length);
   const definer = new Array<Instr | undefined>(code.fileOf.length);
   for (const block of code.blocks) {
-    for (const instr of block.instrs) {
-      for (const use of instr.uses) uses[use]++;
-      if (instr.def < 0) continue;
+    block.instrs.forEach((instr) => {
+      for (let i = 0; i < instr.uses.length; i++) uses[instr.uses[i]]++;
+      if (instr.def < 0) return;
       defs[instr.def]++;
       definer[instr.def] = instr;
-    }
+    });
   }
   return { uses, defs, definer };
 }
@@ -42,9 +56,10 @@ function dropCopies(draft: Draft): void {
   const { uses, defs } = census(draft);
   for (const block of draft.code.blocks) {
     block.instrs = block.instrs.filter((instr, index) => {
+      if (!instr.op.copies || index === 0) return true;
       const before = block.instrs[index - 1];
       const [source] = instr.uses;
-      if (!instr.op.copies || before?.def !== source || uses[source] !== 1 || defs[source] !== 1) return true;
+      if (before.def !== source || uses[source] !== 1 || defs[source] !== 1) return true;
       if (before.op.tied || before.op.copies || before.repeatable) return true;
       before.def = instr.def;
       return false;
@@ -62,8 +77,9 @@ interface Fusion {
 }
 
 function fuseProducts(draft: Draft): void {
-  const { uses } = census(draft);
-  for (const [product, fusions] of groupBy(findFusions(draft), (fusion) => fusion.product)) {
+  const counted = census(draft);
+  const { uses } = counted;
+  for (const [product, fusions] of groupBy(findFusions(draft, counted), (fusion) => fusion.product)) {
     // A product that is computed anyway should not keep its factors alive as well.
     for (const { block, offset, total, isFree } of fusions) {
       if (!isFree && fusions.length < uses[product.def]) continue;
@@ -74,17 +90,16 @@ function fuseProducts(draft: Draft): void {
   }
 }
 
-function findFusions(draft: Draft): Fusion[] {
+function findFusions(draft: Draft, { uses, defs, definer }: Census): Fusion[] {
   const { code } = draft;
   const { tMAC, tADD } = draft.machine.latency;
-  const { uses, defs, definer } = census(draft);
   const { start, end, blockStart } = findLiveRanges(code);
   const isConstant = (register: number): boolean => definer[register]?.repeatable === true;
-  const isFusable = ({ op, def, uses: factors }: Instr): boolean =>
-    (op.operation === 'mul.f32' || op.operation === 'mul.i32') &&
-    !op.tied &&
-    defs[def] === 1 &&
-    (uses[def] === 1 || factors.some(isConstant));
+  const isFusable = (instr: Instr): boolean =>
+    isProduct(instr) &&
+    !instr.op.tied &&
+    defs[instr.def] === 1 &&
+    (uses[instr.def] === 1 || instr.uses.some(isConstant));
   const endIfFused = end.slice();
   for (const product of definer) {
     if (!product || !isFusable(product)) continue;
@@ -100,14 +115,15 @@ function findFusions(draft: Draft): Fusion[] {
       const position = blockStart[index] + offset;
       const { mnemonic, operation, tied } = instr.op;
       let time = position * PACE;
-      for (const use of instr.uses) time = Math.max(time, ready[use]);
+      for (let i = 0; i < instr.uses.length; i++) time = Math.max(time, ready[instr.uses[i]]);
       let reads = instr.uses;
       for (
         let side = 1;
         side >= 0 && mnemonic === 'comp' && !tied && (operation === 'add.f32' || operation === 'add.i32');
         side--
       ) {
-        const [product, total] = [definer[instr.uses[side]], instr.uses[1 - side]];
+        const product = definer[instr.uses[side]];
+        const total = instr.uses[1 - side];
         if (!product || !isFusable(product) || (product.op.operation === 'mul.f32') !== (operation === 'add.f32'))
           continue;
         if (start[product.def] < blockStart[index] || total === product.def || isConstant(total)) continue;
@@ -127,7 +143,7 @@ function findFusions(draft: Draft): Fusion[] {
       }
       // A product that may vanish into its sums holds nothing up.
       if (!isFusable(instr)) time += instr.latency;
-      for (const use of reads) read[use] = Math.max(read[use], time);
+      for (let i = 0; i < reads.length; i++) read[reads[i]] = Math.max(read[reads[i]], time);
       if (instr.def >= 0) ready[instr.def] = time;
     });
   });
@@ -138,7 +154,7 @@ function tieRegisters(draft: Draft): void {
   const { code, machine } = draft;
   const { definer } = census(draft);
   const { end } = findLiveRanges(code);
-  const renamed = Int32Array.from(code.fileOf.keys());
+  const renamed = code.fileOf.map((_, register) => register);
   let position = 0;
   for (const block of code.blocks) {
     const result: Instr[] = [];

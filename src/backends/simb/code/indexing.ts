@@ -2,7 +2,7 @@
 import { ID_REGISTERS, LANES, type OperationName } from '../../../isa/simb/instructions.js';
 import { isPowerOfTwo, modulo, upTo } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
-import { ADDRESS, calculation, DATA, immediate, RESULT, type ScalarFile, toAddressOp } from './op.js';
+import { ADDRESS, calculation, DATA, immediate, makeOp, RESULT, type ScalarFile, toAddressOp } from './op.js';
 import {
   addScaled,
   constantSum,
@@ -48,8 +48,20 @@ export class Indexing {
     if (count === 1) return constantSum(0);
     const source = { kind: 'a', value: ID_REGISTERS.a.indexOf(name) } as const;
     const spread = builder.once(name, 0, () => {
-      const first = builder.define({ mnemonic: 'mov_drf', operands: [RESULT, immediate(0), source] }, DATA, [], {}, 0);
-      return builder.define({ ...calculation(DATA, 'or'), scalarLane: 0 }, DATA, [builder.constant(0), first], {}, 0);
+      const first = builder.define(
+        makeOp({ mnemonic: 'mov_drf', operands: [RESULT, immediate(0), source] }),
+        DATA,
+        [],
+        {},
+        0,
+      );
+      return builder.define(
+        makeOp({ ...calculation(DATA, 'or'), scalarLane: 0 }),
+        DATA,
+        [builder.constant(0), first],
+        {},
+        0,
+      );
     });
     return sumOfValue(bounded(spread, 0, count - 1));
   }

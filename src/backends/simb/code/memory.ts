@@ -6,7 +6,7 @@ import { remember } from '../../../support/collections.js';
 import { bitCount } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
 import type { Address, Indexing } from './indexing.js';
-import { DATA, type Instr, immediate, makeOp, RESULT, type SimbOp } from './op.js';
+import { DATA, type Instr, immediate, makeOp, RESULT } from './op.js';
 import { isUniform, keyOf, levelOf, rangeOf, type Sum, sumOfValue } from './sum.js';
 
 /** Memory that overlaps no other object's. */
@@ -135,7 +135,7 @@ export class Memory {
     const first = operandFor(this.indexing.address(to.address), 0);
     const second = operandFor(this.indexing.address(from.address), first.sources.length);
     const offsets = [0, 1].map((use) => first.offsets?.[use] ?? second.offsets?.[use]);
-    const op: SimbOp = { mnemonic: 'ld_pgsm', operands: [first.operand, second.operand], lanes, pes, offsets };
+    const op = makeOp({ mnemonic: 'ld_pgsm', operands: [first.operand, second.operand], lanes, pes, offsets });
     const memory = [this.access(from, false), this.access(to, true)];
     this.builder.perform(op, [...first.sources, ...second.sources], { memory });
     this.noteRead(this.contentsOf(from.object), undefined);
@@ -182,7 +182,9 @@ export class Memory {
     // In a scratchpad, one PE's address may be another's plus any constant.
     if (object.space !== 'bank')
       return { object: object.id, base: 0, first: -Infinity, last: Infinity, write, dram: undefined };
-    let [first, last, key] = [address.constant, address.constant, this.keyOf(place)];
+    let first = address.constant;
+    let last = first;
+    let key = this.keyOf(place);
     const isScattered = address.terms.some((term) => term.value.fromData);
     if (isScattered) {
       ({ min: first, max: last } = rangeOf({ ...address, terms: address.terms.filter((term) => term.value.fromData) }));

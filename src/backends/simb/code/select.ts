@@ -14,7 +14,7 @@ import { Builder, type Value } from './builder.js';
 import type { Draft } from './draft.js';
 import { Evaluator, type Surroundings } from './evaluator.js';
 import type { Masks, MemoryObject, Place } from './memory.js';
-import { DATA, immediate, mergeOp } from './op.js';
+import { DATA, immediate, makeOp, mergeOp } from './op.js';
 import { constantSum, granuleOf, isUniform, keyOf, levelOf, type Sum, sumOfValue } from './sum.js';
 
 /** Selection gave up, after making this many times the code that the VSM holds. */
@@ -54,7 +54,7 @@ class Selector {
       if (stmt.kind === 'for') this.loop(stmt, masks);
       else if (stmt.kind === 'masked') this.run(stmt.body, { pes: stmt.units, lanes: stmt.lanes });
       else if (stmt.kind === 'store') this.store(stmt, masks);
-      else this.builder.perform({ mnemonic: 'sync', operands: [immediate(0)] }, [], { barrier: true });
+      else this.builder.perform(makeOp({ mnemonic: 'sync', operands: [immediate(0)] }), [], { barrier: true });
     }
   }
 

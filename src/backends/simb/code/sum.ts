@@ -37,7 +37,8 @@ export const plus = (sum: Sum, constant: number): Sum => ({
 /** `a + factor × b`, modulo 2^32. */
 export function addScaled(a: Sum, b: Sum, factor: number): Sum {
   let { terms } = a;
-  for (const term of b.terms) terms = withTerm(terms, term.value, Math.imul(term.factor, factor));
+  for (let i = 0; i < b.terms.length; i++)
+    terms = withTerm(terms, b.terms[i].value, Math.imul(b.terms[i].factor, factor));
   return { constant: (a.constant + Math.imul(b.constant, factor)) | 0, terms };
 }
 
@@ -45,7 +46,10 @@ export function addScaled(a: Sum, b: Sum, factor: number): Sum {
 function withTerm(terms: readonly Term[], value: Value, factor: number): readonly Term[] {
   if (factor === 0) return terms;
   value.sums ??= [];
-  for (const known of value.sums) if (known.before === terms && known.factor === factor) return known.after;
+  for (let i = 0; i < value.sums.length; i++) {
+    const known = value.sums[i];
+    if (known.before === terms && known.factor === factor) return known.after;
+  }
   const total = ((terms.find((term) => term.value === value)?.factor ?? 0) + factor) | 0;
   const after = terms.filter((term) => term.value !== value);
   if (total !== 0) after.push({ value, factor: total });
@@ -66,7 +70,7 @@ export function keyOf(terms: readonly Term[]): string {
   return key;
 }
 
-export const levelOf = (terms: readonly Term[]): number => terms.at(-1)?.value.level ?? 0;
+export const levelOf = (terms: readonly Term[]): number => (terms.length > 0 ? terms[terms.length - 1].value.level : 0);
 
 export const isUniform = (sum: Sum): boolean => sum.terms.every((term) => term.value.uniform);
 

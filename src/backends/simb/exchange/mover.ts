@@ -18,7 +18,7 @@ import {
   VSM_ARRIVALS,
   VSM_TABLES,
 } from '../code/memory.js';
-import { CONTROL, DATA, immediate, mergeOp } from '../code/op.js';
+import { CONTROL, DATA, immediate, makeOp, mergeOp } from '../code/op.js';
 import { addScaled, constantSum, plus, type Sum, sumOfValue } from '../code/sum.js';
 import type { Axis } from '../plan/grid.js';
 import { type Job, type Move, pointsOf, type Route } from './jobs.js';
@@ -76,7 +76,7 @@ export class Mover {
       return start;
     });
     for (const [i, job] of jobs.entries()) this.sendAll(job, starts[i]);
-    if (waits) this.builder.perform({ mnemonic: 'sync', operands: [immediate(0)] }, [], { barrier: true });
+    if (waits) this.builder.perform(makeOp({ mnemonic: 'sync', operands: [immediate(0)] }), [], { barrier: true });
     for (const [i, job] of jobs.entries())
       this.sweep(job, starts[i], (wiring, point, { merges }) => this.receive(wiring, point, merges));
   }

@@ -13,7 +13,7 @@ export type Partner = readonly [cube: Value, vault: Value];
 /** The vault that lies `along` the axis: that far from this one, or if `absolute`, from the axis's start. */
 export function findPartner(builder: Builder, { counts, steps }: Axis, along: number, absolute: boolean): Partner {
   const constant = (word: number): Value =>
-    builder.define({ mnemonic: 'seti_crf', operands: [RESULT, immediate(word)] }, CONTROL, []);
+    builder.define(makeOp({ mnemonic: 'seti_crf', operands: [RESULT, immediate(word)] }), CONTROL, []);
   const apply = (operation: OperationName, a: Value, b: Value | number): Value =>
     builder.define(calculation(CONTROL, operation), CONTROL, [a, typeof b === 'number' ? constant(b) : b]);
   const divide = (a: Value, by: number): Value =>
@@ -23,7 +23,7 @@ export function findPartner(builder: Builder, { counts, steps }: Axis, along: nu
   const times = (a: Value, by: number): Value => (by === 1 ? a : apply('mul.i32', a, by));
   const [vault, cube] = ID_REGISTERS.c.map((_, value) => {
     const id = { kind: 'c', value } as const;
-    return builder.define({ ...calculation(CONTROL, 'or'), operands: [RESULT, id, id] }, CONTROL, []);
+    return builder.define(makeOp({ ...calculation(CONTROL, 'or'), operands: [RESULT, id, id] }), CONTROL, []);
   });
 
   const vaultDigit = remainder(divide(vault, steps.vaults), counts.vaults);
