@@ -63,7 +63,7 @@ function build(
   options: GenerateOptions,
 ): SimbBuild {
   const exprs = new Simplifier();
-  const { pipeline, plan, warnings } = lower(program, machine, blockSize, exprs, options);
+  const { pipeline, regions, plan, warnings } = lower(program, machine, blockSize, exprs, options);
   const params = pipeline.params.map(({ span: _, ...param }, i) => ({ ...param, vsmAddress: i * VECTOR_BYTES }));
   const generator = new Generator(
     plan,
@@ -84,7 +84,7 @@ function build(
     }
     if (step.kind === 'host') {
       const file = generator.fileName(step.func.name);
-      hostPrograms.set(file, compileHostStage(step.func, pipeline, program.regions));
+      hostPrograms.set(file, compileHostStage(step.func, pipeline, regions));
       return { kind: 'host', program: file, stage: step.func.name };
     }
     const { home } = step;

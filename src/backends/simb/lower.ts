@@ -34,6 +34,7 @@ export interface CheckedProgram {
 
 export interface Lowered {
   readonly pipeline: DevicePipeline;
+  readonly regions: Regions;
   readonly plan: Plan;
   readonly warnings: Diagnostic[];
 }
@@ -75,7 +76,7 @@ export function lower(
   pipeline = after('split versions', splitVersions(pipeline, machine, exprs), false);
   pipeline = after('introduce views', introduceViews(pipeline, arrays, exprs), false);
 
-  const graph = buildFlowGraph(pipeline, arrays, exprs);
+  const graph = buildFlowGraph(pipeline, arrays, machine, exprs);
   const tilings = distribute(graph, machine);
   const { layouts, pipeline: complete } = addReductionTrees(pipeline, tilings, arrays, exprs);
   options.onPass?.('distribute', () => printLayouts(layouts.arrays));
@@ -101,7 +102,7 @@ export function lower(
   options.onPass?.('build loops', () =>
     plan.steps.flatMap((step) => (step.kind === 'compute' ? printLoops(step.nest.stmts) : [])).join('\n'),
   );
-  return { pipeline: complete, plan, warnings: planning.warnings };
+  return { pipeline: complete, regions: arrays.regions, plan, warnings: planning.warnings };
 }
 
 function checkTypes({ funcs }: DevicePipeline): void {

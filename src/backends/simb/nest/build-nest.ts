@@ -18,13 +18,14 @@ import { dimensionNames } from '../plan/flow-graph.js';
 import { packedDimension, tileSpan } from '../plan/grid.js';
 import { type LoopOrder, unrollBlock } from '../plan/unrolling.js';
 import { type DeviceFunc, neutralOf } from '../plan/versions.js';
-import { unevenSplit, wishesOf } from '../plan/wishes.js';
+import { unevenSplit, variablesIfOnlyTiled, wishesOf } from '../plan/wishes.js';
 import { boxOf, LANE, Nest, type Planning, POSITION, TILE } from './context.js';
 import { blockForGathers } from './gather-blocks.js';
 import { loopExtents, plainOrder, vectorise } from './loop-order.js';
 import { accumulateInPgsm } from './private-table.js';
 import { readsIn } from './reads.js';
 import { addScratch, laneDimension, redirect, wholeVectors } from './scratch.js';
+import { staggered } from './stagger.js';
 import { stageGathered, stageReads, stageTables } from './staging.js';
 
 export function buildNest(planning: Planning, func: DeviceFunc, stage: number): Nest {
@@ -84,7 +85,9 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
   const { exprs } = nest.planning;
   const { func } = task;
   const definition = definitionsOf(func)[task.stage];
-  const scheduled = func.stages[task.stage];
+  const given = func.stages[task.stage];
+  const loopOrder = given && variablesIfOnlyTiled(given);
+  const scheduled = loopOrder ? undefined : given;
   const { span, domain } = definition;
   const pure = pureDimensions(func, definition);
   const ranges = new Map([
@@ -105,7 +108,7 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
   });
 
   const rvars = new Set(domain.vars.map(({ name }) => name));
-  const plain = plainOrder([...rvars, ...pure.map((dim) => func.vars[dim])]);
+  const plain = plainOrder(loopOrder ?? [...rvars, ...pure.map((dim) => func.vars[dim])]);
   const blocks =
     scheduled || func !== nest.func ? undefined : blockForGathers(nest, plain, ranges, definition.args, value);
   const asked = scheduled ?? blocks?.order ?? plain;
@@ -130,7 +133,7 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
         return name;
       },
       body: (values) => {
-        const at = exprs.substituter(values);
+        const at = exprs.substituter(given || func !== nest.func ? values : staggered(nest, values));
         return [
           {
             kind: 'store',

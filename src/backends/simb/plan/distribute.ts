@@ -6,11 +6,11 @@
 import { extentOf } from '../../../ir/pipeline.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
-import { lcm, sumOf } from '../../../support/integers.js';
+import { sumOf } from '../../../support/integers.js';
 import { type ArrayNode, type Edge, type FlowGraph, takesVectors } from './flow-graph.js';
 import { Frame, type Member } from './frame.js';
 import { AXES, allGrids, type Grid, type Tiling, UNTILED, unitsAlong } from './grid.js';
-import { estimateCycles } from './layout-cost.js';
+import { estimateCycles, estimateSpreading } from './layout-cost.js';
 
 /** An array up to this size counts as a small table, of which every PE may have a copy. */
 export const SMALL_TABLE = 2048;
@@ -40,8 +40,14 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
     const replicated = isTable(family, graph);
     const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
     const halos = measureHalos(family, graph.edges);
-    for (const frame of new Set([...family.values()].flat().map((member) => member?.frame))) frame?.alignToPeriods();
+
+    const inside = graph.edges.filter(({ consumer, producer }) => family.has(consumer) && family.has(producer));
+    const tilingOf = (node: ArrayNode, grid: Grid): Tiling => tilingOn(grid, family.get(node) as Placement);
+    const spread = inside.flatMap((edge) =>
+      AXES.flatMap((axis) => (isSpreadAlong(edge, family, axis) ? { edge, axis } : [])),
+    );
     const cyclesOn = (grid: Grid): number =>
+      sumOf(spread.map(({ edge, axis }) => estimateSpreading(edge.producer, tilingOf(edge.producer, grid), axis))) +
       sumOf(
         [...family].map(([node, placement]) => {
           const padding = graph.padding.get(node.name) ?? [];
@@ -139,6 +145,7 @@ function follow(edge: Edge, neighbour: Placement, node: ArrayNode, { packed, cen
     const staysPut = partial
       ? partial.spread.length === neighbour.filter(Boolean).length
       : !neighbour.some(Boolean) && node.work * node.volume <= 16 * SMALL_TABLE;
+    if (node.free.length === 0 && !neighbour.some(Boolean)) return [undefined, undefined];
     return towards === 'consumer' && staysPut && !isScheduled(node) ? [undefined, undefined] : undefined;
   }
 
@@ -149,7 +156,8 @@ function follow(edge: Edge, neighbour: Placement, node: ArrayNode, { packed, cen
     isScheduled(node) ||
     (node.volume > SMALL_TABLE && extentOf(node.region[dim]) > SHORT_DIMENSION && !edge.producer.func?.partial);
   const spare = unmatched.filter(deserves);
-  const dims = matches.map((match) => match?.dim ?? spare.shift());
+  // An input gains nothing from an axis that its reader does not use.
+  const dims = matches.map((match, axis) => match?.dim ?? (node.func || neighbour[axis] ? spare.shift() : undefined));
   if (packed && dims[0] !== undefined && !takesVectors(node, dims[0])) return undefined;
   if (node.vector !== undefined && (!packed || dims[0] !== node.vector)) return undefined;
   if ([...node.parallel.keys()].some((dim) => !dims.includes(dim))) return undefined;
@@ -172,7 +180,7 @@ function isTable(family: Family, { edges }: FlowGraph): boolean {
   );
 }
 
-/** For each array, how many coordinates beyond its own tile are read along each axis. Also notes the periods. */
+/** For each array, how many coordinates beyond its own tile are read along each axis. */
 function measureHalos(family: Family, edges: readonly Edge[]): Map<ArrayNode, number[]> {
   const halos = new Map([...family.keys()].map((node) => [node, [0, 0]]));
   for (const { consumer, producer, links } of edges) {
@@ -182,10 +190,15 @@ function measureHalos(family: Family, edges: readonly Edge[]): Map<ArrayNode, nu
       if (!reader || link?.dim !== reader.dim) continue;
       const halo = halos.get(producer) as number[];
       halo[axis] = Math.max(halo[axis], extentOf(link) - Math.max(1, link.slope / link.divisor));
-      if (link.divisor <= SHORT_DIMENSION) reader.period = lcm(reader.period, link.divisor);
     }
   }
   return halos;
+}
+
+/** Whether every tile of the consumer along an axis reads the same part of the producer. */
+function isSpreadAlong({ consumer, producer, links }: Edge, family: Family, axis: number): boolean {
+  const [reader, read] = [consumer, producer].map((node) => family.get(node)?.[axis]);
+  return reader !== undefined && !links.some((link) => link?.dim === reader.dim) && (!read || !links[read.dim]);
 }
 
 function tilingOn(grid: Grid, placement: Placement): Tiling {

@@ -3,10 +3,12 @@ import type { Call, Expr } from '../../../ir/expr.js';
 import { type Box, extentOf, funcExprs, type Interval, volumeOf } from '../../../ir/pipeline.js';
 import { pureDimensions, variableRanges } from '../../../ir/scheduled.js';
 import { callsIn, visit } from '../../../ir/traverse.js';
+import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/footprint.js';
 import { readsData, type Simplifier } from '../../../passes/simplify.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
-import { upTo } from '../../../support/integers.js';
+import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 import type { Arrays } from './views.js';
@@ -18,12 +20,14 @@ export interface ArrayNode {
   readonly region: Box;
   readonly volume: number;
   /** The dimensions that may be distributed. */
-  readonly free: readonly number[];
+  free: readonly number[];
   /** Those that the schedule distributes, with their tile sizes where it gives them. */
   readonly parallel: ReadonlyMap<number, number | undefined>;
   readonly vector?: number;
   /** About how many cycles a point takes; 0 for what the host places. */
   readonly work: number;
+  /** Tiles should be multiples of these, so that indices such as `x / 2` have the same pattern in each. */
+  readonly periods: number[];
   readonly func?: DeviceFunc;
 }
 
@@ -53,10 +57,25 @@ export interface FlowGraph {
 /** Partial results in more lanes than fit this many vectors would cost more to combine than they save. */
 const MOST_PARTIAL_VECTORS = 2 ** 24;
 
-export function buildFlowGraph(pipeline: DevicePipeline, arrays: Arrays, exprs: Simplifier): FlowGraph {
+const LONGEST_PERIOD = 16;
+
+export function buildFlowGraph(
+  pipeline: DevicePipeline,
+  arrays: Arrays,
+  machine: SimbMachine,
+  exprs: Simplifier,
+): FlowGraph {
   const placed = (name: string): ArrayNode => {
     const region = arrays.regionOf(name);
-    return { name, region, volume: volumeOf(region), free: upTo(region.length), parallel: new Map(), work: 0 };
+    return {
+      name,
+      region,
+      volume: volumeOf(region),
+      free: upTo(region.length),
+      parallel: new Map(),
+      work: 0,
+      periods: region.map(() => 1),
+    };
   };
   const nested = new Map(pipeline.funcs.flatMap((func) => (func.placement?.kind === 'at' ? [[func.name, func]] : [])));
   const nodes = new Map<string, ArrayNode>();
@@ -81,9 +100,18 @@ export function buildFlowGraph(pipeline: DevicePipeline, arrays: Arrays, exprs: 
         calls.map(({ args }) => args.map((arg) => footprints.of(arg))),
         names,
       );
+      for (const link of links) {
+        if (link && link.divisor <= LONGEST_PERIOD)
+          consumer.periods[link.dim] = lcm(consumer.periods[link.dim], link.divisor);
+      }
       edges.push({ consumer, producer: present(nodes.get(source), source), links });
     }
     nodes.set(func.name, consumer);
+  }
+  // What the host places for one PE alone had better start there.
+  for (const [node, reads] of groupBy(edges, (edge) => edge.producer)) {
+    const isForOnePe = reads.every(({ consumer }) => consumer.free.length === 0);
+    if (!node.func && isForOnePe && node.volume * VECTOR_BYTES <= machine.bankBytes / 4) node.free = [];
   }
   const padding = new Map<string, number[]>();
   for (const { source, needed } of arrays.views.values()) {
@@ -132,7 +160,7 @@ function computed(func: DeviceFunc): ArrayNode {
   work *= Math.max(1, ...serial.map((rvar) => rvar.extent));
   const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);
   const vector = wishes?.vector === undefined ? undefined : names.indexOf(wishes.vector);
-  return { name: func.name, region, volume, free, parallel, vector, work, func };
+  return { name: func.name, region, volume, free, parallel, vector, work, periods: region.map(() => 1), func };
 }
 
 /** The reads of bank arrays in `roots`, looking through Funcs that are computed inside their consumer. */

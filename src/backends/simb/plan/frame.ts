@@ -5,7 +5,7 @@
 import { extentOf, type Interval } from '../../../ir/pipeline.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { cheapest, remember } from '../../../support/collections.js';
-import { divisorsOf, gcd, lcm, roundUp, sumOf, upTo } from '../../../support/integers.js';
+import { divisorsOf, gcd, lcm, roundDown, roundUp, sumOf } from '../../../support/integers.js';
 import type { ArrayNode, Link } from './flow-graph.js';
 import { type Axis, type AxisTiling, positionsAlong } from './grid.js';
 
@@ -18,8 +18,6 @@ export interface Member {
   readonly divisor: number;
   /** Its origin, given the first member's. */
   readonly originFrom: (first: number) => number;
-  /** Its tiles should be a multiple of this, so that indices such as `x / 2` are the same in every tile. */
-  period: number;
 }
 
 const LARGEST_ALIGNMENT = 256;
@@ -36,7 +34,14 @@ export class Frame {
     dim: number,
     private readonly fixedTile: number | undefined,
   ) {
-    this.members.push({ frame: this, node, dim, scale: 1, divisor: 1, originFrom: (first) => first, period: 1 });
+    this.members.push({
+      frame: this,
+      node,
+      dim,
+      scale: 1,
+      divisor: 1,
+      originFrom: (first) => inPhase(node, dim, first),
+    });
   }
 
   /** Adds the dimension at the other end of `link`, unless it would fit badly. */
@@ -56,10 +61,9 @@ export class Frame {
     const shift = centred
       ? Math.trunc(link.min + slack / 2)
       : cheapest([link.min, link.min + Math.floor(slack)], Math.abs);
-    const originFrom = (first: number): number =>
-      towards === 'producer'
-        ? Math.floor((from.originFrom(first) * up) / down) + shift
-        : Math.ceil(((from.originFrom(first) - shift) * up) / down);
+    const across = (origin: number): number =>
+      towards === 'producer' ? Math.floor((origin * up) / down) + shift : Math.ceil(((origin - shift) * up) / down);
+    const originFrom = (first: number): number => inPhase(node, dim, across(from.originFrom(first)));
     const member = {
       frame: this,
       node,
@@ -67,7 +71,6 @@ export class Frame {
       scale: (from.scale * up) / common,
       divisor: (from.divisor * down) / common,
       originFrom,
-      period: 1,
     };
     if (member.scale > LARGEST_SCALE || member.divisor > LARGEST_SCALE) return undefined;
 
@@ -98,31 +101,21 @@ export class Frame {
     return this.placement;
   }
 
-  /** Once the periods are known: starts a little earlier if tiles then begin where long periods do. */
-  alignToPeriods(): void {
-    const { origin } = this.place();
-    const periodic = this.members.filter(({ period }) => period >= LONG_PERIOD);
-    const isAligned = (first: number): boolean =>
-      periodic.every(({ originFrom, period }) => originFrom(first) % period === 0);
-    const earlier = upTo(2 * LONG_PERIOD).find((by) => isAligned(origin - by));
-    if (earlier) this.placement = place(this.members, origin - earlier);
-  }
-
   /** The least tile that covers the frame, or a rounder one if that lets the smaller arrays be cut evenly too. */
   private chooseTile(positions: number, packed: boolean): number {
     const least = Math.ceil(this.place().span / positions);
     const lanes = packed ? LANES : 1;
     let alignment = 1;
-    for (const { divisor, period } of this.members) {
-      const finer = lcm(alignment, divisor * lcm(period, lanes));
+    for (const { divisor, node, dim } of this.members) {
+      const finer = lcm(alignment, divisor * lcm(node.periods[dim], lanes));
       if (finer <= LARGEST_ALIGNMENT) alignment = finer;
     }
     const cost = (first: number): number =>
       sumOf(
         this.members.map((member) => {
-          const { node, dim, period } = member;
+          const { node, dim } = member;
           const { tile, spacing } = shareOf(member, first);
-          const awkward = (tile % period === 0 ? 1 : 4) * (spacing > 1 ? 1.5 : 1);
+          const awkward = (tile % node.periods[dim] === 0 ? 1 : 4) * (spacing > 1 ? 1.5 : 1);
           return ((node.work + 1) * node.volume * awkward * roundUp(tile, lanes)) / extentOf(node.region[dim]);
         }),
       );
@@ -133,6 +126,10 @@ export class Frame {
   }
 }
 
+/** A tile that starts where a long period does can be cut into blocks that each read the least. */
+const inPhase = ({ periods }: ArrayNode, dim: number, origin: number): number =>
+  periods[dim] >= LONG_PERIOD ? roundDown(origin, periods[dim]) : origin;
+
 /** A fraction of a point for each position becomes a whole tile at every few positions. */
 function shareOf({ scale, divisor }: Member, first: number): { tile: number; spacing: number } {
   const common = gcd(first * scale, divisor);
@@ -140,10 +137,10 @@ function shareOf({ scale, divisor }: Member, first: number): { tile: number; spa
 }
 
 /** The first member's origin such that every member starts in time, and how far the frame then has to reach. */
-function place(members: readonly Member[], latest = Infinity): { origin: number; span: number } {
+function place(members: readonly Member[]): { origin: number; span: number } {
   const inFirst = (member: Member, distance: number): number => (distance * member.divisor) / member.scale;
   const sideOf = ({ node, dim }: Member): Interval => node.region[dim];
-  for (let origin = Math.min(latest, sideOf(members[0]).min); ; ) {
+  for (let origin = sideOf(members[0]).min; ; ) {
     const origins = members.map((member) => member.originFrom(origin));
     if (members.every((member, i) => origins[i] <= sideOf(member).min)) {
       const ends = members.map((member, i) => inFirst(member, sideOf(member).max + 1 - origins[i]));

@@ -15,6 +15,7 @@ import { AXES, packedDimension, siteOf, type Tiling, tileSpan, unitsOf } from '.
 import { makeStorage, type Pitch, type Storage, samePitch } from './storage.js';
 import type { Fold } from './views.js';
 import { homePitch, type Want, type Window } from './windows.js';
+import { variablesIfOnlyTiled } from './wishes.js';
 
 /** What a storage holds along one grid axis. */
 interface Side extends Pitch, Interval {
@@ -173,8 +174,10 @@ export function overlay(nest: Nest, home: Home, producer: Home, calls: ReadonlyS
   }
   const least = upTo(own.dims.length).map((dim) => Math.min(...offsets.map((offset) => offset[dim])));
   const isPointwise = offsets.every((offset) => offset.every((distance, dim) => distance === least[dim]));
-  // Only our own loops are sure to run forwards in every dimension.
-  if (offsets.length === 0 || (!isPointwise && (nest.func.stages[0] || own.packed >= 0))) return undefined;
+  // A user's splits and reorderings need not run forwards in every dimension.
+  const [stage] = nest.func.stages;
+  const runsForwards = !stage || variablesIfOnlyTiled(stage);
+  if (offsets.length === 0 || (!isPointwise && (!runsForwards || own.packed >= 0))) return undefined;
   const shifts = own.dims.map(({ start }, dim) => start + least[dim] - under.dims[dim].start);
   if (own.packed >= 0 && shifts[own.packed] % LANES !== 0) return undefined;
   // Rows that start before the producer's would straddle DRAM rows.

@@ -4,7 +4,7 @@ import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { meshColumns, pesPerVault } from '../../../isa/simb/machine.js';
 import { productOf, sumOf } from '../../../support/integers.js';
 import type { ArrayNode } from './flow-graph.js';
-import { AXES, type Tiling, unitsAlong, unitsInVault, vaultsAlong } from './grid.js';
+import { AXES, positionsAlong, type Tiling, unitsAlong, unitsInVault, vaultsAlong } from './grid.js';
 
 /** Cycles for one vector in every PE: to pass it on, to copy it within a PE, and to merge it into another. */
 const PASSING = 16;
@@ -50,8 +50,22 @@ export function estimateCycles(
     return Math.max(moving, sweeping) + Math.min(moving, sweeping) / 4;
   });
 
+  // Each level of a reduction's tree moves three partial results for every one that it keeps.
+  const rank = node.func?.partial ? node.func.vars.length : Infinity;
+  const kept = productOf(axes.map(({ dim }, axis) => (dim < rank ? slots[axis] : 1)));
+  const levels = axes.map(({ dim }, axis) => (dim < rank ? 0 : Math.log2(positionsAlong(grid.axes[axis], 1)) / 2));
+  const combining = sumOf(levels) * kept * 4 * PASSING;
+
   // Of grids that are otherwise alike, the one that matches the mesh has the shortest paths.
   const { vaults, cubes } = grid.axes[0].counts;
   const offMesh = Number(vaults !== meshColumns(machine.vaults)) + Number(cubes !== meshColumns(machine.cubes));
-  return (node.work + 1) * productOf(slots) * local + sumOf(exchanges) * (1 + 0.1 * offMesh);
+  return (node.work + 1) * productOf(slots) * local + combining + sumOf(exchanges) * (1 + 0.1 * offMesh);
+}
+
+/** To give every position along an axis all that the array has along it. Each vault requests it for itself. */
+export function estimateSpreading(node: ArrayNode, { grid, axes }: Tiling, axis: number): number {
+  const { dim, tile, rounds } = axes[1 - axis];
+  const vectors = (node.volume * tile * rounds) / (dim < 0 ? 1 : extentOf(node.region[dim]));
+  const sharers = axes[axis].dim < 0 ? vaultsAlong(grid.axes[axis]) : Math.sqrt(vaultsAlong(grid.axes[axis]));
+  return vectors * (PASSING + unitsInVault(grid.axes[1 - axis]) * THROUGH_THE_VSM * (1 + sharers));
 }

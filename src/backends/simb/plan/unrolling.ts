@@ -92,7 +92,7 @@ export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
   const steps = new Map<Loop, number>(inner.map((sweep) => [loopOf(sweep), sweep.extent]));
   if (x) steps.set(loopOf(x), width);
   if (y) steps.set(loopOf(y), height);
-  // Points of a domain keep their order, so a loop of it is unrolled only once those inside it are, in full.
+  // A loop of a domain joins the block only once those inside it have, in full.
   let size = model.instructions(width, height);
   for (const sweep of serial) {
     const step = largestStep(sweep, (n) => n * size <= limits.instructions / 2);
@@ -100,7 +100,7 @@ export function unrollBlock(nest: Unrollable, limits: UnrollLimits): LoopOrder {
     size *= step;
     if (step < sweep.extent) break;
   }
-  const stepped = applySteps(order, steps, nest.span);
+  const stepped = applySteps(nest, steps);
   return isWhole
     ? {
         ...stepped,
@@ -148,16 +148,21 @@ function largestStep(sweep: Sweep | undefined, fits: (step: number) => boolean):
   return evenStep(extent, step, period);
 }
 
-/** Splits each loop by its step, and moves the inner parts inside all other loops, in the order given. */
-function applySteps(order: LoopOrder, steps: ReadonlyMap<Loop, number>, span: Span): LoopOrder {
+/**
+ * Splits each loop by its step. The inner parts of pure loops move inside all others, in the order given; those of a
+ * domain stay where they are, since its points have an order.
+ */
+function applySteps({ order, span, isPure }: Unrollable, steps: ReadonlyMap<Loop, number>): LoopOrder {
   const splits: Split[] = [...steps].map(([{ id }, factor]) => ({ id, factor, span }));
-  const unrolled = [...steps.keys()].map(
-    ({ id, name }): Loop => ({ id: innerOf(id), name: `${name}.unrolled`, kind: 'unrolled' }),
-  );
-  const rest = order.loops.map((loop) => (steps.has(loop) ? { ...loop, id: outerOf(loop.id) } : loop));
-  const isVector = (loop: Loop): boolean => loop.kind === 'vector';
+  const moves = (loop: Loop): boolean => isPure(rootOf(loop.id));
+  const innerPart = ({ id, name }: Loop): Loop => ({ id: innerOf(id), name: `${name}.unrolled`, kind: 'unrolled' });
+  const rest = order.loops.flatMap((loop) => {
+    if (!steps.has(loop)) return loop.kind === 'vector' ? [] : [loop];
+    return [...(moves(loop) ? [] : [innerPart(loop)]), { ...loop, id: outerOf(loop.id) }];
+  });
+  const vector = order.loops.filter((loop) => loop.kind === 'vector');
   return {
-    loops: [...rest.filter(isVector), ...unrolled, ...rest.filter((loop) => !isVector(loop))],
+    loops: [...vector, ...[...steps.keys()].filter(moves).map(innerPart), ...rest],
     splits: [...order.splits, ...splits],
   };
 }

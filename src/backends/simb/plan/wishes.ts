@@ -1,5 +1,6 @@
 /** What a definition's directives ask of the layout: which variables are spread over the PEs, and which over lanes. */
 import { innerOf, type Loop, outerOf, rootOf, type Split, type StageSchedule } from '../../../ir/schedule.js';
+import type { ScheduledStage } from '../../../ir/scheduled.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { groupBy } from '../../../support/collections.js';
 import { refuse } from '../../../support/diagnostic.js';
@@ -102,4 +103,22 @@ function vectorVariable(stage: StageSchedule): string | undefined {
     });
   }
   return root;
+}
+
+/**
+ * The variables of a definition from the innermost out, if its schedule does no more than deal out tiles and order
+ * whole loops. What happens within a tile is then ours to shape.
+ */
+export function variablesIfOnlyTiled(stage: ScheduledStage): string[] | undefined {
+  const isParallel = (id: string): boolean => stage.loops.some((loop) => loop.id === id && loop.kind === 'parallel');
+  const tilesOnly = stage.splits.every(
+    ({ id }) => id === rootOf(id) && isParallel(outerOf(id)) && !isParallel(innerOf(id)),
+  );
+  const isShaped =
+    stage.staging ||
+    stage.nested.length > 0 ||
+    stage.loops.some(({ kind }) => kind === 'unrolled' || kind === 'vector');
+  return tilesOnly && !isShaped
+    ? stage.loops.flatMap(({ id }) => (id === outerOf(rootOf(id)) ? [] : rootOf(id)))
+    : undefined;
 }
