@@ -8,9 +8,9 @@ import { constant, type Expr, type Op, operation, variable } from '../ir/expr.js
 import { foldOperation } from '../ir/fold.js';
 import { addScaled, isManageable, type LinearForm, linearForm } from '../ir/linear.js';
 import { freeVariables, rewriter } from '../ir/traverse.js';
-import { remember } from '../support/collections.js';
 import { isFloat, type ScalarType } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';
+import { NodeTable } from './node-table.js';
 
 const dataReaders = new WeakMap<Expr, boolean>();
 
@@ -27,7 +27,9 @@ export function readsData(expr: Expr): boolean {
 /** Builds simplified expressions. Equal ones from one Simplifier are the same object. */
 export class Simplifier {
   private readonly ids = new Map<Expr, number>();
-  private readonly nodes = new Map<string, Expr>();
+  private readonly nodes = new NodeTable();
+  /** What each node that has been met became. */
+  private readonly results = new NodeTable();
 
   private readonly rewrite = rewriter((expr) => this.node(expr));
 
@@ -69,6 +71,11 @@ export class Simplifier {
   node(expr: Expr): Expr {
     if (this.ids.has(expr)) return expr;
     for (const arg of expr.args) if (!this.ids.has(arg)) return this.simplify(expr);
+    const hash = this.hashOf(expr);
+    return this.results.get(hash, expr) ?? this.results.set(hash, expr, this.applyRules(expr));
+  }
+
+  private applyRules(expr: Expr): Expr {
     const [a, b, c] = expr.args;
     if (expr.kind === 'boundary' && (a.kind === 'const' || expr.extent === 1)) {
       return this.int(foldBoundary(expr.mode, expr.extent, a.kind === 'const' ? a.value : 0), expr.span);
@@ -118,32 +125,27 @@ export class Simplifier {
   }
 
   private intern(expr: Expr): Expr {
-    let key = `${expr.kind} ${expr.type} ${headOf(expr)}`;
-    for (const arg of expr.args) key += ` ${this.idOf(arg)}`;
-    return remember(this.nodes, key, () => {
-      this.ids.set(expr, this.ids.size);
-      return expr;
-    });
+    const hash = this.hashOf(expr);
+    const known = this.nodes.get(hash, expr);
+    if (known) return known;
+    this.ids.set(expr, this.ids.size);
+    return this.nodes.set(hash, expr, expr);
+  }
+
+  private hashOf(expr: Expr): number {
+    let hash = expr.kind === 'const' ? Math.trunc(expr.value * 1024) | 0 : 0;
+    const name = expr.kind === 'op' ? expr.op : 'name' in expr ? expr.name : '';
+    for (let i = 0; i < name.length; i++) hash = mix(hash, name.charCodeAt(i));
+    for (let i = 0; i < expr.args.length; i++) hash = mix(hash, this.idOf(expr.args[i]));
+    return hash;
   }
 }
+
+/** Stays within V8's small integers. */
+const mix = (hash: number, word: number): number => (Math.imul(hash, 0x01000193) + word) & 0x3fffffff;
 
 /** Whether an integer expression is no sum or multiple of others. */
 export const isAtom = (expr: Expr): boolean => linearForm(expr).terms[0]?.atom === expr;
-
-function headOf(expr: Expr): string {
-  switch (expr.kind) {
-    case 'const':
-      return Object.is(expr.value, -0) ? '-0' : String(expr.value);
-    case 'op':
-      return expr.op;
-    case 'boundary':
-      return `${expr.mode} ${expr.extent}`;
-    case 'reduce':
-      return `${expr.op} ${JSON.stringify(expr.vars)}`;
-    default:
-      return expr.name;
-  }
-}
 
 export function readsAnyOf(expr: Expr, names: { has(name: string): boolean }): boolean {
   for (const name of freeVariables(expr)) if (names.has(name)) return true;
