@@ -1,8 +1,9 @@
 /** The host's part: putting arrays in the banks by their layouts, and reading them back. */
 import { VECTOR_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
-import { peCount } from '../../isa/simb/machine.js';
+import { peCount, pesPerVault } from '../../isa/simb/machine.js';
 import type { BufferLayout, DimensionLayout } from '../../isa/simb/manifest.js';
 import { refuse } from '../../support/diagnostic.js';
+import { roundDown, sumOf, upTo } from '../../support/integers.js';
 import { allocateArray, elementCount, type NdArray, type TypedArray } from '../../support/nd-array.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Device } from './device.js';
@@ -14,6 +15,14 @@ const BATCH = 8192;
 interface Offsets {
   readonly pes: Int32Array;
   readonly bytes: Int32Array;
+}
+
+/** Consecutive elements of an array, and where the row of the first one lies. */
+interface Batch {
+  readonly first: number;
+  readonly count: number;
+  readonly pe: number;
+  readonly bytes: number;
 }
 
 const SCALAR: Offsets = { pes: Int32Array.of(0), bytes: Int32Array.of(0) };
@@ -42,7 +51,7 @@ export class HostLink {
     return array;
   }
 
-  /** Goes through the array in its own order, in runs along its innermost dimension. */
+  /** Goes through each batch in runs along its innermost dimension. */
   private move(
     toBanks: boolean,
     layout: BufferLayout,
@@ -53,10 +62,9 @@ export class HostLink {
     const extent = inner.pes.length;
     const pes = this.loadTable(inner);
     const offsets = pes + extent * WORD_BYTES;
-    const coordinates = outer.map(() => 0);
-    let x = 0;
-    for (let first = 0; first < values.length; first += BATCH) {
-      const count = Math.min(BATCH, values.length - first);
+    for (const { first, count } of batchesOf(values.length, extent, outer, pesPerVault(device.machine))) {
+      const coordinates = coordinatesOf(Math.floor(first / extent), outer);
+      let x = first % extent;
       if (toBanks) device.wordsAt(words, count).set(values.subarray(first, first + count));
       for (let done = 0; done < count; ) {
         let pe = 0;
@@ -110,6 +118,28 @@ export class HostLink {
     }
     return offsets;
   }
+}
+
+/** A vault's PEs lie interleaved in the engine, so rows at the same address go together, while it is in the cache. */
+function batchesOf(length: number, extent: number, outer: readonly Offsets[], pesInVault: number): Batch[] {
+  const size = extent <= BATCH ? roundDown(BATCH, extent) : BATCH;
+  const batches = upTo(Math.ceil(length / size)).map((n) => {
+    const first = n * size;
+    const coordinates = coordinatesOf(Math.floor(first / extent), outer);
+    const total = (part: keyof Offsets): number => sumOf(coordinates.map((at, axis) => outer[axis][part][at]));
+    return { first, count: Math.min(size, length - first), pe: total('pes'), bytes: total('bytes') };
+  });
+  const vaultOf = ({ pe }: Batch): number => Math.floor(pe / pesInVault);
+  return batches.sort((a, b) => vaultOf(a) - vaultOf(b) || a.bytes - b.bytes || a.pe - b.pe);
+}
+
+function coordinatesOf(row: number, outer: readonly Offsets[]): number[] {
+  let rest = row;
+  return outer.map(({ pes }) => {
+    const coordinate = rest % pes.length;
+    rest = Math.floor(rest / pes.length);
+    return coordinate;
+  });
 }
 
 function offsetsOf(dimension: DimensionLayout, extent: number, wrong: (problem: string) => never): Offsets {

@@ -25,6 +25,8 @@ export let allPes: u32 = 0;
 export let dataRowBytes: usize = 0;
 export let bankBytes: u32 = 0;
 export let pgsmBytes: u32 = 0;
+/** From one group's PGSM to the next. */
+export let pgsmStride: u32 = 0;
 export let vsmBytes: u32 = 0;
 export let rowShift: u32 = 0;
 
@@ -60,6 +62,8 @@ export function configure(
   dataRowBytes = wholeTurns(pesPerVault << VECTOR_SHIFT);
   bankBytes = bank;
   pgsmBytes = pgsm;
+  // Groups use the same addresses, which without a gap would compete for one set of the host's cache.
+  pgsmStride = pgsm + 5 * u32(TURN_BYTES);
   vsmBytes = vsm;
   rowShift = ctz(rowBytes);
 
@@ -67,7 +71,7 @@ export function configure(
   dataOffset = addressOffset + addressRegisters * ADDRESS_ROW_BYTES;
   pageTableOffset = dataOffset + dataRegisters * dataRowBytes;
   pgsmOffset = pageTableOffset + wholeTurns(((bank >> PAGE_BITS) + 1) << WORD_SHIFT);
-  vsmOffset = pgsmOffset + wholeTurns(groups * pgsm);
+  vsmOffset = pgsmOffset + wholeTurns(groups * pgsmStride);
   // The VSM is followed by a mark for each of its words.
   starts = new StaticArray<usize>(vaultCount());
   for (let vault = 0; vault < starts.length; vault++) starts[vault] = allocate(vsmOffset + 2 * vsm);

@@ -27,9 +27,19 @@ export function copyVectors(to: usize, from: usize, pes: u32, lanes: u32): void 
     return;
   }
   const mask = laneMask(lanes);
+  if (pes === allPes) {
+    for (const end = to + dataRowBytes; to < end; to += TURN_BYTES, from += TURN_BYTES) {
+      storeLanes(to, v128.load(from), mask);
+      storeLanes(to + 16, v128.load(from, 16), mask);
+      storeLanes(to + 32, v128.load(from, 32), mask);
+      storeLanes(to + 48, v128.load(from, 48), mask);
+    }
+    return;
+  }
   for (; pes !== 0; pes &= pes - 1) {
     const offset = ctz(pes) << VECTOR_SHIFT;
-    storeLanes(to + offset, v128.load(from + offset), mask);
+    if (lanes === ALL_LANES) v128.store(to + offset, v128.load(from + offset));
+    else storeLanes(to + offset, v128.load(from + offset), mask);
   }
 }
 
@@ -65,6 +75,7 @@ export function pesHolding(row: usize, value: i32): u32 {
 
 /** The mask of the PEs whose address plus `offset` is above `highest` or below zero, or has one of `lowBits`. */
 export function pesAstray(row: usize, offset: i32, highest: u32, lowBits: u32): u32 {
+  if (areAllSound(row, offset, highest, lowBits)) return 0;
   let astray: u32 = 0;
   for (let at: u32 = 0; at < ADDRESS_ROW_BYTES; at += 16) {
     const addresses = i32x4.add(v128.load(row + at), i32x4.splat(offset));
@@ -73,6 +84,20 @@ export function pesAstray(row: usize, offset: i32, highest: u32, lowBits: u32): 
     astray |= (i32x4.bitmask(i32x4.eq(addresses, tamed)) ^ ALL_LANES) << (at >> WORD_SHIFT);
   }
   return astray;
+}
+
+/** The usual case, which the largest address and the union of their bits settle. @inline */
+function areAllSound(row: usize, offset: i32, highest: u32, lowBits: u32): bool {
+  const offsets = i32x4.splat(offset);
+  let largest = i32x4.splat(highest);
+  let bits = i32x4.splat(0);
+  for (let at: u32 = 0; at < ADDRESS_ROW_BYTES; at += 32) {
+    const first = i32x4.add(v128.load(row + at), offsets);
+    const second = i32x4.add(v128.load(row + at, 16), offsets);
+    largest = i32x4.max_u(largest, i32x4.max_u(first, second));
+    bits = v128.or(bits, v128.or(first, second));
+  }
+  return !v128.any_true(v128.or(v128.xor(largest, i32x4.splat(highest)), v128.and(bits, i32x4.splat(lowBits))));
 }
 
 function fillTurn(at: usize, words: v128): void {

@@ -10,6 +10,7 @@ import {
   pesPerVault,
   pgsmBytes,
   pgsmStart,
+  pgsmStride,
   VECTOR_SHIFT,
   vsmBytes,
   vsmStart,
@@ -29,7 +30,7 @@ let awaitsReplies = false;
 
 export function locateGroups(): void {
   for (let pe: u32 = 0; pe < pesPerVault; pe++) {
-    store<u32>(groupOffsets + (pe << WORD_SHIFT), (pe / pesPerGroup) * pgsmBytes);
+    store<u32>(groupOffsets + (pe << WORD_SHIFT), (pe / pesPerGroup) * pgsmStride);
   }
 }
 
@@ -56,22 +57,44 @@ export function movePgsm(isWrite: bool, addresses: usize, register: usize, pes: 
     fault(address & 3 ? Fault.PgsmAlignment : Fault.PgsmRange, ctz(astray), address);
   }
   const start = pgsmStart();
-  if (!isWrite && pes === allPes && lanes === ALL_LANES) {
-    for (let pe: u32 = 0, count = pesPerVault; pe < count; pe++) {
-      v128.store(register + (pe << VECTOR_SHIFT), v128.load(start + wordOf(groupOffsets, pe) + wordOf(addresses, pe)));
-    }
+  if (pes === allPes && (lanes === ALL_LANES || popcnt(lanes) === 1)) {
+    if (lanes === ALL_LANES) moveEveryVector(isWrite, start, addresses, register);
+    else moveEveryWord(isWrite, start + low, addresses, register + low);
     return;
   }
   const mask = laneMask(lanes);
   for (; pes !== 0; pes &= pes - 1) {
     const pe = ctz(pes);
-    moveVector(
-      isWrite,
-      start + wordOf(groupOffsets, pe) + wordOf(addresses, pe),
-      register + (pe << VECTOR_SHIFT),
-      mask,
-    );
+    moveVector(isWrite, pgsmPlace(start, addresses, pe), register + (pe << VECTOR_SHIFT), lanes, mask);
   }
+}
+
+function moveEveryVector(isWrite: bool, start: usize, addresses: usize, register: usize): void {
+  const count = pesPerVault;
+  if (isWrite) {
+    for (let pe: u32 = 0; pe < count; pe++)
+      v128.store(pgsmPlace(start, addresses, pe), v128.load(register + (pe << VECTOR_SHIFT)));
+  } else {
+    for (let pe: u32 = 0; pe < count; pe++)
+      v128.store(register + (pe << VECTOR_SHIFT), v128.load(pgsmPlace(start, addresses, pe)));
+  }
+}
+
+/** Gathers and scatters go a lane at a time, and need no blending. */
+function moveEveryWord(isWrite: bool, start: usize, addresses: usize, lane: usize): void {
+  const count = pesPerVault;
+  if (isWrite) {
+    for (let pe: u32 = 0; pe < count; pe++)
+      store<i32>(pgsmPlace(start, addresses, pe), load<i32>(lane + (pe << VECTOR_SHIFT)));
+  } else {
+    for (let pe: u32 = 0; pe < count; pe++)
+      store<i32>(lane + (pe << VECTOR_SHIFT), load<i32>(pgsmPlace(start, addresses, pe)));
+  }
+}
+
+/** @inline */
+function pgsmPlace(start: usize, addresses: usize, pe: u32): usize {
+  return start + wordOf(groupOffsets, pe) + wordOf(addresses, pe);
 }
 
 export function moveVsm(isWrite: bool, addresses: usize, register: usize, pes: u32, lanes: u32): void {
@@ -83,7 +106,7 @@ export function moveVsm(isWrite: bool, addresses: usize, register: usize, pes: u
     const pe = ctz(left);
     const address = wordOf(addresses, pe);
     if (address !== previous || left === pes) place = vsmPlace(isWrite, address, lanes, pe);
-    moveVector(isWrite, place, register + (pe << VECTOR_SHIFT), mask);
+    moveVector(isWrite, place, register + (pe << VECTOR_SHIFT), lanes, mask);
     if (address <= previous) ascends = false;
     previous = address;
   }
@@ -118,9 +141,12 @@ function vsmPlace(isWrite: bool, address: i32, lanes: u32, pe: i32): usize {
   return place;
 }
 
-function moveVector(isWrite: bool, place: usize, register: usize, mask: v128): void {
-  if (isWrite) storeLanes(place, v128.load(register), mask);
-  else storeLanes(register, v128.load(place), mask);
+/** A whole vector is stored unread: a fresh page of the host that is read first faults twice. @inline */
+function moveVector(isWrite: bool, place: usize, register: usize, lanes: u32, mask: v128): void {
+  const to = isWrite ? place : register;
+  const value = v128.load(isWrite ? register : place);
+  if (lanes === ALL_LANES) v128.store(to, value);
+  else storeLanes(to, value, mask);
 }
 
 function countDistinct(addresses: usize, pes: u32): i32 {
