@@ -30,7 +30,9 @@ const quickestMs = (...args) =>
 progress('baseline');
 const baseline = Number(node(path('plain-blur.mjs')));
 const emptyMs = quickestMs('-e', '');
-const smallMs = quickestMs(path('../dist/cli.js'), 'run', path('../examples/blur.pim'));
+const exampleMs = (side) =>
+  quickestMs(path('../dist/cli.js'), 'run', path('../examples/blur.pim'), `-DW=${side}`, `-DH=${side}`);
+const [smallMs, largerMs] = [exampleMs(128), exampleMs(512)];
 const results = new Map(
   names.map((name) => {
     progress(name);
@@ -41,14 +43,24 @@ progress('');
 
 const overFloor = (name) => results.get(name).report.cycles / FLOORS[name];
 const compileMs = (name) => Math.min(...results.get(name).compileMs);
-const simulateMs = (name) => results.get(name).report.wallMs.simulate;
+const simulateMs = (name) => Math.min(...results.get(name).simulateMs);
 const gigabytes = (name) => results.get(name).peakBytes / 1e9;
 
 console.log(
-  `Plain blur: ${whole(baseline)} ms. \`node -e ""\`: ${whole(emptyMs)} ms. Small example: ${whole(smallMs)} ms.\n`,
+  `Plain blur: ${whole(baseline)} ms. \`node -e ""\`: ${whole(emptyMs)} ms. The blur example: ${whole(smallMs)} ms at 128 × 128, ${whole(largerMs)} ms at 512 × 512.\n`,
 );
 printTable(
-  ['benchmark', 'cycles', 'over floor', 'check', 'compile ms (first)', 'load ms', 'simulate ms', 'check ms', 'peak GB'],
+  [
+    'benchmark',
+    'cycles',
+    'over floor',
+    'check',
+    'compile ms (first)',
+    'load ms',
+    'simulate ms (first)',
+    'check ms',
+    'peak GB',
+  ],
   [...results].map(
     ([
       name,
@@ -62,7 +74,9 @@ printTable(
       name in FLOORS ? times(overFloor(name)) : '',
       report.check.status,
       `${whole(compileMs(name))} (${whole(first)})`,
-      ...['load', 'simulate', 'check'].map((phase) => whole(report.wallMs[phase])),
+      whole(report.wallMs.load),
+      name === 'blur' ? `${whole(simulateMs(name))} (${whole(report.wallMs.simulate)})` : whole(simulateMs(name)),
+      whole(report.wallMs.check),
       gigabytes(name).toFixed(2),
     ],
   ),
@@ -88,7 +102,7 @@ const TARGETS = [
   ['Compiling the slowest, over plain blur', BENCHMARKS, () => worst(compileMs) / baseline, 5],
   ['Peak GB, blur', ['blur'], () => gigabytes('blur'), 2],
   ['Peak GB, the largest', BENCHMARKS, () => worst(gigabytes), 8],
-  ['Small example, over `node -e ""`', [], () => smallMs / emptyMs, 10],
+  ['The blur example at 128 × 128, over `node -e ""`', [], () => smallMs / emptyMs, 10],
 ];
 printTable(
   ['measure', 'value', 'target', 'met'],

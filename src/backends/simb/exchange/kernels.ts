@@ -17,6 +17,9 @@ export interface ProgramWriter {
 }
 
 const MOST_BLOCK_MOVES = 24;
+/** An irregular exchange has many jobs, and unrolls each less so that it compiles in reasonable time. */
+const MOVES_IN_ALL_BLOCKS = 200;
+const FEWEST_BLOCK_MOVES = 8;
 
 /** Each kernel has a program for each class of vaults. */
 export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
@@ -33,7 +36,9 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
   const postsOwn = isColumn && transfers.some(({ links }) => links.some(({ to, from }) => to !== from));
   const wirings = new Map<Route, Wiring>();
   const wiringOf = (route: Route): Wiring => remember(wirings, route, () => wire(route, grid, axis, others, postsOwn));
-  const blockMoves = Math.max(1, Math.min(MOST_BLOCK_MOVES, vsmBytes >> 12));
+  const planned = planJobs(exchange, transfers);
+  const share = Math.floor(MOVES_IN_ALL_BLOCKS / sumOf(planned.map(({ jobs }) => jobs.length)));
+  const blockMoves = Math.max(1, Math.min(MOST_BLOCK_MOVES, Math.max(FEWEST_BLOCK_MOVES, share), vsmBytes >> 12));
   const setup = { axis: grid.axes[axis], absolute: isAbsolute(exchange), wiringOf, blockMoves };
 
   const arriving = ({ route }: Move): number => wiringOf(route).vsmBytes;
@@ -58,7 +63,7 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
     );
   };
 
-  const classes = planJobs(exchange, transfers).map(({ vaults, jobs }) => {
+  const classes = planned.map(({ vaults, jobs }) => {
     const batches: Job[][] = [];
     let left = 0;
     for (const job of jobs.flatMap((whole) => splitJob(whole, arriving, room / 2)).flatMap(fitting)) {

@@ -123,8 +123,10 @@ function chooseModel(
   const isShort = ({ extent }: Sweep): boolean => extent <= SHORT_LOOP;
   const leading = upTo(Math.max(0, pure.length - 2)).map((n) => pure.slice(0, n + 1));
   const trailing = mayInterchange ? pure.slice(2).filter(isShort) : [];
+  // Strips of a dimension as short as interleaved channels would be no strips at all.
+  const isInterleaved = pure.length > 2 && pure[0].extent <= SHORT_LOOP / 2;
   const choices = [
-    [],
+    ...(isInterleaved ? [] : [[]]),
     ...leading.filter((inner) => inner.every(isShort)),
     ...(trailing.length > 0 ? [trailing] : []),
   ].filter((inner) => productOf(inner.map(({ extent }) => extent)) <= 2 * SHORT_LOOP);
