@@ -26,3 +26,29 @@ export interface Preset {
   /** Overrides of the tree's values, by dotted key. */
   readonly set: Readonly<Record<string, Setting>>;
 }
+
+export const count = (value: number, unit: string, origin: string, min: number, max: number): Parameter<number> => ({
+  value,
+  unit,
+  origin,
+  range: [min, max],
+});
+export const cycles = (value: number, origin: string, min = 1): Parameter<number> =>
+  count(value, 'cycles', origin, min, 1000);
+export const real = (value: number, unit: string, origin: string, min = 0): Parameter<number> => ({
+  ...count(value, unit, origin, min, 1e6),
+  fractional: true,
+});
+export const flag = (value: boolean, origin: string): Parameter<boolean> => ({ value, unit: '', origin });
+export const choice = <T extends string>(choices: readonly T[], origin: string): Parameter<T> => ({
+  value: choices[0],
+  unit: '',
+  origin,
+  choices,
+});
+
+/** The roofline of the host, the same for every target. */
+export const HOST_PARAMETERS = {
+  bytesPerCycle: real(16, 'bytes a cycle on the link', 'assumed: PCIe 3.0 x16', 0.001),
+  operationsPerCycle: real(100, 'operations a cycle', 'assumed', 0.001),
+} as const;

@@ -1,28 +1,9 @@
-import type { Parameter, Preset, ValuesOf } from '../parameters.js';
+import { choice, count, cycles, flag, HOST_PARAMETERS, type Preset, real, type ValuesOf } from '../parameters.js';
 
 const TABLE_III = 'paper: Table III';
 const SETUP = 'paper: section VII-A';
 const MPU_SIM = 'borrowed: MPU-Sim';
 const ASSUMED = 'assumed';
-
-const count = (value: number, unit: string, origin: string, min: number, max: number): Parameter<number> => ({
-  value,
-  unit,
-  origin,
-  range: [min, max],
-});
-const cycles = (value: number, origin: string, min = 1): Parameter<number> => count(value, 'cycles', origin, min, 1000);
-const real = (value: number, unit: string, origin: string, min = 0): Parameter<number> => ({
-  ...count(value, unit, origin, min, 1e6),
-  fractional: true,
-});
-const flag = (value: boolean, origin: string): Parameter<boolean> => ({ value, unit: '', origin });
-const choice = <T extends string>(choices: readonly T[], origin: string): Parameter<T> => ({
-  value: choices[0],
-  unit: '',
-  origin,
-  choices,
-});
 
 export const SIMB_PARAMETERS = {
   cubes: count(8, 'cubes', TABLE_III, 1, 64),
@@ -96,10 +77,7 @@ export const SIMB_PARAMETERS = {
     tsv: real(4.64, 'pJ a bit', TABLE_III),
     serdes: real(4.5, 'pJ a bit', TABLE_III),
   },
-  host: {
-    bytesPerCycle: real(16, 'bytes a cycle on the link', 'assumed: PCIe 3.0 x16', 0.001),
-    operationsPerCycle: real(100, 'operations a cycle', ASSUMED, 0.001),
-  },
+  host: HOST_PARAMETERS,
 } as const;
 
 export type SimbMachine = ValuesOf<typeof SIMB_PARAMETERS>;
