@@ -1,5 +1,6 @@
 /** Generated reads and writes of grids. */
 import type { Box } from '../ir/pipeline.js';
+import { f16Values } from '../support/f16.js';
 import { limitsOf } from '../support/scalar-type.js';
 import { type Code, coincide, endsOf, isPoint, point, type Scope, type Term, type Value } from './code.js';
 import { type End, extremeIn, type Grid, stridesOf } from './grid.js';
@@ -52,7 +53,7 @@ export class GridAccess {
     );
     const readEnd = (end: End): Term => {
       const element = `${this.code.capture(grid[end])}[${index.text}]`;
-      let text = grid.type === 'f16' ? `decodeF16(${element})` : element;
+      let text = grid.type === 'f16' ? `${this.code.capture(f16Values())}[${element}]` : element;
       if (!at.every(isPoint)) {
         const corners = endsOf(at).map((corner) => corner.text);
         const search = `${this.code.capture(extremeIn)}(${this.code.capture(grid)}, '${end}', [${corners}])`;
@@ -68,7 +69,7 @@ export class GridAccess {
     for (const end of grid.lo === grid.hi ? (['lo'] as const) : (['lo', 'hi'] as const)) {
       const { text } = value[end];
       scope.lines.push(
-        `${this.code.capture(grid[end])}[${index.text}] = ${grid.type === 'f16' ? `encodeF16(${text})` : text};`,
+        `${this.code.capture(grid[end])}[${index.text}] = ${grid.type === 'f16' ? `bitsOfExactF16(${text})` : text};`,
       );
     }
   }

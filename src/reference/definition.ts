@@ -1,22 +1,26 @@
 /** Generates the loops of one definition of a stored Func: its pure one, or an update. */
+import type { Expr } from '../ir/expr.js';
 import { floatSumTerm } from '../ir/float-sums.js';
 import { extentOf, type Func, isPureDimension, type Update, volumeOf } from '../ir/pipeline.js';
 import { reductionOf } from '../ir/reduction.js';
 import { present } from '../support/invariant.js';
 import { type Code, isPoint, point, type Scope, type Term, type Value } from './code.js';
-import { type Context, ExpressionWriter, lookUp, type Site } from './expression.js';
+import { type Context, ExpressionWriter, type Site } from './expression.js';
+import { forEachNonzeroTerm, holdsNegativeZero } from './zero-terms.js';
 
 export function writePureDefinition(func: Func, context: Context): Code {
   const writer = new ExpressionWriter(context);
   const grid = gridOf(func, context);
   writer.inLoops(writer.top, pureLoops(func, context), (site) => {
-    const at = func.vars.map((name) => lookUp(name, site.bindings).lo);
+    const at = func.vars.map((name) => writer.variable(name, site).lo);
     writer.access.write(grid, at, writer.value(func.value, site), site.scope);
   });
   return writer.code;
 }
 
 export function writeUpdate(func: Func, update: Update, context: Context): Code {
+  const f16Term = func.type === 'f16' && !context.bounding && floatSumTerm(func, update);
+  if (f16Term && !holdsNegativeZero(gridOf(func, context))) return writeF16Sum(func, update, f16Term, context);
   const writer = new ExpressionWriter(context);
   const { access, arithmetic } = writer;
   const grid = gridOf(func, context);
@@ -57,6 +61,27 @@ export function writeUpdate(func: Func, update: Update, context: Context): Code 
     });
     if (sums) outer.scope.lines.push(`${sums}.settleInto(${writer.code.capture(grid)});`);
   });
+  return writer.code;
+}
+
+function writeF16Sum(func: Func, update: Update, term: Expr, context: Context): Code {
+  const writer = new ExpressionWriter(context);
+  const { access, arithmetic } = writer;
+  const grid = gridOf(func, context);
+  const loops = pureLoops(func, context).filter((_, dim) => isPureDimension(func, update, dim));
+  writer.inLoops(writer.top, loops, (outer) =>
+    forEachNonzeroTerm(writer, outer, { ...update.domain, term }, (site) => {
+      const at = writer.coordinates(func.name, update.args, site);
+      const operands = [access.read(grid, at, site.scope), writer.value(term, site)];
+      const total = arithmetic.apply({ op: 'add', type: 'f16', operandType: 'f16' }, operands);
+      access.write(
+        grid,
+        at.map(({ lo }) => lo),
+        total,
+        site.scope,
+      );
+    }),
+  );
   return writer.code;
 }
 

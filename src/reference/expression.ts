@@ -8,12 +8,13 @@ import { callsIn, freeVariables } from '../ir/traverse.js';
 import { present } from '../support/invariant.js';
 import { limitsOf, type ScalarType } from '../support/scalar-type.js';
 import { GridAccess } from './access.js';
-import { Code, deepest, endsOf, isPoint, point, type Scope, type Value } from './code.js';
+import { Code, deepest, endsOf, isPoint, point, type Scope, type Term, type Value } from './code.js';
 import { isTranscendental } from './freedom.js';
 import type { Grid } from './grid.js';
 import { IntervalArithmetic } from './intervals.js';
 import { pointsIn } from './plan.js';
 import { SumBounds } from './sum-bounds.js';
+import { forEachNonzeroTerm } from './zero-terms.js';
 
 export interface Context {
   readonly regions: Regions;
@@ -55,7 +56,7 @@ export class ExpressionWriter {
   updating?: { readonly name: string; readonly scope: Scope };
   private readonly inlinedCalls = new Map<string, Value>();
 
-  constructor(private readonly context: Context) {}
+  constructor(readonly context: Context) {}
 
   value(expr: Expr, site: Site): Value {
     const free = freeVariables(expr);
@@ -76,10 +77,18 @@ export class ExpressionWriter {
       return;
     }
     const [first, last] = [this.code.literal(loop.min), this.code.literal(loop.min + loop.extent - 1)];
-    this.code.loop(outer.scope, first, last, (counter) => {
-      const bindings = bind(new Map([[loop.name, point(counter)]]), outer.bindings);
-      this.inLoops({ ...outer, bindings, scope: counter.scope }, vars.slice(0, -1), fill);
-    });
+    this.code.loop(outer.scope, first, last, (counter) =>
+      this.inLoops(this.withVariable(outer, loop.name, counter), vars.slice(0, -1), fill),
+    );
+  }
+
+  /** The inside of the loop that gives a variable this value. */
+  withVariable(outer: Site, name: string, value: Term): Site {
+    return { ...outer, bindings: bind(new Map([[name, point(value)]]), outer.bindings), scope: value.scope };
+  }
+
+  variable(name: string, site: Site): Value {
+    return lookUp(name, site.bindings);
   }
 
   inGuards(outer: Site, conditions: readonly Expr[], fill: (site: Site) => void): void {
@@ -162,8 +171,12 @@ export class ExpressionWriter {
       args: [term, ...where],
     } = expr;
     const scope = this.outermostScope(expr, site);
-    const forEachTerm = (fill: (site: Site) => void): void =>
-      this.inLoops({ ...site, scope, reached: undefined }, vars, (inner) => this.inGuards(inner, where, fill));
+    const outer = { ...site, scope, reached: undefined };
+    const forEachTerm = (fill: (site: Site) => void): void => {
+      if (op === 'add' && type === 'f16' && !this.context.bounding)
+        forEachNonzeroTerm(this, outer, { vars, where, term }, fill);
+      else this.inLoops(outer, vars, (inner) => this.inGuards(inner, where, fill));
+    };
 
     if (this.context.bounding && isInlineFloatSum(expr)) {
       const sums = this.newSums(type, 1);
@@ -212,6 +225,6 @@ const operandsOf = (expr: Expr, site: Site): Value[] =>
 const inReach = (value: Value | undefined): Value | undefined =>
   value?.lo.scope.isOpen && value.hi.scope.isOpen ? value : undefined;
 
-export function lookUp(name: string, bindings: Bindings): Value {
+function lookUp(name: string, bindings: Bindings): Value {
   return bindings.variables.get(name) ?? lookUp(name, present(bindings.parent, `the variable ${name}`));
 }

@@ -1,7 +1,9 @@
 /** Seeded data for unbound inputs. They depend only on what a manifest holds, so `run` and `sim` draw the same. */
 import { encodeF16 } from '../support/f16.js';
-import { allocateArray, type NdArray } from '../support/nd-array.js';
+import { allocateArray, type NdArray, type TypedArray } from '../support/nd-array.js';
 import { bitsOf, isFloat, isSigned, type ScalarType } from '../support/scalar-type.js';
+import { draw, mix } from './hash.js';
+import { fillSparseF16 } from './sparse-f16.js';
 
 export interface InputSignature {
   readonly name: string;
@@ -13,32 +15,38 @@ export interface InputSignature {
 
 /** Nonzero elements in a whole array: products of two of them, each at most 3, then add up to less than 2^24. */
 const NONZERO_IN_ARRAY = 2 ** 20;
-/** For f16, along the longest axis: products of two, each at most 2, then add up to less than 2^11. */
-const NONZERO_IN_F16_ROW = 256;
+
+const drawn = new WeakSet<TypedArray>();
+
+/** Drawn data are all finite, which spares the evaluator a pass over them. They never reach a caller who might edit them. */
+export const wasDrawn = (data: TypedArray): boolean => drawn.has(data);
 
 export function randomInput(input: InputSignature, seed: number): NdArray {
   const array = allocateArray(input.type, input.extents.toReversed());
   const stream = [...input.name].reduce((hash, letter) => mix(hash + letter.charCodeAt(0)), mix(seed + 1));
-  if (input.feedsFloatSum) fillSparse(array, stream, mix(seed));
+  if (input.feedsFloatSum) (input.type === 'f16' ? fillSparseF16 : fillSparse)(array, stream, mix(seed));
+  else if (input.type === 'f16') fillUnitIntervalF16(array, stream);
   else if (isFloat(input.type)) fillUnitInterval(array, stream);
   else fillIntegers(array, stream);
+  drawn.add(array.data);
   return array;
 }
-
-/** A bijection of 32-bit words in which every bit of the result depends on every bit given. */
-function mix(word: number): number {
-  let x = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
-  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
-  return x ^ (x >>> 16);
-}
-
-const draw = (stream: number, index: number): number => mix((stream + Math.imul(index, 0x9e3779b9)) | 0);
 
 function fillUnitInterval({ dtype, data }: NdArray, stream: number): void {
   const unit = (index: number): number => (draw(stream, index) >>> 8) / 2 ** 24;
   if (dtype === 'f32') for (let i = 0; i < data.length; i++) data[i] = unit(i);
-  else if (dtype === 'f64') for (let i = 0; i < data.length; i++) data[i] = unit(i) + unit(~i) / 2 ** 24;
-  else for (let i = 0; i < data.length; i++) data[i] = encodeF16((draw(stream, i) >>> 21) / 2 ** 11);
+  else for (let i = 0; i < data.length; i++) data[i] = unit(i) + unit(~i) / 2 ** 24;
+}
+
+/** Multiples of 2^-11, two from each draw. */
+function fillUnitIntervalF16({ data }: NdArray, stream: number): void {
+  const steps = Uint16Array.from({ length: 2 ** 11 }, (_, step) => encodeF16(step / 2 ** 11));
+  const pairs = new Int32Array(data.buffer, 0, data.length >> 1);
+  for (let i = 0; i < pairs.length; i++) {
+    const word = draw(stream, i);
+    pairs[i] = steps[word & 0x7ff] | (steps[word >>> 21] << 16);
+  }
+  if (data.length % 2 === 1) data[data.length - 1] = steps[draw(stream, pairs.length) & 0x7ff];
 }
 
 /** Mostly 0 to 255, as pixels, bins and indices are; one in sixteen is from the whole of the type. */
@@ -52,11 +60,8 @@ function fillIntegers({ dtype, data }: NdArray, stream: number): void {
 }
 
 /** Inputs share their `pattern` of zeros, so that the products in a long dot product are not all zero. */
-function fillSparse({ dtype, shape, data }: NdArray, stream: number, pattern: number): void {
-  const density =
-    dtype === 'f16'
-      ? Math.min(1 / 4, NONZERO_IN_F16_ROW / Math.max(...shape))
-      : Math.min(1 / 2, NONZERO_IN_ARRAY / data.length);
+function fillSparse({ dtype, data }: NdArray, stream: number, pattern: number): void {
+  const density = Math.min(1 / 2, NONZERO_IN_ARRAY / data.length);
   const values = smallValues(dtype);
   const threshold = data.length <= 4 ? 2 ** 30 : Math.ceil(density * 2 ** 30);
   for (let i = 0; i < data.length; i++) {
@@ -65,8 +70,6 @@ function fillSparse({ dtype, shape, data }: NdArray, stream: number, pattern: nu
 }
 
 function smallValues(dtype: ScalarType): number[] {
-  // Mixed signs keep a layer's sums small enough for the next layer's to be exact too.
-  if (dtype === 'f16') return [-2, -1, 1, 2].map(encodeF16);
   if (dtype === 'bool') return [1];
   return isSigned(dtype) ? [-1, 1, 2, 3] : [1, 2, 3];
 }

@@ -1,5 +1,5 @@
 /** The functions that generated code calls. */
-import { decodeF16, encodeF16, roundToF16 } from '../support/f16.js';
+import { bitsOfExactF16, roundToF16 } from '../support/f16.js';
 
 function modulo(a: number, b: number): number {
   if (b === 0) return 0;
@@ -61,6 +61,5 @@ export const RUNTIME = {
   powerEnd,
   allowance,
   roundToF16,
-  encodeF16,
-  decodeF16,
+  bitsOfExactF16,
 };

@@ -1,0 +1,76 @@
+/**
+ * Random f16 data for sums. f16 holds whole numbers only up to 2^11, so however long an array is, a line along its
+ * longest axis gets a few hundred nonzero elements. Only those are drawn.
+ *
+ * A line is cut into cells, each with a meeting point that all inputs agree on, so that products are not all zero.
+ * A vector fills every meeting point. Any other array fills one cell of each pair, half the time at its meeting point.
+ */
+import { encodeF16 } from '../support/f16.js';
+import type { NdArray } from '../support/nd-array.js';
+import { draw } from './hash.js';
+
+/** Products of two values, each at most 2, then add up to at most 2^10. */
+const MOST_CELLS = 256;
+/** Mixed signs and few twos keep a layer's sums small enough for the next layer's to be exact too. */
+const VALUES = Uint16Array.from([-2, -1, -1, -1, 1, 1, 1, 2], encodeF16);
+/** Past this ratio of height to width, the columns' few elements leave most rows empty. */
+const TALL = 16;
+/** Shorter rows are more likely to be channels than the terms of a sum. */
+const SHORTEST_TOPPED_UP = 32;
+const ADDED_TO_ROW = 4;
+
+/** `pattern` is the same for all inputs, and `stream` is this one's own. */
+export function fillSparseF16({ shape, data }: NdArray, stream: number, pattern: number): void {
+  const length = Math.max(1, ...shape);
+  const valueAt = (index: number): number => VALUES[draw(stream, index) & 7];
+  if (data.length <= 4) for (let i = 0; i < data.length; i++) data[i] = valueAt(i);
+  else if (data.length === length) for (const i of cellsOf(length, pattern).meetings) data[i] = valueAt(i);
+  else {
+    const stride = shape.slice(shape.lastIndexOf(length) + 1).reduce((a, b) => a * b, 1);
+    const cells = cellsOf(length, pattern);
+    for (let block = 0; block < data.length; block += length * stride) {
+      for (let start = block; start < block + stride; start++)
+        fillLine(data, start, stride, cells, draw(stream, start));
+    }
+    const width = shape[shape.length - 1];
+    if (width >= SHORTEST_TOPPED_UP && length > TALL * width) topUpRows(data, cellsOf(width, pattern), ~stream);
+  }
+}
+
+interface Cells {
+  /** Of the line. */
+  readonly length: number;
+  readonly width: number;
+  readonly meetings: Int32Array;
+}
+
+function cellsOf(length: number, pattern: number): Cells {
+  const width = Math.max(2, Math.ceil(length / MOST_CELLS));
+  const meetings = Int32Array.from(
+    { length: Math.ceil(length / width) },
+    (_, cell) => cell * width + ((draw(pattern, cell) >>> 1) % width),
+  );
+  // The ends are where a compiler is most likely to lose a term.
+  meetings[0] = 0;
+  meetings[meetings.length - 1] = length - 1;
+  return { length, width, meetings };
+}
+
+function fillLine(data: NdArray['data'], start: number, stride: number, cells: Cells, stream: number): void {
+  const { length, width, meetings } = cells;
+  for (let pair = 0; pair < meetings.length; pair += 2) {
+    const word = draw(stream, pair);
+    const cell = Math.min(meetings.length - 1, pair + ((word >> 3) & 1));
+    const position = word & 16 ? meetings[cell] : Math.min(length - 1, cell * width + ((word >>> 5) % width));
+    data[start + position * stride] = VALUES[word & 7];
+  }
+}
+
+function topUpRows(data: NdArray['data'], { length, meetings }: Cells, stream: number): void {
+  for (let start = 0; start < data.length; start += length) {
+    for (let i = 0; i < ADDED_TO_ROW; i++) {
+      const word = draw(stream, start + i);
+      data[start + meetings[(word >>> 3) % meetings.length]] = VALUES[word & 7];
+    }
+  }
+}
