@@ -4,8 +4,11 @@ import { setElement } from '../../src/support/elements.js';
 import { allocateArray } from '../../src/support/nd-array.js';
 import { isFloat, limitsOf } from '../../src/support/scalar-type.js';
 
-/** `whole`: integers so small that their float sums are exact in any order. `extreme`: one in three is a corner case. */
-export type Flavour = 'whole' | 'varied' | 'extreme';
+/**
+ * `whole`: integers so small that their float sums are exact in any order; `unit`: only −1, 0 and 1. `mild`: between
+ * −1.5 and 1.5, so that long products stay in range. `extreme`: one in three is a corner case.
+ */
+export type Flavour = 'whole' | 'unit' | 'mild' | 'varied' | 'extreme';
 
 /** The shape is in NumPy's order. */
 export type Sample = readonly [type: ScalarType, shape: readonly number[], flavour: Flavour, seed: number];
@@ -15,7 +18,13 @@ const FLOAT_CORNERS = [
   ...[2 ** 31 - 128, 2 ** 31, 2 ** 32 - 256, 2 ** 32, 2 ** -149, 2 ** -126, 3.4028234e38, Infinity, NaN],
 ].flatMap((value) => [value, -value]);
 
+const F16_CORNERS = [
+  ...[0, 1, 1 + 2 ** -10, 2 ** -11, 2 ** -24, 3 * 2 ** -24, 2 ** -14 - 2 ** -24, 2 ** -14, 2 ** -12, 256, 2048],
+  ...[65504, Infinity, NaN],
+].flatMap((value) => [value, -value]);
+
 export function cornersOf(type: ScalarType): number[] {
+  if (type === 'f16') return F16_CORNERS;
   if (isFloat(type)) return FLOAT_CORNERS;
   const { min, max } = limitsOf(type);
   const middle = Math.ceil(max / 2);
@@ -53,6 +62,8 @@ export function sampleArray(...[type, shape, flavour, seed]: Sample): NdArray {
   };
   const next = (): number => {
     if (type === 'bool') return below(2);
+    if (flavour === 'unit') return below(3) - 1;
+    if (flavour === 'mild') return 3 * (below(2 ** 24) / 2 ** 24 - 0.5);
     if (flavour === 'whole') return below(9) - (limitsOf(type).min < 0 ? 3 : 0);
     if (flavour === 'extreme' && below(3) === 0) return corners[below(corners.length)];
     if (isFloat(type)) return (below(2 ** 24) / 2 ** 24 - 0.3) * (below(2) === 0 ? 8 : 200);

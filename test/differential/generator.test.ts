@@ -2,8 +2,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadProgram } from '../../src/api/program.js';
+import { boundOutputs } from '../../src/reference/evaluate.js';
+import { valuesOf } from '../helpers/arrays.js';
+import { problemOf } from '../helpers/problem.js';
 import { attempt, failure, type Outcome } from './outcome.js';
 import { trySeed } from './search.js';
+import { hbmPim } from './targets/hbm-pim.js';
 import { PROFILES } from './targets/index.js';
 import { simb } from './targets/simb.js';
 import { runOptionsOf, type Trial, trialsFor } from './trial.js';
@@ -22,6 +26,27 @@ test('programs for simb use every function, type, boundary and directive', () =>
     compute_root compute_inline compute_at compute_on_host update
     ipim_tile load_pgsm split tile reorder unroll vectorize parallel`;
   expect(wanted.split(/\s+/).filter((name) => !called.has(name))).toEqual([]);
+});
+
+test('programs for hbm-pim use every function and directive', () => {
+  const sources = fc.sample(trialsFor(hbmPim), { seed: 1, numRuns: 300 }).map(({ source }) => source);
+  const called = new Set(sources.join('').match(/\w+(?=\()/g));
+  const wanted = 'relu sum compute_root compute_inline compute_on_host update reorder unroll vectorize parallel';
+  expect(wanted.split(' ').filter((name) => !called.has(name))).toEqual([]);
+});
+
+test('sums for hbm-pim are exact in every order', () => {
+  const trials = fc.sample(trialsFor(hbmPim), { seed: 1, numRuns: 100 }).filter(({ source }) => /RDom/.test(source));
+  expect(trials.length).toBeGreaterThan(30);
+  for (const trial of trials) {
+    for (const { lo, hi } of boundOutputs(problemOf(trial.source, runOptionsOf(trial))).values()) {
+      const highs = valuesOf(hi);
+      expect(
+        valuesOf(lo).every((low, i) => low === highs[i]),
+        trial.source,
+      ).toBe(true);
+    }
+  }
 });
 
 test('a failure shrinks to a few lines on the smallest machine, and keeps its symptom', async () => {

@@ -1,6 +1,7 @@
 /** All that a target has to say to be tested. */
 import type { CompileOptions, ScalarType } from '../../src/index.js';
 import type { Choices } from './choices.js';
+import type { Program } from './program/index.js';
 import type { LoopNest } from './schedule/loop-nest.js';
 
 export type Feature = 'gathers' | 'reductions' | 'scans' | 'scatters' | 'slices' | 'transcendentals' | 'where';
@@ -11,8 +12,10 @@ export interface Language {
   readonly features: readonly Feature[];
 }
 
-export interface TargetProfile extends Language {
+export interface TargetProfile {
   readonly target: string;
+  writeProgram(choices: Choices): Program;
+  readonly hasComputeAt: boolean;
   /** Gives one definition's loops directives that are legal on the target. */
   scheduleLoops(choices: Choices, nest: LoopNest, placement: 'root' | 'at'): void;
   machine(choices: Choices): Pick<CompileOptions, 'machine' | 'set'>;

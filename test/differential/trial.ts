@@ -3,7 +3,6 @@ import type { RunOptions } from '../../src/index.js';
 import { type Choices, Chosen } from './choices.js';
 import { type Sample, sampleArray } from './data.js';
 import type { TargetProfile } from './profile.js';
-import { writeProgram } from './program/index.js';
 import { writeSchedule } from './schedule/index.js';
 
 export interface Trial {
@@ -15,7 +14,7 @@ export interface Trial {
 function writeTrial(choices: Choices, profile: TargetProfile): Trial {
   const machine = profile.machine(choices.part('machine'));
   const switches = profile.switches(choices.part('switches'));
-  const program = writeProgram(choices, profile);
+  const program = profile.writeProgram(choices);
   const { lines, params, samples } = program.draft;
   return {
     source: [...lines, ...writeSchedule(choices, program, profile), ''].join('\n'),

@@ -31,6 +31,8 @@ export interface Definition {
 
 export interface Func extends Source {
   readonly definitions: Definition[];
+  /** It may not be computed inside its consumers. */
+  readonly staysWhole?: boolean;
   /** Of the Func's own stage, so that its schedule stays with it while other stages are shrunk away. */
   readonly choices: Choices;
 }

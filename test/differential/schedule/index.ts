@@ -31,7 +31,9 @@ export function writeSchedule(choices: Choices, program: Program, profile: Targe
       return count ? [{ levels, copies: copies * count }] : [];
     });
     const uses = {
-      levels: (readers[0]?.levels ?? []).filter((level) => readers.every(({ levels }) => levels.includes(level))),
+      levels: (readers[0]?.levels ?? []).filter(
+        (level) => profile.hasComputeAt && readers.every(({ levels }) => levels.includes(level)),
+      ),
       copies: readers.reduce((total, { copies }) => total + copies, 0),
     };
     const own = func.choices.part('schedule');
@@ -46,7 +48,7 @@ export function writeSchedule(choices: Choices, program: Program, profile: Targe
 type Placement = ReturnType<typeof somePlacement> | 'unnamed';
 
 function somePlacement(choices: Choices, func: Func, uses: Surroundings, isOutput: boolean) {
-  const mayMove = !isOutput && uses.copies <= MOST_COPIES;
+  const mayMove = !isOutput && !func.staysWhole && uses.copies <= MOST_COPIES;
   return choices.weighted('placement', {
     root: 8,
     implicit: 2,

@@ -1,4 +1,5 @@
 import type { TargetProfile } from '../profile.js';
+import { hbmPim } from './hbm-pim.js';
 import { simb } from './simb.js';
 
-export const PROFILES: readonly TargetProfile[] = [simb];
+export const PROFILES: readonly TargetProfile[] = [simb, hbmPim];

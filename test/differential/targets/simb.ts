@@ -1,6 +1,7 @@
 import type { CompileOptions } from '../../../src/index.js';
 import type { Choices } from '../choices.js';
-import type { TargetProfile } from '../profile.js';
+import type { Language, TargetProfile } from '../profile.js';
+import { writeProgram } from '../program/index.js';
 import type { LoopNest, NestLoop } from '../schedule/loop-nest.js';
 
 const LANES = 4;
@@ -75,10 +76,15 @@ function machine(choices: Choices): Pick<CompileOptions, 'machine' | 'set'> {
   return { ...(choices.chance('base die', 0.08) && { machine: 'ipim-ponb' }), set };
 }
 
-export const simb: TargetProfile = {
-  target: 'simb',
+const LANGUAGE: Language = {
   types: ['i32', 'i32', 'f32', 'f32', 'f32', 'f32', 'u8', 'i16', 'u16', 'i8', 'u32', 'bool'],
   features: ['gathers', 'reductions', 'scans', 'scatters', 'slices', 'transcendentals', 'where'],
+};
+
+export const simb: TargetProfile = {
+  target: 'simb',
+  writeProgram: (choices) => writeProgram(choices, LANGUAGE),
+  hasComputeAt: true,
   scheduleLoops,
   machine,
   switches: (choices) => ({
