@@ -2,7 +2,7 @@ import type { NdArray } from '../support/nd-array.js';
 
 /**
  * What any target's simulator gives back. Times are those of the whole machine; counts of work are summed over its
- * units (SIMB's vaults), so an instruction that 128 vaults run counts 128 times, whatever the number of PEs.
+ * units (SIMB's vaults, HBM-PIM's channels), so an instruction that 128 vaults run counts 128 times, whatever the number of PEs.
  */
 export interface SimulationResult {
   /** By the program's own names. */
@@ -44,6 +44,12 @@ export interface SimulationResult {
   readonly energy: { readonly joules: number; readonly parts: Readonly<Record<string, number>> };
   /** One for each launch, in order. */
   readonly kernels: readonly { readonly name: string; readonly stage: string; readonly cycles: number }[];
+  /** HBM-PIM only. Primitives are counted for one channel, and `hostWaitCycles` is the mean at a fence. */
+  readonly ordering?: { readonly kind: string; readonly primitives: number; readonly hostWaitCycles: number };
+  /** HBM-PIM only. Commands of one channel that reordering put out of step, and the first of them. */
+  readonly outOfStep?: { readonly count: number; readonly first: string | null };
+  /** HBM-PIM only. The same operands and results streamed through the same memory with no units. */
+  readonly plainHbm?: { readonly cycles: number; readonly speedUp: number };
   /** Real time. `load` is assembling, allocating, placing and collecting; `simulate` is all execution and timing. */
   readonly wallMs: { readonly load: number; readonly simulate: number };
 }

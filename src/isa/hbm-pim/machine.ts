@@ -46,6 +46,10 @@ export const HBM_PIM_PARAMETERS = {
   pipe: {
     latency: count(183, 'cycles', `${ORDERLIGHT}, 120 + 100 cycles at 1200 MHz`, 0, 10000),
     window: count(8, 'commands that may change places', ASSUMED, 1, 64),
+    stragglers: {
+      ...real(0.2, 'of the groups between primitives, where one command comes last', ASSUMED),
+      range: [0, 1],
+    },
   },
   energy: {
     VDD: real(1.2, 'V', 'borrowed: DRAMsim3, HBM2_8Gb_x128'),

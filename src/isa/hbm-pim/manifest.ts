@@ -1,5 +1,5 @@
 /** What an HBM-PIM build tells the simulator beside its assembly. */
-import type { ArraySignature } from '../simb/manifest.js';
+import type { ArraySignature } from '../arrays.js';
 import type { HbmPimMachine } from './machine.js';
 import type { Ordering, Parity } from './program.js';
 

@@ -1,14 +1,13 @@
-import { type Diagnostic, PimcError } from '../../support/diagnostic.js';
+import type { Diagnostic } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import { didYouMean } from '../../support/suggest.js';
+import { assemblyError, Mistake, parseInteger, slice, type Token } from '../assembly.js';
 import { INSTRUCTION_BYTES, type Instruction, WORD_BYTES } from './instructions.js';
 import { type SimbMachine, vaultCount } from './machine.js';
 import { linkLine } from './operands.js';
 import { parseInstruction } from './parse-instruction.js';
 import type { Kernel, Line, Program, VsmData } from './program.js';
-import { isLabel, Mistake, parseInteger, parseWord, slice, type Token, tokenize } from './tokens.js';
-
-const MOST_DIAGNOSTICS = 20;
+import { isLabel, parseWord, tokenize } from './tokens.js';
 
 /** Reads a `.asm` file. Comments are dropped; labels keep their lines, and become immediates where they are used. */
 export function assembleKernel(text: string, file: string, machine: SimbMachine): Kernel {
@@ -60,10 +59,7 @@ class Assembler {
   finish(): Kernel {
     const programs = this.programs.map((program) => this.close(program));
     if (this.diagnostics.length === 0) return { programs };
-    const sorted = this.diagnostics.toSorted((a, b) => (a.span?.line ?? 0) - (b.span?.line ?? 0));
-    const more = sorted.splice(MOST_DIAGNOSTICS).length;
-    if (more > 0) sorted.push({ severity: 'error', message: `and ${more} more in ${this.file}` });
-    throw new PimcError(sorted);
+    throw assemblyError(this.diagnostics, this.file);
   }
 
   private readStatement(): void {

@@ -1,7 +1,5 @@
 import * as z from 'zod/mini';
-import { type Diagnostic, PimcError, refuse } from '../../support/diagnostic.js';
-import { SCALAR_TYPES } from '../../support/scalar-type.js';
-import { checkFormatVersion, isJsonObject } from '../format-version.js';
+import { manifestPieces, type Problem, parseManifest } from '../manifest-schema.js';
 import { machineSchema } from '../resolve-machine.js';
 import { VECTOR_BYTES, WORD_BYTES } from './instructions.js';
 import { SIMB_PARAMETERS, vaultCount } from './machine.js';
@@ -9,30 +7,15 @@ import type { SimbManifest } from './manifest.js';
 import { checkSimbMachine } from './resolve.js';
 
 const FORMAT_VERSION = 1;
-const MOST_DIAGNOSTICS = 10;
 
 /** Checks the parsed content of a `manifest.json`. */
 export function parseSimbManifest(json: unknown): SimbManifest {
-  if (!isJsonObject(json)) refuse('manifest.json must hold a JSON object');
-  checkFormatVersion('manifest.json', json.formatVersion, FORMAT_VERSION);
-  const result = z.safeParse(manifestSchema(), json, { error: describeIssue });
-  if (!result.success) throw invalid(result.error.issues.map(({ path, message }) => [printPath(path), message]));
-  const manifest: SimbManifest = result.data;
-  checkSimbMachine(manifest.machine);
-  const problems = [...misfits(manifest)];
-  if (problems.length > 0) throw invalid(problems);
-  return manifest;
+  return parseManifest<SimbManifest>(json, FORMAT_VERSION, manifestSchema(), misfits);
 }
 
 /** Built on demand, to keep it out of the start-up of commands that read no manifest. */
 function manifestSchema() {
-  const natural = z.int().check(z.gte(0));
-  const positive = z.int().check(z.gte(1));
-  const name = z.string().check(z.minLength(1));
-  // These become paths in the build folder, and must not lead out of it.
-  const fileName = z.string().check(z.regex(/^\w[\w.-]*$/, { error: 'expected a plain file name, with no folder' }));
-  const type = z.enum(SCALAR_TYPES);
-  const signature = { name, type, extents: z.array(positive) };
+  const { natural, positive, name, fileName, type, signature, common } = manifestPieces();
   const dimension = z.object({
     origin: z.int(),
     tile: positive,
@@ -54,42 +37,16 @@ function manifestSchema() {
   return z.object({
     formatVersion: z.literal(FORMAT_VERSION),
     target: z.literal('simb'),
-    machineName: z.string(),
+    ...common,
     machine: machineSchema(SIMB_PARAMETERS),
-    inputs: z.array(z.object({ ...signature, feedsFloatSum: z.boolean() })),
-    outputs: z.array(z.object(signature)),
     params: z.array(z.object({ name, type, default: z.optional(z.number()), vsmAddress: natural })),
     bankBytesInUse: z.array(natural),
     steps: z.array(step),
-    bound: z.object({ cycles: z.number(), limitedBy: z.string() }),
   });
 }
 
-/** As in `steps[0].buffer`. Zod has this in `z.core`, but naming that puts all its locales in the bundle. */
-const printPath = (path: readonly PropertyKey[]): string =>
-  path.map((key, i) => (typeof key === 'number' ? `[${key}]` : `${i > 0 ? '.' : ''}${String(key)}`)).join('');
-
-function describeIssue(issue: z.core.$ZodRawIssue): string {
-  if (issue.input === undefined) return 'it is missing';
-  switch (issue.code) {
-    case 'invalid_type':
-      return `expected ${issue.expected}`;
-    case 'invalid_value':
-      return `expected one of ${issue.values.join(', ')}`;
-    case 'too_small':
-      return issue.origin === 'string' ? 'it is empty' : `expected at least ${issue.minimum}`;
-    case 'unrecognized_keys':
-      return `unknown key ${issue.keys.join(', ')}`;
-    case 'invalid_union':
-      return 'expected one of place, collect, kernel, host';
-    default:
-      return 'it is not valid';
-  }
-}
-
-type Problem = readonly [path: string, message: string];
-
 function* misfits({ machine, params, bankBytesInUse, steps }: SimbManifest): Generator<Problem> {
+  checkSimbMachine(machine);
   if (bankBytesInUse.length > vaultCount(machine)) {
     yield ['bankBytesInUse', `the machine has only ${vaultCount(machine)} vaults`];
   }
@@ -106,12 +63,4 @@ function* misfits({ machine, params, bankBytesInUse, steps }: SimbManifest): Gen
       yield [`steps[${index}].buffer.dimensions`, 'expected one for each extent'];
     }
   }
-}
-
-function invalid(problems: readonly Problem[]): PimcError {
-  const diagnose = ([path, message]: Problem): Diagnostic => ({
-    severity: 'error',
-    message: `manifest.json is wrong at \`${path}\`: ${message}`,
-  });
-  return new PimcError(problems.slice(0, MOST_DIAGNOSTICS).map(diagnose));
 }

@@ -1,6 +1,9 @@
 /** What a SIMB build tells the simulator beside its assembly. */
 import type { ScalarType } from '../../support/scalar-type.js';
+import type { ArraySignature } from '../arrays.js';
 import type { SimbMachine } from './machine.js';
+
+export { outputArrayName } from '../arrays.js';
 
 /** One digit of a tile's position. Each step of it moves on by so many PEs and so many bytes of the bank. */
 export interface Digit {
@@ -37,9 +40,6 @@ export interface BufferLayout {
   readonly broadcast?: boolean;
 }
 
-/** The host holds arrays by name: each input under its own, and each output, once it is there, under this one. */
-export const outputArrayName = (output: string): string => `output:${output}`;
-
 export type Step =
   /** The host writes the array of this layout's name into the banks, or reads it from them. */
   | { readonly kind: 'place' | 'collect'; readonly buffer: BufferLayout }
@@ -47,13 +47,6 @@ export type Step =
   | { readonly kind: 'kernel'; readonly kernel: string; readonly stage: string }
   /** Runs the loop program `<program>.host.json` on arrays that the host holds. */
   | { readonly kind: 'host'; readonly program: string; readonly stage: string };
-
-export interface ArraySignature {
-  readonly name: string;
-  readonly type: ScalarType;
-  /** Innermost first. */
-  readonly extents: readonly number[];
-}
 
 export interface ParamSlot {
   readonly name: string;

@@ -1,4 +1,5 @@
 import { didYouMean } from '../../support/suggest.js';
+import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
 import {
   ALL_LANES,
   ID_REGISTERS,
@@ -23,7 +24,7 @@ import {
   REGISTER_PARAMETERS,
   usesExtension,
 } from './operands.js';
-import { isLabel, Mistake, parseInteger, parseWord, REGISTER, slice, type Token } from './tokens.js';
+import { isLabel, parseWord, REGISTER } from './tokens.js';
 
 const FILE_NAMES: Record<RegisterFile, string> = { d: 'a data', a: 'an address', c: 'a control' };
 const OPERATIONS_OF = {

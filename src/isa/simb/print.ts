@@ -1,4 +1,4 @@
-import type { Span } from '../../support/span.js';
+import { commentLines, type PrintedKernel } from '../assembly.js';
 import {
   type Instruction,
   instructionSpec,
@@ -13,12 +13,6 @@ const INDENT = '  ';
 const WORDS_A_LINE = 8;
 /** Larger immediates are bit patterns more often than counts, and read better in hexadecimal. */
 const LARGEST_DECIMAL = 0xffff;
-
-export interface PrintedKernel {
-  readonly text: string;
-  /** For each instruction that has a span, its line in `text`, counted from 1. */
-  readonly spans: { line: number; span: Span }[];
-}
 
 export function printKernel(kernel: Kernel): PrintedKernel {
   const lines = kernel.title === undefined ? [] : commentLines(kernel.title, '');
@@ -81,6 +75,3 @@ function printData({ address, words, comment }: VsmData, lines: string[]): void 
     lines.push(`.word ${hex(address + first * WORD_BYTES)}, ${values.join(', ')}${note}`);
   }
 }
-
-const commentLines = (text: string, indent: string): string[] =>
-  text.split(/\r?\n/).map((line) => `${indent}; ${line}`.trimEnd());

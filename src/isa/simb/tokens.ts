@@ -1,23 +1,7 @@
-/** The words and numbers of one line of assembly. */
-
-export interface Token {
-  readonly text: string;
-  /** Counted from 0, in the line. */
-  readonly start: number;
-}
-
-/** A mistake in one line. The assembler turns it into a diagnostic, and goes on with the next. */
-export class Mistake {
-  constructor(
-    readonly token: Token,
-    readonly message: string,
-    readonly help?: string,
-  ) {}
-}
+/** The words and numbers of one line of SIMB assembly. */
+import { FLOAT, INTEGER, Mistake, parseInteger, type Token } from '../assembly.js';
 
 const TOKEN = /\[[^\]]*\]?|[^\s,:]+:?|:/g;
-const INTEGER = /^[-+]?(0x[0-9a-f]+|0b[01]+|\d+)$/i;
-const FLOAT = /^[-+]?(\d+\.\d*|\.\d+|\d+)(e[-+]?\d+)?$/i;
 const LABEL = /^[A-Za-z_.$][\w.$]*$/;
 
 export const REGISTER = /^([dac])(\d+)$/;
@@ -31,19 +15,6 @@ export function tokenize(code: string): Token[] {
   for (let match = TOKEN.exec(code); match; match = TOKEN.exec(code))
     tokens.push({ text: match[0], start: match.index });
   return tokens;
-}
-
-export const slice = (token: Token, from: number, to?: number): Token => ({
-  text: token.text.slice(from, to),
-  start: token.start + from,
-});
-
-export function parseInteger(token: Token, what: string, min: number, max: number): number {
-  const { text } = token;
-  if (!INTEGER.test(text)) throw new Mistake(token, `expected a whole number for ${what}, found \`${text}\``);
-  const value = text[0] === '-' ? 0 - Number(text.slice(1)) : Number(text[0] === '+' ? text.slice(1) : text);
-  if (value < min || value > max) throw new Mistake(token, `${what} must be from ${min} to ${max}, but is ${text}`);
-  return value;
 }
 
 /** The bits, as a signed integer, of a whole number (signed or not) or of an f32 literal such as `0.5` or `1e3`. */

@@ -1,0 +1,12 @@
+/** How every target's manifest speaks of the arrays that the host holds. */
+import type { ScalarType } from '../support/scalar-type.js';
+
+export interface ArraySignature {
+  readonly name: string;
+  readonly type: ScalarType;
+  /** Innermost first. */
+  readonly extents: readonly number[];
+}
+
+/** The host holds arrays by name: each input under its own, and each output, once it is there, under this one. */
+export const outputArrayName = (output: string): string => `output:${output}`;

@@ -1,0 +1,106 @@
+import type { Diagnostic } from '../../support/diagnostic.js';
+import type { Span } from '../../support/span.js';
+import { assemblyError, Mistake, type Token } from '../assembly.js';
+import { Line } from './line.js';
+import type { HbmPimMachine } from './machine.js';
+import { parseCommand } from './parse-command.js';
+import { parseInstruction } from './parse-instruction.js';
+import type { Command, Kernel, Microkernel } from './program.js';
+
+const DEEPEST_LOOP = 64;
+
+/** Reads a `.asm` file. Each word and command gets the span of its line. */
+export function assembleKernel(text: string, file: string, machine: HbmPimMachine): Kernel {
+  const assembler = new Assembler(machine);
+  const diagnostics: Diagnostic[] = [];
+  for (const [index, lineText] of text.split(/\r?\n/).entries()) {
+    const spanOf = (token: Token): Span => ({
+      file,
+      line: index + 1,
+      column: token.start + 1,
+      length: token.text.length,
+      lineText,
+    });
+    const line = new Line(lineText);
+    if (line.ahead === '') continue;
+    try {
+      assembler.read(line, spanOf(line.whole));
+      line.finish();
+    } catch (error) {
+      if (!(error instanceof Mistake)) throw error;
+      diagnostics.push({ severity: 'error', message: error.message, span: spanOf(error.token), help: error.help });
+    }
+  }
+  for (const { span } of assembler.loops)
+    diagnostics.push({ severity: 'error', message: 'this loop has no `end`', span });
+  if (diagnostics.length > 0) throw assemblyError(diagnostics, file);
+  const { channels, microkernels, commands } = assembler;
+  return { channels, microkernels, commands };
+}
+
+type Words = Microkernel['words'][number][];
+
+class Assembler {
+  channels: number;
+  readonly microkernels: Microkernel[] = [];
+  readonly commands: Command[] = [];
+  /** Those still open, outermost first. */
+  readonly loops: { counter: string; readonly body: Command[]; readonly span: Span }[] = [];
+  private section: Words | 'commands' | undefined;
+
+  constructor(private readonly machine: HbmPimMachine) {
+    this.channels = machine.channels;
+  }
+
+  read(line: Line, span: Span): void {
+    if (line.ahead[0] === '.') this.readDirective(line);
+    else if (this.section === 'commands') this.readCommand(line, span);
+    else if (this.section) this.readWord(line, span, this.section);
+    else
+      throw new Mistake(line.whole, 'this line is in no section', 'put `.microkernel NAME` or `.commands` before it');
+  }
+
+  private readDirective(line: Line): void {
+    const directive = line.choice('a directive', ['.channels', '.microkernel', '.commands']);
+    if (directive === '.channels') this.channels = line.integer('the number of channels', 1, this.machine.channels);
+    else if (directive === '.commands') this.section = 'commands';
+    else {
+      this.section = [];
+      const name = line.name("the microkernel's name");
+      if (this.microkernels.some((known) => known.name === name))
+        throw new Mistake(line.previous, `microkernel \`${name}\` is defined twice`);
+      this.microkernels.push({ name, words: this.section });
+    }
+  }
+
+  private readWord(line: Line, span: Span, words: Words): void {
+    // A faulty word keeps its place, so that a JUMP over it is not blamed too.
+    const at = words.push({ instruction: { mnemonic: 'NOP', count: 1 } }) - 1;
+    const instruction = parseInstruction(line, this.machine);
+    words[at] = { instruction, span };
+    if (at === this.machine.crfWords)
+      throw new Mistake(line.whole, `the CRF holds only ${at} words`, 'split the microkernel');
+    if (instruction.mnemonic !== 'JUMP') return;
+    const target = words[at - instruction.back]?.instruction.mnemonic;
+    if (target === undefined) throw new Mistake(line.whole, 'this JUMP goes back past the first word');
+    if (target === 'JUMP' || target === 'EXIT')
+      throw new Mistake(line.whole, `a JUMP must land on a word that takes a command, not on ${target}`);
+  }
+
+  private readCommand(line: Line, span: Span): void {
+    const { machine, microkernels, loops } = this;
+    if (line.skip('end')) {
+      if (!loops.pop()) throw new Mistake(line.whole, 'this `end` closes no loop');
+      return;
+    }
+    const into = loops.at(-1)?.body ?? this.commands;
+    const counters = loops.map(({ counter }) => counter);
+    // Opened first, so that a mistake in a loop's line does not orphan its `end`.
+    const opened = { counter: '', body: [], span };
+    if (line.ahead === 'loop' && loops.push(opened) > DEEPEST_LOOP)
+      throw new Mistake(line.whole, `loops nest at most ${DEEPEST_LOOP} deep`);
+    const command = parseCommand(line, { machine, microkernels, counters });
+    if (command.kind === 'loop') opened.counter = command.counter;
+    into.push(command.kind === 'loop' ? { ...command, body: opened.body, span } : { ...command, span });
+  }
+}

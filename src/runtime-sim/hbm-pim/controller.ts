@@ -1,0 +1,221 @@
+/** Times one channel, from event to event. The two parities are two banks of one bank group. */
+import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
+import { invariant } from '../../support/invariant.js';
+import { Command } from '../dram/command.js';
+import { CommandTiming } from '../dram/command-timing.js';
+import { BURST, describeChannel } from './dram-setup.js';
+import type { Delivery } from './pipe.js';
+import { Queues } from './queues.js';
+import { EVEN, ODD, type Request } from './requests.js';
+
+const CLOSED = -1;
+const PARITIES = [EVEN, ODD];
+
+export interface DramCommand {
+  readonly command: Command;
+  /** The parity. */
+  readonly bank: number;
+  readonly row: number;
+  readonly cycle: number;
+}
+
+interface Plan extends DramCommand {
+  /** The request that this command completes. */
+  readonly serves?: Request;
+}
+
+/** Of one channel, in one kernel. */
+export class Timing {
+  readonly order: Request[] = [];
+  /** Cycles beyond tCCDL from one column command to the next. */
+  readonly stalls = { Fence: 0, Refresh: 0, Row: 0, Turnaround: 0, Mode: 0, Drain: 0 };
+  cycles = 0;
+  /** Activates in all-bank modes, each of one parity in every unit, and the single ones that change the mode. */
+  activates = 0;
+  modeChanges = 0;
+  /** Column commands, once for each parity that they access. */
+  columns = 0;
+  rowMisses = 0;
+  refreshes = 0;
+  fences = 0;
+  packets = 0;
+  hostWait = 0;
+}
+
+const isMode = (request: Request): boolean => request.command.kind === 'mode';
+const needs = (request: Request, parity: number): boolean =>
+  request.parity === parity || request.both || isMode(request);
+
+export class Controller {
+  /** When the last kernel ended. Refresh keeps its beat from one kernel to the next. */
+  end = 0;
+  private readonly dram: CommandTiming;
+  private readonly queues: Queues;
+  private readonly openRows = [CLOSED, CLOSED];
+  private readonly isFresh = [false, false];
+  private refreshDue: number;
+  private now = 0;
+  /** Cycles before this are booked, as work or as a stall. */
+  private booked = 0;
+  private timing = new Timing();
+  private stragglers: ReadonlySet<Request> = new Set();
+
+  constructor(
+    private readonly machine: HbmPimMachine,
+    private readonly inOrder: boolean,
+    private readonly onCommand?: (command: DramCommand) => void,
+  ) {
+    this.dram = new CommandTiming(describeChannel(machine, 1, PARITIES.length));
+    this.queues = new Queues(machine.controller.queue);
+    this.refreshDue = machine.dram.refresh ? machine.dram.tREFI : Infinity;
+  }
+
+  /** The clock starts when the first request reaches the controller. The host sends one item a cycle. */
+  run({ items, stragglers }: Delivery): Timing {
+    const { queues, end: start } = this;
+    const timing = new Timing();
+    Object.assign(this, { timing, stragglers, now: start, booked: start });
+    let arrival = start;
+    for (let next = 0; next < items.length || !queues.isEmpty; ) {
+      const item = items.at(next);
+      if (item === 'fence' && queues.isEmpty) {
+        const sentAt = arrival - this.machine.pipe.latency;
+        const resumes = Math.max(this.now, sentAt) + 1;
+        timing.fences++;
+        timing.hostWait += resumes - sentAt;
+        arrival = resumes + this.machine.pipe.latency;
+        next++;
+        continue;
+      }
+      const entering = item !== undefined && item !== 'fence' && queues.hasRoom(item) ? item : undefined;
+      const enters = entering ? Math.max(arrival, this.now) : Infinity;
+      const plan = enters === this.now ? undefined : this.plan();
+      invariant(plan || entering, 'the controller can go on');
+      if (queues.isEmpty) this.book('Fence', Math.min(enters, this.refreshDue));
+      if (Math.min(enters, plan?.cycle ?? Infinity) >= this.refreshDue) this.refresh();
+      else if (plan && plan.cycle < enters) this.issue(plan);
+      else if (entering) {
+        this.now = enters;
+        arrival = enters + 1;
+        if (entering === 'orderlight') timing.packets++;
+        queues.push(entering);
+        next++;
+      }
+    }
+    this.end = Math.max(this.end, this.booked);
+    this.book('Drain', this.end);
+    timing.cycles = this.end - start;
+    return timing;
+  }
+
+  /** FR-FCFS: the hit that can go soonest, and of those the oldest; a row makes way only when nothing hits it. */
+  private plan(): Plan | undefined {
+    const { released } = this.queues;
+    if (released.length === 0) return undefined;
+    const holdsLast = released.length > 1 && this.stragglers.has(released[released.length - 1]);
+    const eligible = this.inOrder ? 1 : released.length - Number(holdsLast);
+    const isHit = [false, false];
+    let best: Plan | undefined;
+    for (let at = 0; at < eligible; at++) {
+      const request = released[at];
+      const { parity: bank, row, both } = request;
+      if (isMode(request) || this.openRows[bank] !== row || (both && this.openRows[1 - bank] !== row)) continue;
+      const command = request.isWrite ? Command.Write : Command.Read;
+      const cycle = Math.max(this.earliest(command, bank), both ? this.earliest(command, 1 - bank) : 0);
+      isHit[bank] = true;
+      isHit[1 - bank] ||= both;
+      if (!best || cycle < best.cycle) best = { command, bank, row, cycle, serves: request };
+    }
+    if (isMode(released[0])) return best ?? this.planMode(released[0]);
+    for (const parity of PARITIES) {
+      const wanted = isHit[parity] ? undefined : this.nextFor(parity, eligible);
+      if (!wanted || isMode(wanted) || wanted.row === this.openRows[parity]) continue;
+      const plan = this.planRow(parity, wanted.row);
+      if (!best || plan.cycle < best.cycle) best = plan;
+    }
+    return best;
+  }
+
+  private nextFor(parity: number, eligible: number): Request | undefined {
+    const { queues } = this;
+    const test = (request: Request): boolean => needs(request, parity);
+    const at = queues.released.findIndex(test);
+    if (!this.machine.controller.opensAhead) return at < eligible ? queues.released[at] : undefined;
+    return at >= 0 ? queues.released[at] : queues.oldestHeld(test);
+  }
+
+  /** All rows close; then the reserved one opens and closes. */
+  private planMode(request: Request): Plan {
+    if (this.openRows[ODD] !== CLOSED) return this.planRow(ODD, request.row);
+    const plan = this.planRow(EVEN, request.row);
+    return this.openRows[EVEN] === request.row ? { ...plan, serves: request } : plan;
+  }
+
+  /** Precharges an open bank, and activates `row` in a closed one. */
+  private planRow(bank: number, row: number): Plan {
+    const open = this.openRows[bank];
+    const command = open === CLOSED ? Command.Activate : Command.Precharge;
+    return { command, bank, row: open === CLOSED ? row : open, cycle: this.earliest(command, bank) };
+  }
+
+  private earliest(command: Command, bank: number): number {
+    return Math.max(this.now, this.dram.earliest(command, bank));
+  }
+
+  private issue(plan: Plan): void {
+    const { serves, cycle } = plan;
+    this.now = cycle;
+    if (serves && !isMode(serves)) this.access(plan, serves);
+    this.record(plan);
+    if (!serves) return;
+    if (isMode(serves)) {
+      this.book('Mode', cycle + 1);
+      this.timing.modeChanges++;
+      this.timing.activates--;
+    }
+    this.timing.order.push(serves);
+    this.queues.retire(serves);
+  }
+
+  private access({ command, bank, cycle }: Plan, { both, isWrite }: Request): void {
+    const { dram } = this.machine;
+    const banks = both ? PARITIES : [bank];
+    const waitedForRow = banks.some((parity) => this.dram.earliestInBank(command, parity) >= cycle);
+    this.book(waitedForRow ? 'Row' : 'Turnaround', cycle);
+    this.booked = cycle + dram.tCCDL;
+    this.end = Math.max(this.end, cycle + (isWrite ? dram.tCWL : dram.tCL) + BURST);
+    for (const parity of banks) {
+      this.timing.columns++;
+      if (this.isFresh[parity]) this.timing.rowMisses++;
+      this.isFresh[parity] = false;
+    }
+    if (both) this.dram.record(command, 1 - bank, cycle);
+  }
+
+  private record({ command, bank, row, cycle }: DramCommand): void {
+    this.dram.record(command, bank, cycle);
+    this.onCommand?.({ command, bank, row, cycle });
+    if (command === Command.Precharge) this.openRows[bank] = CLOSED;
+    if (command !== Command.Activate) return;
+    this.openRows[bank] = row;
+    this.isFresh[bank] = true;
+    this.timing.activates++;
+  }
+
+  private refresh(): void {
+    const { dram } = this.machine;
+    this.now = Math.max(this.now, this.refreshDue);
+    for (const parity of PARITIES) if (this.openRows[parity] !== CLOSED) this.record(this.planRow(parity, CLOSED));
+    const cycle = this.earliest(Command.Refresh, EVEN);
+    this.record({ command: Command.Refresh, bank: EVEN, row: 0, cycle });
+    this.book('Refresh', cycle + dram.tRFC);
+    this.timing.refreshes++;
+    this.refreshDue += dram.tREFI;
+  }
+
+  private book(cause: keyof Timing['stalls'], until: number): void {
+    if (until <= this.booked) return;
+    this.timing.stalls[cause] += until - this.booked;
+    this.booked = until;
+  }
+}

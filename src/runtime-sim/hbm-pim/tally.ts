@@ -1,0 +1,113 @@
+/** Counts what the channels do, and prices it from the IDD currents. */
+import { INSTRUCTIONS, isBank, LANES, type Mnemonic, VECTOR_BYTES } from '../../isa/hbm-pim/instructions.js';
+import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
+import { sumOf } from '../../support/integers.js';
+import type { SimulationResult } from '../result.js';
+import type { Timing } from './controller.js';
+import { BURST } from './dram-setup.js';
+import type { Request } from './requests.js';
+import type { Outcome } from './sequencer.js';
+
+const JOULES_A_PICOJOULE = 1e-12;
+const LANE_OPERATIONS: Partial<Record<Mnemonic, number>> = { ADD: 1, MUL: 1, MAC: 2, MAD: 2 };
+
+/** Each in pJ: mA × V × ns. A read or a write is of one bank, all the way to the pins. */
+export function energyPrices({ energy, dram, tCK }: HbmPimMachine) {
+  const price = (milliampCycles: number): number => Math.max(0, milliampCycles) * energy.VDD * tCK;
+  return {
+    activeCycle: price(energy.IDD3N),
+    idleCycle: price(energy.IDD2N),
+    activate: price((energy.IDD0 - energy.IDD3N) * dram.tRAS + (energy.IDD0 - energy.IDD2N) * dram.tRP),
+    read: price((energy.IDD4R - energy.IDD3N) * BURST),
+    write: price((energy.IDD4W - energy.IDD3N) * BURST),
+    refresh: price((energy.IDD5AB - energy.IDD3N) * dram.tRFC),
+  };
+}
+
+const addTo = (counts: Record<string, number>, key: string, amount: number): void => {
+  counts[key] = (counts[key] ?? 0) + amount;
+};
+
+export class Tally {
+  /** WRs whose data cross the pins, over all channels. */
+  sent = 0;
+  private readonly byKind: Record<string, number> = {};
+  private readonly byCategory: Record<string, number> = {};
+  private readonly stalls: Record<string, number> = {};
+  /** Summed over channels; the accesses are of a bank in each unit. */
+  private readonly sums = { cycles: 0, reads: 0, writes: 0, operations: 0, activates: 0, columns: 0, rowMisses: 0 };
+  /** Of one channel. */
+  private readonly one = { cycles: 0, refreshes: 0, fences: 0, packets: 0, hostWait: 0 };
+
+  constructor(private readonly machine: HbmPimMachine) {}
+
+  addRequest({ command, both }: Request, { mode, word }: Outcome, channels: number): void {
+    const hasData = 'data' in command && command.data !== undefined;
+    if (hasData) this.sent += channels;
+    if (hasData && command.kind === 'WR' && mode === 'AB') this.sums.writes += both ? 2 * channels : channels;
+    if (!word) return;
+    const { instruction } = word;
+    this.addInstructions(instruction.mnemonic, channels);
+    if (!('operands' in instruction)) return;
+    this.sums.operations += (LANE_OPERATIONS[instruction.mnemonic] ?? 0) * channels;
+    for (const [at, { place }] of instruction.operands.entries())
+      if (isBank(place)) this.sums[at === 0 ? 'writes' : 'reads'] += channels;
+  }
+
+  addInstructions(mnemonic: Mnemonic, count: number): void {
+    if (count === 0) return;
+    addTo(this.byKind, mnemonic, count);
+    addTo(this.byCategory, INSTRUCTIONS[mnemonic].format, count);
+  }
+
+  addTiming(timing: Timing, channels: number): void {
+    const { sums, one } = this;
+    sums.cycles += timing.cycles * channels;
+    sums.activates += (timing.activates * this.machine.units + timing.modeChanges) * channels;
+    sums.columns += timing.columns * channels;
+    sums.rowMisses += timing.rowMisses * channels;
+    for (const key of Object.keys(one) as (keyof typeof one)[]) one[key] += timing[key];
+    for (const [cause, cycles] of Object.entries(timing.stalls)) addTo(this.stalls, cause, cycles * channels);
+  }
+
+  ordering(kind: string): SimulationResult['ordering'] {
+    const { fences, packets, hostWait } = this.one;
+    return { kind, primitives: fences + packets, hostWaitCycles: fences === 0 ? 0 : hostWait / fences };
+  }
+
+  results(seconds: number): Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy'> {
+    const { sums, byKind, byCategory, stalls } = this;
+    const total = sumOf(Object.values(byKind));
+    const [reads, writes] = [sums.reads * this.machine.units, sums.writes * this.machine.units];
+    return {
+      instructions: { total, byKind, byCategory, extensions: {}, ipc: total === 0 ? 0 : total / sums.cycles },
+      stalls,
+      dram: {
+        reads,
+        writes,
+        activates: sums.activates,
+        rowHitRate: sums.columns === 0 ? 0 : 1 - sums.rowMisses / sums.columns,
+        bytesPerSecond: seconds === 0 ? 0 : ((reads + writes) * VECTOR_BYTES) / seconds,
+      },
+      energy: this.energy(),
+    };
+  }
+
+  private energy(): SimulationResult['energy'] {
+    const { sums, one, machine } = this;
+    const { bankShare, laneOperation } = machine.energy;
+    const price = energyPrices(machine);
+    const picojoules = {
+      background: sums.cycles * price.activeCycle + (one.cycles * machine.channels - sums.cycles) * price.idleCycle,
+      refresh: one.refreshes * machine.channels * price.refresh,
+      activates: sums.activates * price.activate,
+      banks: (sums.reads * price.read + sums.writes * price.write) * machine.units * bankShare,
+      pins: this.sent * price.write * (1 - bankShare),
+      units: sums.operations * machine.units * LANES * laneOperation,
+    };
+    const parts = Object.fromEntries(
+      Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE]),
+    );
+    return { joules: sumOf(Object.values(parts)), parts };
+  }
+}
