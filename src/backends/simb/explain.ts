@@ -3,8 +3,8 @@ import { produce } from 'immer';
 import { innerOf, rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
 import { PimcError, refuse } from '../../support/diagnostic.js';
 import { roundUp } from '../../support/integers.js';
+import type { CheckedProgram } from '../checked-program.js';
 import { TooLarge } from './capacity.js';
-import type { CheckedProgram } from './lower.js';
 
 const KEYS = { pgsm: 'pgsmBytes', bank: 'bankBytes', vsm: 'vsmBytes' } as const;
 const MOST_TRIALS = 24;

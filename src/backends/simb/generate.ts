@@ -1,4 +1,5 @@
 /** Writes the kernels of a plan, and the steps of the manifest. */
+
 import { storesIn } from '../../ir/loop.js';
 import { printLoops } from '../../ir/print-loops.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
@@ -8,6 +9,7 @@ import type { Kernel, Program } from '../../isa/simb/program.js';
 import { remember } from '../../support/collections.js';
 import { roundUp, upTo } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
+import { FileNames } from '../file-names.js';
 import { TooLarge } from './capacity.js';
 import { Draft } from './code/draft.js';
 import { fingerprint } from './code/fingerprint.js';
@@ -31,7 +33,7 @@ export interface NamedKernel {
 }
 
 export class Generator {
-  private readonly names = new Set<string>();
+  readonly files = new FileNames();
   /** A long pipeline repeats itself, so programs and kernels that would come out the same are made once. */
   private readonly programs = new Map<string, Program>();
   private readonly kernels = new Map<string, Omit<NamedKernel, 'stage'>>();
@@ -51,19 +53,6 @@ export class Generator {
     return exchangeKernels(step.exchange).map((writers) =>
       this.kernel(`${to.name}.exchange${axis}`, title, step.stage, to.span, writers),
     );
-  }
-
-  /** A name that is safe for a file on any system, and not yet taken. */
-  fileName(wanted: string): string {
-    const plain =
-      wanted
-        .replace(/[^A-Za-z0-9_.]+/g, '_')
-        .replace(/_(?=\.|$)/g, '')
-        .slice(0, 80) || 'kernel';
-    let name = plain;
-    for (let n = 2; this.names.has(name.toLowerCase()); n++) name = `${plain}.${n}`;
-    this.names.add(name.toLowerCase());
-    return name;
   }
 
   private compute({ nest, windows }: Extract<PlannedStep, { kind: 'compute' }>): NamedKernel {
@@ -99,7 +88,7 @@ export class Generator {
   ): NamedKernel {
     const key = writers.map(({ vaults, key }) => `${vaults} ${key}`).join('\n');
     const made = remember(this.kernels, key, () => {
-      const name = this.fileName(wanted);
+      const name = this.files.take(wanted);
       const programs = writers.map((writer): Program => {
         const program = remember(this.programs, writer.key, () => this.program(writer, name, stage, span));
         return writer.vaults.length === vaultCount(this.machine) ? program : { ...program, vaults: writer.vaults };

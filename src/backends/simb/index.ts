@@ -1,21 +1,23 @@
 /** The SIMB back end. `lower.ts` lists the passes up to loops, and `code/finish.ts` those on instructions. */
 import { inputsFeedingFloatSums } from '../../ir/float-sums.js';
+import { outputArrayName } from '../../isa/arrays.js';
 import type { HostProgram } from '../../isa/host/program.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
 import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
-import { outputArrayName, type SimbManifest, type Step } from '../../isa/simb/manifest.js';
+import type { SimbManifest, Step } from '../../isa/simb/manifest.js';
 import type { Kernel } from '../../isa/simb/program.js';
 import { Simplifier } from '../../passes/simplify.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
+import type { CheckedProgram } from '../checked-program.js';
 import { compileHostStage } from '../host/index.js';
 import { lowerBound } from './bound.js';
 import { TooLarge } from './capacity.js';
 import { explainTooLarge } from './explain.js';
 import { type GenerateOptions, Generator } from './generate.js';
 import { bufferLayout } from './layout.js';
-import { type CheckedProgram, lower } from './lower.js';
+import { lower } from './lower.js';
 import { vaultsHolding } from './plan/grid.js';
 import { type Plan, storagesOf } from './plan/steps.js';
 
@@ -83,7 +85,7 @@ function build(
       });
     }
     if (step.kind === 'host') {
-      const file = generator.fileName(step.func.name);
+      const file = generator.files.take(step.func.name);
       hostPrograms.set(file, compileHostStage(step.func, pipeline, regions));
       return { kind: 'host', program: file, stage: step.func.name };
     }

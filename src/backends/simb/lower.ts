@@ -1,9 +1,8 @@
 /** The passes from an algorithm and its schedule to a plan of kernels, in order. */
 import type { Expr } from '../../ir/expr.js';
-import { extentOf, funcExprs, type Pipeline, type Regions } from '../../ir/pipeline.js';
+import { extentOf, funcExprs, type Regions } from '../../ir/pipeline.js';
 import { printPipeline } from '../../ir/print.js';
 import { printLoops } from '../../ir/print-loops.js';
-import type { Schedule } from '../../ir/schedule.js';
 import { attachSchedule, mapFuncExprs, withoutUnusedFuncs } from '../../ir/scheduled.js';
 import { visit } from '../../ir/traverse.js';
 import { verifyPipeline } from '../../ir/verify.js';
@@ -15,6 +14,7 @@ import { purifyUpdates } from '../../passes/purify-updates.js';
 import type { Simplifier } from '../../passes/simplify.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import { upTo } from '../../support/integers.js';
+import type { CheckedProgram } from '../checked-program.js';
 import type { GenerateOptions } from './generate.js';
 import type { Planning } from './nest/context.js';
 import { distribute } from './plan/distribute.js';
@@ -25,12 +25,6 @@ import { addReductionTrees } from './plan/reduction-trees.js';
 import { type Plan, planSteps } from './plan/steps.js';
 import { type DevicePipeline, splitVersions } from './plan/versions.js';
 import { Arrays, introduceViews } from './plan/views.js';
-
-export interface CheckedProgram {
-  readonly pipeline: Pipeline;
-  readonly schedule: Schedule;
-  readonly regions: Regions;
-}
 
 export interface Lowered {
   readonly pipeline: DevicePipeline;
@@ -68,7 +62,7 @@ export function lower(
   pipeline = after('simplify', onDevice(pipeline, exprs.simplify));
   pipeline = after('lower reductions', lowerReductions(pipeline, exprs));
   pipeline = after('purify updates', purifyUpdates(pipeline, exprs));
-  pipeline = after('inline', inlineFuncs(pipeline, arrays, machine, exprs));
+  pipeline = after('inline', inlineFuncs(pipeline, arrays, machine, blockSize, exprs));
   checkTypes(pipeline);
   // After inlining, whose cost model would only be slowed by the long sequences.
   pipeline = after('expand math', onDevice(pipeline, expandMath(exprs)));

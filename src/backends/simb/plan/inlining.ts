@@ -26,6 +26,7 @@ import { type Arrays, unfolder } from './views.js';
 const KERNEL_COST = 500;
 const ROW_COST = 1.5;
 export const FETCH_COST = 1400;
+const MOST_LOST_SHARING = 4;
 const MOST_CHOSEN_NODES = 800;
 const MOST_NODES = 200_000;
 
@@ -33,13 +34,14 @@ export function inlineFuncs(
   pipeline: ScheduledPipeline,
   arrays: Arrays,
   machine: SimbMachine,
+  blockSize: number,
   exprs: Simplifier,
 ): ScheduledPipeline {
   const funcs = new Map(pipeline.funcs.map((func) => [func.name, func]));
   const callees = new Map(pipeline.funcs.map((func) => [func.name, calleesOf(func)]));
   const costs = new WeakMap<ScheduledFunc, number>();
   const costOf = (func: ScheduledFunc): number => {
-    if (!costs.has(func)) costs.set(func, estimateCycles(func, arrays, machine));
+    if (!costs.has(func)) costs.set(func, estimateCycles(func, arrays, machine, blockSize));
     return costs.get(func) as number;
   };
 
@@ -83,7 +85,7 @@ function sizeOf(func: ScheduledFunc): number {
 }
 
 /** What a Func would take as a kernel of its own. */
-function estimateCycles(func: ScheduledFunc, arrays: Arrays, machine: SimbMachine): number {
+function estimateCycles(func: ScheduledFunc, arrays: Arrays, machine: SimbMachine, blockSize: number): number {
   const lanes = peCount(machine) * LANES;
   const long = func.region
     .map(extentOf)
@@ -105,7 +107,10 @@ function estimateCycles(func: ScheduledFunc, arrays: Arrays, machine: SimbMachin
       roots,
       pure.filter(({ extent }) => extent <= 4 && !long.includes(extent)),
     );
-    const perPoint = new BlockCost(roots, { inner, x, y }, surcharge).perPoint(machine.dataRegisters);
+    const model = new BlockCost(roots, { inner, x, y }, surcharge);
+    // Points share work only within a block, so one that cannot hold a whole period loses most of it.
+    const overflow = model.instructions(x?.period ?? 1, y?.period ?? 1) / Math.max(1, blockSize);
+    const perPoint = model.perPoint(machine.dataRegisters) * Math.min(MOST_LOST_SHARING, Math.max(1, overflow));
     return (
       Math.max(
         1,
