@@ -4,8 +4,8 @@ import { guardOrder } from '../../ir/guard-order.js';
 import { extentOf, type Func, funcExprs, isPureDimension, type Pipeline, type Regions } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import { callsIn, freeVariables } from '../../ir/traverse.js';
+import { outputArrayName } from '../../isa/arrays.js';
 import type { HostArray, HostNumber, HostProgram, HostStatement } from '../../isa/host/program.js';
-import { outputArrayName } from '../../isa/simb/manifest.js';
 import { invariant, present } from '../../support/invariant.js';
 
 /** Every call in `func` reads an array that the host holds, and that covers the callee's region. */

@@ -1,0 +1,32 @@
+/** The traffic of the stages on the device, and the least time that it takes. */
+import { LANES } from '../../isa/hbm-pim/instructions.js';
+import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
+import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
+import { sumOf } from '../../support/integers.js';
+import { elementsOf } from './accesses.js';
+import type { Plan } from './plan.js';
+import { pointsIn } from './stages.js';
+
+const ELEMENT_BYTES = 2;
+
+const resultElements = ({ stage }: Plan): number => stage.results.length * pointsIn(stage.dims);
+
+export function streamedBy(plans: readonly Plan[]): HbmPimManifest['streamed'] {
+  return {
+    readBytes: ELEMENT_BYTES * sumOf(plans.flatMap(({ reads }) => [...reads.values()].map(elementsOf))),
+    writeBytes: ELEMENT_BYTES * sumOf(plans.map(resultElements)),
+  };
+}
+
+/** Each term of a sum takes a lane's step; so does each element-wise result, and each operand as large as one. */
+export function lowerBound(plans: readonly Plan[], machine: HbmPimMachine): HbmPimManifest['bound'] {
+  const laneSteps = plans.map((plan) => {
+    const { dims, summed } = plan.stage;
+    const points = pointsIn([...dims, ...(summed ?? [])]);
+    const operands = [...plan.reads.values()].filter((read) => elementsOf(read) === points).length;
+    const reads = Math.ceil(operands / (machine.twoBanks ? 2 : 1));
+    return summed ? points * Math.max(1, reads) : points * reads + resultElements(plan);
+  });
+  const commands = sumOf(laneSteps) / (LANES * machine.units * machine.channels);
+  return { cycles: Math.ceil(commands * machine.dram.tCCDL), limitedBy: 'column commands' };
+}

@@ -1,0 +1,80 @@
+/** The HBM-PIM back end: stages, a tiling and a kernel for each, and the host's steps between them. */
+import { inputsFeedingFloatSums } from '../../ir/float-sums.js';
+import { attachSchedule, type ScheduledPipeline } from '../../ir/scheduled.js';
+import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
+import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
+import type { Kernel, Ordering } from '../../isa/hbm-pim/program.js';
+import type { HostProgram } from '../../isa/host/program.js';
+import { Simplifier } from '../../passes/simplify.js';
+import type { Diagnostic } from '../../support/diagnostic.js';
+import type { CheckedProgram } from '../checked-program.js';
+import { toUnitArithmetic } from './arithmetic.js';
+import { lowerBound, streamedBy } from './bound.js';
+import { Builder } from './builder.js';
+import { fuseStages } from './fuse.js';
+import { printStages, printTiling } from './print.js';
+import { cutIntoStages, type Stage } from './stages.js';
+
+export interface HbmPimBuild {
+  readonly manifest: HbmPimManifest;
+  readonly kernels: Map<string, Kernel>;
+  readonly hostPrograms: Map<string, HostProgram>;
+  readonly warnings: Diagnostic[];
+}
+
+export interface HbmPimOptions {
+  readonly ordering: Ordering;
+  readonly verify?: boolean;
+  readonly onPass?: (pass: string, print: () => string) => void;
+}
+
+export function compileHbmPim(
+  program: CheckedProgram,
+  { name, machine }: { readonly name: string; readonly machine: HbmPimMachine },
+  { ordering, onPass }: HbmPimOptions,
+): HbmPimBuild {
+  const exprs = new Simplifier();
+  const pipeline = attachSchedule(program.pipeline, program.schedule, program.regions);
+  const regions = new Map(program.regions);
+  const after = (pass: string, changed: Stage[]): Stage[] => {
+    onPass?.(pass, () => printStages(changed));
+    return changed;
+  };
+  const lower = toUnitArithmetic(exprs);
+  const lowered = (stage: Stage): Stage =>
+    stage.kind === 'host'
+      ? stage
+      : { ...stage, results: stage.results.map((result) => ({ ...result, value: lower(result.value) })) };
+
+  let stages = after('cut into stages', cutIntoStages(pipeline, regions, exprs));
+  stages = after('fuse', fuseStages(stages, exprs));
+  stages = after('unit arithmetic', stages.map(lowered));
+  const builder = new Builder(pipeline, regions, stages, { machine, ordering });
+  onPass?.('tile', () => builder.plans.map(({ stage, tiling }) => `${stage.name}: ${printTiling(tiling)}`).join('\n'));
+
+  const summed = inputsFeedingFloatSums(program.pipeline);
+  const manifest: HbmPimManifest = {
+    formatVersion: 1,
+    target: 'hbm-pim',
+    machineName: name,
+    machine,
+    ordering,
+    inputs: pipeline.inputs.map(({ span: _, ...input }) => ({ ...input, feedsFloatSum: summed.has(input.name) })),
+    outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
+    params: pipeline.params.map(({ span: _, ...param }) => param),
+    steps: builder.steps,
+    streamed: streamedBy(builder.plans),
+    bound: lowerBound(builder.plans, machine),
+  };
+  return { manifest, kernels: builder.kernels, hostPrograms: builder.hostPrograms, warnings: idleDirectives(pipeline) };
+}
+
+function idleDirectives({ funcs }: ScheduledPipeline): Diagnostic[] {
+  return funcs.flatMap(({ stages }) =>
+    stages.flatMap((stage): Diagnostic[] => {
+      if (!stage?.staging) return [];
+      const message = '`load_pgsm` does nothing on hbm-pim, which has no scratchpad';
+      return [{ severity: 'warning', message, span: stage.staging.span, help: 'move it into `schedule simb { }`' }];
+    }),
+  );
+}

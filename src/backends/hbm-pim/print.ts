@@ -1,0 +1,31 @@
+/** Stages and tilings as `--emit ir` and a kernel's title show them. */
+import { printShared } from '../../ir/print.js';
+import type { Stage } from './stages.js';
+import type { Tiling } from './tiling.js';
+
+export function printStages(stages: readonly Stage[]): string {
+  const lines = stages.flatMap((stage) => {
+    if (stage.kind === 'host') return `host ${stage.name}`;
+    const [dims, summed] = [stage.dims, stage.summed ?? []].map((vars) =>
+      vars.map(({ name, min, extent }) => `${name} in [${min}, ${min + extent - 1}]`).join(', '),
+    );
+    const { definitions, texts } = printShared(stage.results.map(({ value }) => value));
+    const results = stage.results.map(({ name }, at) => `${name} ${summed ? '+=' : '='} ${texts[at]}`);
+    return [
+      `stage ${stage.name}(${dims})${summed && ` over ${summed}`}`,
+      ...[...definitions, ...results].map((line) => `  ${line}`),
+    ];
+  });
+  return lines.join('\n');
+}
+
+export function printTiling(tiling: Tiling): string {
+  const axes = tiling.map(({ axis, lanes, batch, ways, channels, trips }) => {
+    const factors = Object.entries({ lanes, registers: batch * ways, trips, channels }).filter(
+      ([, count]) => count > 1,
+    );
+    const spread = factors.map(([what, count]) => `${count} ${what}`).join(' x ');
+    return `${axis.dims.map(({ name }) => name).join(', ') || 'the point'} on ${spread || '1 lane'}`;
+  });
+  return axes.join('; ');
+}
