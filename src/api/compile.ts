@@ -4,7 +4,7 @@ import { printPipeline } from '../ir/print.js';
 import { refuse } from '../support/diagnostic.js';
 import { givenParams } from './bindings.js';
 import { type LoadedProgram, loadProgram } from './program.js';
-import { findTarget } from './registry.js';
+import { findTarget, switchWarnings } from './registry.js';
 import type { Build, CompileOptions } from './types.js';
 
 /** Touches no files. Of `inputs` only the shapes count, and `params` become the build's defaults. */
@@ -29,6 +29,6 @@ export async function compileProgram(program: LoadedProgram, options: CompileOpt
   const { manifest, files, warnings } = await target.compile(program, options);
   return {
     files: lazyFiles([[MANIFEST, () => printManifest(manifest, [...files.keys()])], ...files]),
-    warnings: [...program.warnings, ...warnings],
+    warnings: [...program.warnings, ...switchWarnings(target, options), ...warnings],
   };
 }

@@ -7,12 +7,13 @@ import type { Result } from './types.js';
 export interface Job<Report> {
   readonly outputs: Interface['outputs'];
   readonly warnings: readonly Diagnostic[];
-  execute(): Promise<{ outputs: ReadonlyMap<string, NdArray>; report: Report }>;
+  /** Its `warnings` are those that only running shows. */
+  execute(): Promise<{ outputs: ReadonlyMap<string, NdArray>; report: Report; warnings?: readonly Diagnostic[] }>;
 }
 
 export async function perform<Report>(job: Job<Report>): Promise<Result<Report>> {
-  const { outputs, report } = await job.execute();
-  return { outputs: Object.fromEntries(outputs), report, warnings: job.warnings };
+  const { outputs, report, warnings = [] } = await job.execute();
+  return { outputs: Object.fromEntries(outputs), report, warnings: [...job.warnings, ...warnings] };
 }
 
 export class Stopwatch {

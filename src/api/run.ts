@@ -5,7 +5,7 @@ import { compileProgram } from './compile.js';
 import { prepareEvaluation } from './evaluate.js';
 import { type Job, perform, Stopwatch } from './job.js';
 import { loadProgram } from './program.js';
-import { findTarget, REFERENCE } from './registry.js';
+import { findTarget, REFERENCE, switchWarnings } from './registry.js';
 import { openBuild, prepareSimulation } from './simulate.js';
 import type { Result, RunOptions } from './types.js';
 
@@ -21,7 +21,8 @@ export async function prepareRun(source: string, options: RunOptions): Promise<J
     if (options.machine !== undefined || Object.keys(options.set ?? {}).length > 0) {
       refuse('the reference evaluator has no machine to choose or set');
     }
-    return prepareEvaluation(source, options);
+    const job = await prepareEvaluation(source, options);
+    return { ...job, warnings: [...job.warnings, ...switchWarnings({ name: REFERENCE, switches: [] }, options)] };
   }
   if (options.target !== undefined) findTarget(options.target);
   const stopwatch = new Stopwatch();
@@ -32,13 +33,13 @@ export async function prepareRun(source: string, options: RunOptions): Promise<J
   const simulation = prepareSimulation({ ...openBuild(build, {}), params: program.pipeline.params }, options);
 
   const execute = async () => {
-    const { outputs, report } = await simulation.execute();
+    const { outputs, report, warnings } = await simulation.execute();
     const timed = { ...report, wallMs: { ...report.wallMs, compile } };
-    if (options.check === false) return { outputs, report: timed };
+    if (options.check === false) return { outputs, warnings, report: timed };
     stopwatch.lap();
     const onProgress = (fraction: number) => options.onProgress?.('check', fraction);
     const check = checkOutputs({ ...program, ...simulation.bindings, onProgress }, outputs);
-    return { outputs, report: { ...timed, check, wallMs: { ...timed.wallMs, check: stopwatch.lap() } } };
+    return { outputs, warnings, report: { ...timed, check, wallMs: { ...timed.wallMs, check: stopwatch.lap() } } };
   };
   return { outputs: simulation.outputs, warnings: [...build.warnings, ...simulation.warnings], execute };
 }

@@ -3,6 +3,7 @@ import { parseJson } from '../io/json.js';
 import { decodeText } from '../io/text.js';
 import { isJsonObject } from '../isa/format-version.js';
 import { REPORT_VERSION, type Report } from '../report/report.js';
+import { describeOutOfStep } from '../report/text.js';
 import { refuse } from '../support/diagnostic.js';
 import { type Bindings, bind } from './bindings.js';
 import { type Job, perform, Stopwatch } from './job.js';
@@ -68,7 +69,7 @@ export function prepareSimulation(
       wallMs: { compile: 0, load: build.openMs + bindMs + wallMs.load, simulate: wallMs.simulate, check: 0 },
       machineParameters: build.machine,
     };
-    return { outputs, report };
+    return { outputs, report, warnings: describeOutOfStep(report) };
   };
   return { outputs: build.outputs, warnings, bindings, execute };
 }

@@ -34,11 +34,22 @@ export interface Executable extends Interface {
   simulate(bindings: Bindings, onProgress?: (fraction: number) => void, maxSteps?: number): Promise<SimulationResult>;
 }
 
+/** The options that only some targets have: each one's flag, and the value that asks for nothing. */
+export const SWITCHES = {
+  regalloc: { flag: '--regalloc', neutral: undefined },
+  reorder: { flag: '--no-reorder', neutral: true },
+  memoryOrder: { flag: '--no-memory-order', neutral: true },
+  ordering: { flag: '--ordering', neutral: undefined },
+} as const;
+
+export type Switch = keyof typeof SWITCHES;
+
 export interface Target {
   readonly name: string;
   readonly description: string;
   /** The first is the default. */
   readonly presets: readonly Preset[];
+  readonly switches: readonly Switch[];
   listMachine(options: MachineOptions): ParameterListing[];
   compile(program: Program, options: CompileOptions): Promise<Compiled>;
   /** `readText` gives the build's other files. */

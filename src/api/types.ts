@@ -1,5 +1,6 @@
 /** What the API takes and gives. Options mirror the flags of the command line. */
 import type { Files } from '../io/lazy-files.js';
+import type { Ordering } from '../isa/hbm-pim/program.js';
 import type { Setting } from '../isa/parameters.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
@@ -34,6 +35,8 @@ export interface CompileOptions extends SourceOptions, MachineOptions {
   readonly regalloc?: 'min' | 'max';
   readonly reorder?: boolean;
   readonly memoryOrder?: boolean;
+  /** How HBM-PIM keeps its commands in order; `orderlight` by default. */
+  readonly ordering?: Ordering;
   /** Runs the compiler's checkers between its passes. */
   readonly verify?: boolean;
   /** Called after each pass. `print` gives the IR as it then stands. */
@@ -41,14 +44,14 @@ export interface CompileOptions extends SourceOptions, MachineOptions {
 }
 
 export interface ExecutionOptions extends DataOptions {
-  /** For the random data of unbound inputs; 0 by default. */
+  /** For the random data of unbound inputs, and HBM-PIM's reordering; 0 by default. */
   readonly seed?: number;
   /** Told how much of a phase is done, from 0 to 1. */
   readonly onProgress?: (phase: Phase, fraction: number) => void;
 }
 
 export interface SimulateOptions extends ExecutionOptions, MachineOptions {
-  /** The most instructions that a core may run between two barriers before it counts as a runaway. */
+  /** The most instructions that a core may run between two barriers before it counts as a runaway; on HBM-PIM, the most commands of a kernel. */
   readonly maxSteps?: number;
 }
 

@@ -75,7 +75,8 @@ async function finish(
     taken.add(real);
   }
 
-  const { outputs, report } = await job.execute().finally(progress?.stop);
+  const { outputs, report, warnings = [] } = await job.execute().finally(progress?.stop);
+  printDiagnostics(terminal, warnings);
   const mismatch = report.check.status === 'failed' ? report.check.mismatch : undefined;
   if (mismatch) {
     const help = destinations.length > 0 ? 'no output was written; `--no-check` writes them as they are' : undefined;

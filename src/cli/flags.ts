@@ -1,5 +1,6 @@
 /** The flags, by the groups in which commands take them. */
 import { InvalidArgumentError, Option } from 'commander';
+import { ORDERINGS, type Ordering } from '../isa/hbm-pim/program.js';
 
 /** The name is `''` where the flag gave none. */
 export type Named<Value = string> = readonly [name: string, value: Value];
@@ -16,6 +17,7 @@ export interface Flags {
   readonly regalloc?: 'min' | 'max';
   readonly reorder?: boolean;
   readonly memoryOrder?: boolean;
+  readonly ordering?: Ordering;
   readonly verify?: boolean;
   readonly seed?: number;
   readonly maxSteps?: number;
@@ -66,14 +68,18 @@ export const compilerFlags = (): Option[] => [
   new Option('--regalloc <policy>', 'use the fewest or the most registers (default: max)').choices(['min', 'max']),
   new Option('--no-reorder', 'do not reorder instructions'),
   new Option('--no-memory-order', 'do not enforce the order of memory accesses'),
+  new Option('--ordering <kind>', 'how HBM-PIM keeps commands in order (default: orderlight)').choices(ORDERINGS),
   new Option('--verify', "run the compiler's checkers between its passes"),
 ];
 
 export const executionFlags = (): Option[] => [
   repeated('-o, --output <[name=]file>', 'write an Output to a .npy, .csv or image file', namedFile),
-  new Option('--seed <n>', 'for the random data of unbound inputs (default: 0)').argParser(integer),
-  new Option('--max-steps <n>', 'instructions between barriers that make a runaway (default: 200 million)').argParser(
+  new Option('--seed <n>', "for the random data of unbound inputs, and HBM-PIM's reordering (default: 0)").argParser(
     integer,
   ),
+  new Option(
+    '--max-steps <n>',
+    'instructions between barriers that make a runaway (default: 200 million); on HBM-PIM, commands in a kernel (4 million)',
+  ).argParser(integer),
   new Option('--json', 'print the report as JSON'),
 ];

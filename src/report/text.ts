@@ -32,7 +32,7 @@ function describeOutput(name: string, { dtype, shape, data }: NdArray): string {
 }
 
 function machineRows(report: Report): Row[] {
-  const { cycles, bound, instructions, dram, energy, host } = report;
+  const { cycles, bound, instructions, dram, energy, host, plainHbm } = report;
   const onDevice = report.stages.filter(({ placement }) => placement === 'device');
   const times = bound.cycles > 0 ? `; the run takes ${(cycles / bound.cycles).toFixed(2)}× that` : '';
   const extensions = Object.entries(instructions.extensions).filter(([, uses]) => uses > 0);
@@ -41,6 +41,8 @@ function machineRows(report: Report): Row[] {
   return [
     ['time', `${count(cycles)} cycles, ${quantity(report.seconds, 's')}`],
     ['floor', `${count(bound.cycles)} cycles, limited by ${bound.limitedBy}${times}`],
+    ['plain HBM', plainHbm ? `${count(plainHbm.cycles)} cycles; a speed-up of ${plainHbm.speedUp.toFixed(2)}×` : ''],
+    ['ordering', describeOrdering(report)],
     ['stages', onDevice.length > 1 ? shares(onDevice.map((stage) => [stage.name, stage.cycles])) : ''],
     ['instructions', `${count(instructions.total)}, IPC ${instructions.ipc.toFixed(2)}`],
     ['extensions', extensions.map(([name, uses]) => `${name} ${count(uses)}`).join(', ')],
@@ -50,6 +52,27 @@ function machineRows(report: Report): Row[] {
     ['host', `${transfers}, ${count(host.cycles)} cycles beside the time above`],
     ['host work', host.work.join('; ')],
     ['check', describeCheck(report.check)],
+  ];
+}
+
+function describeOrdering({ ordering, outOfStep }: Report): string {
+  if (!ordering) return '';
+  const { kind, primitives, hostWaitCycles } = ordering;
+  const parts = [kind, `${count(primitives)} primitives a channel`];
+  if (hostWaitCycles > 0) parts.push(`the host waits ${hostWaitCycles.toFixed(0)} cycles at a fence`);
+  if (outOfStep?.count) parts.push(`${count(outOfStep.count)} commands out of step`);
+  return parts.join(', ');
+}
+
+export function describeOutOfStep({ outOfStep }: Report): Diagnostic[] {
+  if (!outOfStep?.count) return [];
+  return [
+    {
+      severity: 'warning',
+      message: `reordering put ${count(outOfStep.count)} of a channel's commands out of step with the microkernel`,
+      notes: [{ message: `the first is at ${outOfStep.first}` }],
+      help: 'a `fence` or `orderlight` is missing near it; `--ordering orderlight` inserts them',
+    },
   ];
 }
 

@@ -87,7 +87,7 @@ test.each([
   ['-i', 'a=again.npy', /given twice/],
   ['-m', 'absent.json', /cannot read absent\.json/],
   ['--set', 'dram.tRPP=1', /did you mean/],
-  ['-t', 'hbm-pim', /no target `hbm-pim`/],
+  ['-t', 'hbm', /no target `hbm`/],
 ])('%s %s exits with 1', async (flag, value, message) => {
   const { status, stdout, stderr } = await pimc('run', ...workspace().program, flag, value);
   expect([status, stdout]).toEqual([1, '']);

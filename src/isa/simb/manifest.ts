@@ -3,8 +3,6 @@ import type { ScalarType } from '../../support/scalar-type.js';
 import type { ArraySignature } from '../arrays.js';
 import type { SimbMachine } from './machine.js';
 
-export { outputArrayName } from '../arrays.js';
-
 /** One digit of a tile's position. Each step of it moves on by so many PEs and so many bytes of the bank. */
 export interface Digit {
   readonly count: number;

@@ -111,5 +111,5 @@ test("back-to-back MACs draw a little more power than plain reads, as the paper'
   const { energy, cycles, machine } = runAssembly(text, { set: { 'dram.refresh': false } });
   const price = energyPrices(machine);
   const plain = price.activeCycle + (price.read + price.activate / machine.dram.columns) / machine.dram.tCCDS;
-  expect((energy.joules * 1e12) / cycles / machine.channels / plain).toBeCloseTo(1.1, 1.5);
+  expect((energy.joules * 1e12) / cycles / machine.channels / plain).toBeCloseTo(1.11, 2);
 });

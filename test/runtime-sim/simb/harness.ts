@@ -1,6 +1,7 @@
+import { outputArrayName } from '../../../src/isa/arrays.js';
 import type { Setting } from '../../../src/isa/parameters.js';
 import { peCount, type SimbMachine } from '../../../src/isa/simb/machine.js';
-import { type BufferLayout, outputArrayName, type SimbManifest, type Step } from '../../../src/isa/simb/manifest.js';
+import type { BufferLayout, SimbManifest, Step } from '../../../src/isa/simb/manifest.js';
 import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
 import type { SimulationResult } from '../../../src/runtime-sim/result.js';
 import { type SimbOptions, simulateSimb } from '../../../src/runtime-sim/simb/index.js';

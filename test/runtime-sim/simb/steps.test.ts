@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { type BufferLayout, outputArrayName, type SimbManifest } from '../../../src/isa/simb/manifest.js';
+import { outputArrayName } from '../../../src/isa/arrays.js';
+import type { BufferLayout, SimbManifest } from '../../../src/isa/simb/manifest.js';
 import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
 import { type SimbOptions, simulateSimb } from '../../../src/runtime-sim/simb/index.js';
 import { allocateArray, type NdArray } from '../../../src/support/nd-array.js';
