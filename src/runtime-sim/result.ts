@@ -1,8 +1,10 @@
+import type { LoopSchedule } from '../isa/amc/manifest.js';
 import type { NdArray } from '../support/nd-array.js';
 
 /**
  * What any target's simulator gives back. Times are those of the whole machine; counts of work are summed over its
- * units (SIMB's vaults, HBM-PIM's channels), so an instruction that 128 vaults run counts 128 times, whatever the number of PEs.
+ * units (SIMB's vaults, HBM-PIM's channels, AMC's lanes), so an instruction that 128 vaults run counts 128 times,
+ * whatever the number of PEs.
  */
 export interface SimulationResult {
   /** By the program's own names. */
@@ -50,6 +52,10 @@ export interface SimulationResult {
   readonly outOfStep?: { readonly count: number; readonly first: string | null };
   /** HBM-PIM only. The same operands and results streamed through the same memory with no units. */
   readonly plainHbm?: { readonly cycles: number; readonly speedUp: number };
+  /** AMC only. Flops retired a cycle a lane of the machine, over the 8 that a lane can. */
+  readonly flopEfficiency?: number;
+  /** AMC only. What the scheduler made of each innermost loop. */
+  readonly loops?: readonly LoopSchedule[];
   /** Real time. `load` is assembling, allocating, placing and collecting; `simulate` is all execution and timing. */
   readonly wallMs: { readonly load: number; readonly simulate: number };
 }
