@@ -32,7 +32,7 @@ export async function buildWasm() {
   const writeTable = async (header) =>
     writeWhole(generatedTable, header + tableSource(await importTypeScript(instructionTable)));
   await buildEngine('simb', [instructionTable, join(simb, 'protocol.ts'), ...sourcesIn(dram)], writeTable);
-  await buildEngine('hbm-pim', []);
+  await buildEngine('hbm-pim', [join(simb, 'assembly/dialect.ts'), ...sourcesIn(dram)]);
 }
 
 /** Does nothing if the output was made from the present sources: the target's `assembly` folder, and `imported`. */

@@ -1,12 +1,13 @@
 /** Times one channel, from event to event. The two parities are two banks of one bank group. */
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import { invariant } from '../../support/invariant.js';
+import { Channel } from '../dram/channel.js';
 import { Command } from '../dram/command.js';
 import { CommandTiming } from '../dram/command-timing.js';
 import { BURST, describeChannel } from './dram-setup.js';
 import type { Delivery } from './pipe.js';
 import { Queues } from './queues.js';
-import { EVEN, ODD, type Request } from './requests.js';
+import { EVEN, needs, ODD, type Request } from './requests.js';
 
 const CLOSED = -1;
 const PARITIES = [EVEN, ODD];
@@ -21,7 +22,7 @@ export interface DramCommand {
 
 interface Plan extends DramCommand {
   /** The request that this command completes. */
-  readonly serves?: Request;
+  readonly serves: Request | undefined;
 }
 
 /** Of one channel, in one kernel. */
@@ -42,10 +43,6 @@ export class Timing {
   hostWait = 0;
 }
 
-const isMode = (request: Request): boolean => request.command.kind === 'mode';
-const needs = (request: Request, parity: number): boolean =>
-  request.parity === parity || request.both || isMode(request);
-
 export class Controller {
   /** When the last kernel ended. Refresh keeps its beat from one kernel to the next. */
   end = 0;
@@ -65,7 +62,7 @@ export class Controller {
     private readonly inOrder: boolean,
     private readonly onCommand?: (command: DramCommand) => void,
   ) {
-    this.dram = new CommandTiming(describeChannel(machine, 1, PARITIES.length));
+    this.dram = new CommandTiming(new Channel(describeChannel(machine, 1, PARITIES.length)));
     this.queues = new Queues(machine.controller.queue);
     this.refreshDue = machine.dram.refresh ? machine.dram.tREFI : Infinity;
   }
@@ -114,22 +111,26 @@ export class Controller {
     if (released.length === 0) return undefined;
     const holdsLast = released.length > 1 && this.stragglers.has(released[released.length - 1]);
     const eligible = this.inOrder ? 1 : released.length - Number(holdsLast);
-    const isHit = [false, false];
+    const { openRows } = this;
+    // Sets of bits: the parities with a hit, and the kinds of hit. Of hits of one kind, none can go before the oldest.
+    let hitParities = 0;
+    let hitKinds = 0;
     let best: Plan | undefined;
     for (let at = 0; at < eligible; at++) {
       const request = released[at];
-      const { parity: bank, row, both } = request;
-      if (isMode(request) || this.openRows[bank] !== row || (both && this.openRows[1 - bank] !== row)) continue;
-      const command = request.isWrite ? Command.Write : Command.Read;
+      const { parity: bank, row, both, isWrite } = request;
+      const kind = 1 << (bank + (both ? 2 : 0) + (isWrite ? 4 : 0));
+      if (hitKinds & kind || request.isMode || openRows[bank] !== row || (both && openRows[1 - bank] !== row)) continue;
+      const command = isWrite ? Command.Write : Command.Read;
       const cycle = Math.max(this.earliest(command, bank), both ? this.earliest(command, 1 - bank) : 0);
-      isHit[bank] = true;
-      isHit[1 - bank] ||= both;
+      hitKinds |= kind;
+      hitParities |= both ? 3 : 1 << bank;
       if (!best || cycle < best.cycle) best = { command, bank, row, cycle, serves: request };
     }
-    if (isMode(released[0])) return best ?? this.planMode(released[0]);
-    for (const parity of PARITIES) {
-      const wanted = isHit[parity] ? undefined : this.nextFor(parity, eligible);
-      if (!wanted || isMode(wanted) || wanted.row === this.openRows[parity]) continue;
+    if (released[0].isMode) return best ?? this.planMode(released[0]);
+    for (let parity = EVEN; parity <= ODD; parity++) {
+      const wanted = hitParities & (1 << parity) ? undefined : this.nextFor(parity, eligible);
+      if (!wanted || wanted.isMode || wanted.row === this.openRows[parity]) continue;
       const plan = this.planRow(parity, wanted.row);
       if (!best || plan.cycle < best.cycle) best = plan;
     }
@@ -137,11 +138,11 @@ export class Controller {
   }
 
   private nextFor(parity: number, eligible: number): Request | undefined {
-    const { queues } = this;
-    const test = (request: Request): boolean => needs(request, parity);
-    const at = queues.released.findIndex(test);
-    if (!this.machine.controller.opensAhead) return at < eligible ? queues.released[at] : undefined;
-    return at >= 0 ? queues.released[at] : queues.oldestHeld(test);
+    const { released } = this.queues;
+    const { opensAhead } = this.machine.controller;
+    const seen = opensAhead ? released.length : eligible;
+    for (let at = 0; at < seen; at++) if (needs(released[at], parity)) return released[at];
+    return opensAhead ? this.queues.oldestHeld(parity) : undefined;
   }
 
   /** All rows close; then the reserved one opens and closes. */
@@ -155,7 +156,7 @@ export class Controller {
   private planRow(bank: number, row: number): Plan {
     const open = this.openRows[bank];
     const command = open === CLOSED ? Command.Activate : Command.Precharge;
-    return { command, bank, row: open === CLOSED ? row : open, cycle: this.earliest(command, bank) };
+    return { command, bank, row: open === CLOSED ? row : open, cycle: this.earliest(command, bank), serves: undefined };
   }
 
   private earliest(command: Command, bank: number): number {
@@ -165,10 +166,10 @@ export class Controller {
   private issue(plan: Plan): void {
     const { serves, cycle } = plan;
     this.now = cycle;
-    if (serves && !isMode(serves)) this.access(plan, serves);
+    if (serves && !serves.isMode) this.access(plan, serves);
     this.record(plan);
     if (!serves) return;
-    if (isMode(serves)) {
+    if (serves.isMode) {
       this.book('Mode', cycle + 1);
       this.timing.modeChanges++;
       this.timing.activates--;
@@ -179,20 +180,25 @@ export class Controller {
 
   private access({ command, bank, cycle }: Plan, { both, isWrite }: Request): void {
     const { dram } = this.machine;
-    const banks = both ? PARITIES : [bank];
-    const waitedForRow = banks.some((parity) => this.dram.earliestInBank(command, parity) >= cycle);
+    const other = both ? 1 - bank : bank;
+    const waitedForRow =
+      Math.max(this.dram.earliestInBank(command, bank), this.dram.earliestInBank(command, other)) >= cycle;
     this.book(waitedForRow ? 'Row' : 'Turnaround', cycle);
     this.booked = cycle + dram.tCCDL;
     this.end = Math.max(this.end, cycle + (isWrite ? dram.tCWL : dram.tCL) + BURST);
-    for (const parity of banks) {
-      this.timing.columns++;
-      if (this.isFresh[parity]) this.timing.rowMisses++;
-      this.isFresh[parity] = false;
-    }
-    if (both) this.dram.record(command, 1 - bank, cycle);
+    this.countColumn(bank);
+    if (!both) return;
+    this.countColumn(other);
+    this.dram.record(command, other, cycle);
   }
 
-  private record({ command, bank, row, cycle }: DramCommand): void {
+  private countColumn(parity: number): void {
+    this.timing.columns++;
+    if (this.isFresh[parity]) this.timing.rowMisses++;
+    this.isFresh[parity] = false;
+  }
+
+  private record({ command, bank, row, cycle }: Plan): void {
     this.dram.record(command, bank, cycle);
     this.onCommand?.({ command, bank, row, cycle });
     if (command === Command.Precharge) this.openRows[bank] = CLOSED;
@@ -207,7 +213,7 @@ export class Controller {
     this.now = Math.max(this.now, this.refreshDue);
     for (const parity of PARITIES) if (this.openRows[parity] !== CLOSED) this.record(this.planRow(parity, CLOSED));
     const cycle = this.earliest(Command.Refresh, EVEN);
-    this.record({ command: Command.Refresh, bank: EVEN, row: 0, cycle });
+    this.record({ command: Command.Refresh, bank: EVEN, row: 0, cycle, serves: undefined });
     this.book('Refresh', cycle + dram.tRFC);
     this.timing.refreshes++;
     this.refreshDue += dram.tREFI;

@@ -6,13 +6,14 @@ import { assembleKernel } from '../../isa/hbm-pim/assemble.js';
 import { LANES, VECTOR_BYTES } from '../../isa/hbm-pim/instructions.js';
 import { dataAddresses } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest, Layout, Step } from '../../isa/hbm-pim/manifest.js';
-import type { Kernel, Parity } from '../../isa/hbm-pim/program.js';
+import type { Kernel } from '../../isa/hbm-pim/program.js';
 import { refuse } from '../../support/diagnostic.js';
 import { present } from '../../support/invariant.js';
 import { allocateArray } from '../../support/nd-array.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import type { SimulationResult } from '../result.js';
 import { kernelSource, Session, type SessionOptions } from '../session.js';
+import { Banks } from './banks.js';
 import { Controller, type DramCommand } from './controller.js';
 import { Memory } from './memory.js';
 import { reorder, seededRandom } from './pipe.js';
@@ -21,10 +22,11 @@ import { DEFAULT_MAX_COMMANDS, EVEN, ODD, type Request, unroll } from './request
 import { Sequencer } from './sequencer.js';
 import { StepCheck } from './step-check.js';
 import { Tally } from './tally.js';
-import { type Places, transfer } from './transfer.js';
+import { transfer } from './transfer.js';
 import { Units } from './units.js';
 
 const LARGEST_FEED = 2 ** 30;
+const PARITY = { even: EVEN, odd: ODD };
 
 export interface HbmPimOptions extends SessionOptions {
   /** For the pipe's reordering; 0 by default. */
@@ -49,6 +51,7 @@ class Simulation {
   private readonly kernels = new Map<string, Kernel>();
   private readonly feeds = new Map<string, Uint16Array>();
   private readonly memory: Memory;
+  private readonly banks: Banks;
   private readonly units: Units;
   private readonly controller: Controller;
   private readonly tally: Tally;
@@ -72,7 +75,8 @@ class Simulation {
     }
     const params = new Map(manifest.params.map((param) => [param.name, this.session.paramValue(param)]));
     this.memory = new Memory(Math.min(channels, machine.channels), machine.units);
-    this.units = new Units(this.memory, machine.grfEntries, { feeds: this.feeds, params });
+    this.banks = new Banks(this.memory, dataAddresses(machine));
+    this.units = new Units(this.memory, this.banks, machine.grfEntries, { feeds: this.feeds, params });
     this.controller = new Controller(machine, ordering === 'in-order', options.onDramCommand);
     this.tally = new Tally(machine);
     this.random = seededRandom(options.seed ?? 0);
@@ -101,13 +105,13 @@ class Simulation {
     const { host, arrays } = session;
     switch (step.kind) {
       case 'place':
-        host.bytesIn += transfer(step.layout, this.dataOf(step.layout), this.banks(step.parity), 'in') * bytesOf('f16');
+        host.bytesIn += this.banks.place(step.layout, this.dataOf(step.layout), PARITY[step.parity]) * bytesOf('f16');
         return;
       case 'collect':
         if (!arrays.has(step.layout.array))
           arrays.set(step.layout.array, allocateArray('f16', step.extents.toReversed()));
         host.bytesOut +=
-          transfer(step.layout, this.dataOf(step.layout), this.banks(step.parity), 'out') * bytesOf('f16');
+          this.banks.collect(step.layout, this.dataOf(step.layout), PARITY[step.parity]) * bytesOf('f16');
         return;
       case 'feed':
         this.lineUp(step);
@@ -162,17 +166,6 @@ class Simulation {
       'in',
     );
     this.feeds.set(name, feed);
-  }
-
-  private banks(parity: Parity): Places {
-    const { memory } = this;
-    return {
-      lanes: memory.units * LANES,
-      channels: memory.channels,
-      addresses: dataAddresses(this.manifest.machine),
-      start: (address) => memory.bank(parity === 'even' ? EVEN : ODD, address) / bytesOf('f16'),
-      halves: () => memory.halves,
-    };
   }
 
   private dataOf({ array }: Layout): Uint16Array {

@@ -1,65 +1,67 @@
 /**
  * The engine's memory. A slab holds one vector of every unit of every channel in use, so an instruction is one sweep
- * over slabs. Each address of the banks gets its slab when it is first touched.
+ * over slabs.
  */
 import { VECTOR_BYTES } from '../../isa/hbm-pim/instructions.js';
 import { refuse } from '../../support/diagnostic.js';
-import { ENGINE_BASE64 } from './engine.generated.js';
+import { instantiateEngine } from './engine.js';
 
 const PAGE_BYTES = 1 << 16;
 const MOST_PAGES = (1 << 16) - 1;
 /** Between slabs, so that the same lane of many does not fall in one set of the cache. */
 const STAGGER_BYTES = 64;
 
-/** The exports of assembly/index.ts. */
-interface Engine {
-  readonly memory: WebAssembly.Memory;
-  add(to: number, a: number, b: number, bytes: number): void;
-  multiply(to: number, a: number, b: number, bytes: number): void;
-  multiplyAdd(to: number, a: number, b: number, addend: number, bytes: number): void;
-  relu(to: number, from: number, bytes: number): void;
-  spread(to: number, from: number, lane: number, channels: number, units: number): void;
-}
-
-let compiled: WebAssembly.Module | undefined;
+/** The largest tile that is transposed at once, and the distance between its rows, staggered likewise. In elements. */
+export const STAGING = { rows: 128, columns: 1024, pitch: 1024 + STAGGER_BYTES / 2 };
 
 export class Memory {
-  readonly engine: Engine;
+  readonly engine = instantiateEngine();
   /** All of it, as f16 bits. Allocating may replace this view. */
-  halves: Uint16Array;
-  private readonly banks = new Map<number, number>();
+  halves = new Uint16Array(this.engine.memory.buffer);
+  readonly slabBytes: number;
+  /** Byte offsets: of a tile, and of a word for each of its columns. */
+  readonly staging: number;
+  readonly columnList: number;
   private top = PAGE_BYTES;
 
   constructor(
     readonly channels: number,
     readonly units: number,
   ) {
-    compiled ??= new WebAssembly.Module(Buffer.from(ENGINE_BASE64, 'base64'));
-    this.engine = new WebAssembly.Instance(compiled).exports as unknown as Engine;
-    this.halves = new Uint16Array(this.engine.memory.buffer);
+    this.slabBytes = channels * units * VECTOR_BYTES;
+    this.staging = this.allocate(2 * STAGING.rows * STAGING.pitch);
+    this.columnList = this.allocate(4 * STAGING.columns);
   }
 
-  /** The byte offset of the slab for this address. */
-  bank(parity: number, address: number): number {
-    const key = address * 2 + parity;
-    const slab = this.banks.get(key) ?? this.allocateSlab();
-    this.banks.set(key, slab);
-    return slab;
-  }
-
+  /** Gives its byte offset. */
   allocateSlab(): number {
-    const slab = this.top;
-    this.top += this.channels * this.units * VECTOR_BYTES + STAGGER_BYTES;
+    return this.allocate(this.slabBytes + STAGGER_BYTES);
+  }
+
+  clearSlab(slab: number): void {
+    this.halves.fill(0, slab / 2, (slab + this.slabBytes) / 2);
+  }
+
+  checkRoomFor(slabs: number): void {
+    checkSize(slabs * (this.slabBytes + STAGGER_BYTES));
+  }
+
+  private allocate(bytes: number): number {
+    const start = this.top;
+    this.top += bytes;
     if (this.top > this.halves.byteLength) this.grow();
-    return slab;
+    return start;
   }
 
   /** By doubling: pages cost nothing until they are touched. */
   private grow(): void {
     const { memory } = this.engine;
-    const needed = Math.ceil(this.top / PAGE_BYTES);
-    if (needed > MOST_PAGES) refuse('the build uses more than the 4 GB of banks that the simulator can hold');
-    memory.grow(Math.min(2 * needed, MOST_PAGES) - memory.buffer.byteLength / PAGE_BYTES);
+    checkSize(this.top);
+    memory.grow(Math.min(2 * Math.ceil(this.top / PAGE_BYTES), MOST_PAGES) - memory.buffer.byteLength / PAGE_BYTES);
     this.halves = new Uint16Array(memory.buffer);
   }
+}
+
+function checkSize(bytes: number): void {
+  if (bytes > MOST_PAGES * PAGE_BYTES) refuse('the build uses more than the 4 GB of banks that the simulator can hold');
 }

@@ -3,17 +3,13 @@
  * which keeps a counter and a flag for the memory group. All-bank commands touch every bank, so a channel is one group.
  */
 import { invariant } from '../../support/invariant.js';
-import type { Request } from './requests.js';
-
-/** The paper's fields, less the channel and the memory group, which here are the same for all. */
-interface Packet {
-  readonly id: 'orderlight';
-  readonly number: number;
-}
+import { needs, type Request } from './requests.js';
 
 interface Entry {
   readonly age: number;
-  readonly item: Request | Packet;
+  /** None for a packet, which has only a number: its channel and memory group are here the same for all. */
+  readonly request: Request | undefined;
+  readonly number: number;
 }
 
 export class Queues {
@@ -21,9 +17,11 @@ export class Queues {
   readonly released: Request[] = [];
   /** Set from a packet's merge until the counter is zero. */
   private flag = false;
-  /** For reads, then writes. A request keeps its slot until it issues. */
-  private readonly waiting: readonly Entry[][] = [[], []];
-  private readonly taken = [0, 0];
+  /** Those not yet released. A request keeps its slot until it issues. */
+  private readonly reads: Entry[] = [];
+  private readonly writes: Entry[] = [];
+  private readSlots = 0;
+  private writeSlots = 0;
   private age = 0;
   private packetsSent = 0;
   private packetsMerged = 0;
@@ -36,49 +34,64 @@ export class Queues {
   }
 
   hasRoom(item: Request | 'orderlight'): boolean {
-    return (item === 'orderlight' ? Math.max(...this.taken) : this.taken[Number(item.isWrite)]) < this.depth;
+    if (typeof item === 'string') return Math.max(this.readSlots, this.writeSlots) < this.depth;
+    return (item.isWrite ? this.writeSlots : this.readSlots) < this.depth;
   }
 
   push(item: Request | 'orderlight'): void {
-    const age = this.age++;
-    const entry: Entry = { age, item: item === 'orderlight' ? { id: item, number: this.packetsSent++ } : item };
-    for (const queue of item === 'orderlight' ? [0, 1] : [Number(item.isWrite)]) {
-      this.waiting[queue].push(entry);
-      this.taken[queue]++;
+    const request = typeof item === 'string' ? undefined : item;
+    const entry: Entry = { age: this.age++, request, number: request ? request.number : this.packetsSent++ };
+    if (!request?.isWrite) {
+      this.reads.push(entry);
+      this.readSlots++;
+    }
+    if (!request || request.isWrite) {
+      this.writes.push(entry);
+      this.writeSlots++;
     }
     this.release();
   }
 
   retire(request: Request): void {
-    this.released.splice(this.released.indexOf(request), 1);
-    this.taken[Number(request.isWrite)]--;
+    const { released } = this;
+    for (let at = released.indexOf(request) + 1; at < released.length; at++) released[at - 1] = released[at];
+    released.pop();
+    if (request.isWrite) this.writeSlots--;
+    else this.readSlots--;
     this.release();
   }
 
-  /** The oldest request behind a packet that passes the test. */
-  oldestHeld(test: (request: Request) => boolean): Request | undefined {
-    const [read, write] = this.waiting.map((queue) => queue.find(({ item }) => !('id' in item) && test(item)));
-    const item = older(read, write)?.item;
-    return item && !('id' in item) ? item : undefined;
+  /** The oldest request behind a packet that needs this parity. */
+  oldestHeld(parity: number): Request | undefined {
+    return older(firstFor(this.reads, parity), firstFor(this.writes, parity))?.request;
   }
 
   private release(): void {
-    const [reads, writes] = this.waiting;
+    const { reads, writes } = this;
     for (;;) {
       if (this.released.length === 0) this.flag = false;
-      const item = this.flag ? undefined : older(reads[0], writes[0])?.item;
-      if (!item) return;
-      if ('id' in item) {
-        invariant(reads.shift() === writes.shift() && item.number === this.packetsMerged++, 'packets merge in order');
-        this.taken[0]--;
-        this.taken[1]--;
-        this.flag = true;
+      const entry = this.flag ? undefined : older(reads.at(0), writes.at(0));
+      if (!entry) return;
+      const { request, number } = entry;
+      if (request) {
+        (request.isWrite ? writes : reads).shift();
+        this.released.push(request);
       } else {
-        (item.isWrite ? writes : reads).shift();
-        this.released.push(item);
+        invariant(reads.shift() === writes.shift() && number === this.packetsMerged++, 'packets merge in order');
+        this.readSlots--;
+        this.writeSlots--;
+        this.flag = true;
       }
     }
   }
+}
+
+function firstFor(queue: readonly Entry[], parity: number): Entry | undefined {
+  for (let at = 0; at < queue.length; at++) {
+    const { request } = queue[at];
+    if (request && needs(request, parity)) return queue[at];
+  }
+  return undefined;
 }
 
 const older = (a?: Entry, b?: Entry): Entry | undefined => (a && b ? (a.age <= b.age ? a : b) : (a ?? b));

@@ -17,6 +17,7 @@ export interface Request {
   readonly command: Extract<Command, { kind: 'RD' | 'WR' | 'set' | 'mode' }>;
   /** Its place in program order. */
   readonly number: number;
+  readonly isMode: boolean;
   readonly isWrite: boolean;
   readonly parity: number;
   readonly both: boolean;
@@ -26,6 +27,10 @@ export interface Request {
   /** Which vector of a feed, or part of a microkernel, it carries. */
   readonly item: number;
 }
+
+/** Whether the request cannot issue without that parity's row buffer. */
+export const needs = (request: Request, parity: number): boolean =>
+  request.parity === parity || request.both || request.isMode;
 
 export type Sent = Request | 'fence' | 'orderlight';
 
@@ -46,7 +51,17 @@ export function unroll(kernel: Kernel, machine: HbmPimMachine, maxCommands: numb
         return;
       case 'mode': {
         const row = rows - RESERVED_ROW[command.mode];
-        sent.push({ command, number: number++, isWrite: false, parity: EVEN, both: false, row, address: 0, item: 0 });
+        sent.push({
+          command,
+          number: number++,
+          isMode: true,
+          isWrite: false,
+          parity: EVEN,
+          both: false,
+          row,
+          address: 0,
+          item: 0,
+        });
         return;
       }
       case 'loop':
@@ -72,6 +87,7 @@ export function unroll(kernel: Kernel, machine: HbmPimMachine, maxCommands: numb
           sent.push({
             command,
             number: number++,
+            isMode: false,
             isWrite: kind !== 'RD',
             parity,
             both,

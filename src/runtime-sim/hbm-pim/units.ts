@@ -2,6 +2,7 @@
 import { type Instruction, isBank, LANES, VECTOR_BYTES } from '../../isa/hbm-pim/instructions.js';
 import { indexField, type Operation } from '../../isa/hbm-pim/operands.js';
 import { encodeF16 } from '../../support/f16.js';
+import type { Banks } from './banks.js';
 import { fault } from './faults.js';
 import type { Memory } from './memory.js';
 import { EVEN, ODD, type Request } from './requests.js';
@@ -25,6 +26,7 @@ export class Units {
 
   constructor(
     private readonly memory: Memory,
+    private readonly banks: Banks,
     private readonly entries: number,
     private readonly payloads: Payloads,
   ) {
@@ -47,7 +49,7 @@ export class Units {
       for (const [lane, slab] of this.registers[register].entries()) this.receive(request, slab, channels, lane);
     } else if (mode === 'AB' && command.data) {
       for (const bank of request.both ? [EVEN, ODD] : [parity])
-        this.receive(request, this.memory.bank(bank, address), channels);
+        this.receive(request, this.banks.write(bank, address), channels);
     }
   }
 
@@ -68,7 +70,10 @@ export class Units {
   private locate(operation: Operation, at: number, request: Request, channels: number): number {
     const { place } = operation.operands[at];
     const { address } = request;
-    if (isBank(place)) return this.memory.bank(place === 'EVEN_BANK' ? EVEN : ODD, address);
+    if (isBank(place)) {
+      const parity = place === 'EVEN_BANK' ? EVEN : ODD;
+      return at === 0 ? this.banks.write(parity, address) : this.banks.read(parity, address);
+    }
     if (place === 'HOST') {
       this.receive(request, this.hostOperand, channels);
       return this.hostOperand;

@@ -1,11 +1,10 @@
 import { expect, test } from 'vitest';
-import type { Layout } from '../../../src/isa/hbm-pim/manifest.js';
 import { seededRandom } from '../../../src/runtime-sim/hbm-pim/pipe.js';
 import { transfer } from '../../../src/runtime-sim/hbm-pim/transfer.js';
-import { productOf, upTo } from '../../../src/support/integers.js';
+import { upTo } from '../../../src/support/integers.js';
 import { digit } from './harness.js';
+import { ADDRESSES, CHANNELS, ELEMENTS, LANES, pairsOf, randomLayout } from './layouts.js';
 
-const [LANES, CHANNELS, ADDRESSES] = [32, 4, 256];
 const placesIn = (halves: Uint16Array) => ({
   lanes: LANES,
   channels: CHANNELS,
@@ -14,53 +13,9 @@ const placesIn = (halves: Uint16Array) => ({
   halves: () => halves,
 });
 
-function randomLayout(random: () => number): Layout {
-  const pick = (...options: number[]): number => options[Math.floor(random() * options.length)];
-  const weights = [1, 1];
-  const moves = [
-    { count: pick(7, 32), lanes: 1 },
-    { count: pick(1, 8), addresses: 1 },
-    { count: pick(3, 4), channels: 1 },
-    { count: pick(2, 13), addresses: 16 },
-  ];
-  const digits = moves.map((move) => {
-    const index = pick(-1, 0, 0, 1, 1);
-    const weight = weights[index] ?? 0;
-    if (index >= 0) weights[index] *= move.count;
-    return digit({ ...move, index, weight });
-  });
-  const indices = weights.map((reach) => {
-    const stride = pick(1, 2, -1);
-    return { limit: Math.max(1, reach + pick(0, 2, -3)), extents: [5, reach], strides: [stride, pick(5 * stride, 3)] };
-  });
-  return { array: 'a', offset: 20000, indices, starts: [pick(0, 1), 0], digits, address: pick(0, 5) };
-}
-
-/** Each place with its element, straight from the definition. */
-function* pairsOf({ digits, indices, starts, offset, address }: Layout): Generator<[place: number, element: number]> {
-  for (let rest of upTo(productOf(digits.map(({ count }) => count)))) {
-    const values = [...starts];
-    let place = address * LANES * CHANNELS;
-    for (const { count, index, weight, lanes, channels, addresses } of digits) {
-      const n = rest % count;
-      rest = (rest - n) / count;
-      if (index >= 0) values[index] += n * weight;
-      place += n * ((addresses * CHANNELS + channels) * LANES + lanes);
-    }
-    if (values.some((value, at) => value >= indices[at].limit)) continue;
-    yield [
-      place,
-      indices.reduce(
-        (sum, { strides }, at) => sum + (values[at] % 5) * strides[0] + Math.floor(values[at] / 5) * strides[1],
-        offset,
-      ),
-    ];
-  }
-}
-
 test('random layouts move what their definition says, and nothing else', () => {
   const random = seededRandom(7);
-  const array = Uint16Array.from({ length: 60000 }, (_, at) => at + 1);
+  const array = Uint16Array.from({ length: ELEMENTS }, (_, at) => at + 1);
   for (const _ of upTo(80)) {
     const layout = randomLayout(random);
     const pairs = [...pairsOf(layout)];
