@@ -3,14 +3,14 @@ import type { Expr } from '../../ir/expr.js';
 import { LANES, type Operand, type Place } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { Step } from '../../isa/hbm-pim/manifest.js';
-import type { Affine, Data } from '../../isa/hbm-pim/program.js';
+import type { Affine, Data, Parity } from '../../isa/hbm-pim/program.js';
 import { upTo } from '../../support/integers.js';
 import { invariant, present } from '../../support/invariant.js';
 import { layoutOf, type Pitches, records } from './layouts.js';
 import type { Mac, PointCode, Reads } from './point-code.js';
 import type { Action, Location } from './select.js';
 import type { DeviceStage } from './stages.js';
-import type { Home, Storage } from './storage.js';
+import { type Home, parityOf, type Storage } from './storage.js';
 import { type Axis, moves, type Spread, type Tiling } from './tiling.js';
 import { type Burst, type ColumnCommand, repeated, type Work, withQuietSets } from './work.js';
 
@@ -29,7 +29,7 @@ export interface Snapshot {
 
 type Feed = Extract<Step, { kind: 'feed' }>;
 
-const bankOf = ({ parity }: Pick<Home, 'parity'>): Place => (parity === 'even' ? 'EVEN_BANK' : 'ODD_BANK');
+const bankOf = (parity: Parity): Place => (parity === 'even' ? 'EVEN_BANK' : 'ODD_BANK');
 
 export class Generator {
   readonly works: readonly Work[];
@@ -90,7 +90,7 @@ export class Generator {
       kind: 'burst',
       instruction: {
         mnemonic: 'MOV',
-        operands: [{ place: bankOf(home) }, source],
+        operands: [{ place: bankOf(home.parity) }, source],
         aligned: source.index === undefined,
       },
       commands: [{ kind: 'WR', parity: home.parity, address: this.addressOf(home, 0), count }],
@@ -117,7 +117,7 @@ export class Generator {
         ? []
         : action.operands.flatMap((at) => (typeof at === 'string' ? [] : this.storage.homeOf(at)));
     // An instruction on registers alone still needs a command; it goes to a row that is open.
-    let open: Pick<Home, 'parity' | 'address' | 'trips'> = actions.flatMap(homesIn)[0] ?? {
+    let open: Omit<Home, 'way'> = actions.flatMap(homesIn)[0] ?? {
       parity: 'even',
       address: 0,
       trips: new Map(),
@@ -129,11 +129,11 @@ export class Generator {
       return upTo(isPerWay ? this.ways : 1).map((way) => {
         const renamed = <T>(at: T): T | 'GRF_B' => (way === 1 && at === 'GRF_A' ? 'GRF_B' : at);
         if (action.mnemonic === 'set') return this.set({ ...action, register: renamed(action.register) }, window);
-        const { mnemonic, relu, span } = action;
-        const operands = action.operands.map((at) => this.operandOf(renamed(at)));
+        const { mnemonic, relu, accumulates, span } = action;
+        const operands = action.operands.map((at) => this.operandOf(renamed(at), way));
         const command: ColumnCommand = {
           kind: typeof action.operands[0] === 'string' ? 'RD' : 'WR',
-          parity: open.parity,
+          parity: parityOf(open, way),
           address: this.addressOf(open, way * this.machine.grfEntries + window.from, window),
           count: window.count,
           ...(homes.length > 1 && { both: true }),
@@ -142,6 +142,7 @@ export class Generator {
           kind: 'burst',
           instruction: { mnemonic, operands, aligned: true, ...(relu && { relu }) },
           commands: [command],
+          accumulates,
           span,
         };
       });
@@ -173,18 +174,19 @@ export class Generator {
           ...(data && { data }),
         }),
       );
-      const operands: Operand[] = [{ place: 'GRF_B' }, { place: bankOf({ parity }) }, source];
+      const operands: Operand[] = [{ place: 'GRF_B' }, { place: bankOf(parity) }, source];
       return {
         kind: 'burst',
         instruction: { mnemonic: 'MAC', operands, aligned: true },
         commands,
+        accumulates: true,
         span: this.stage.span,
       };
     });
   }
 
-  private operandOf(location: Location): Operand {
-    return { place: typeof location === 'string' ? location : bankOf(this.storage.homeOf(location)) };
+  private operandOf(location: Location, way = 0): Operand {
+    return { place: typeof location === 'string' ? location : bankOf(parityOf(this.storage.homeOf(location), way)) };
   }
 
   private set({ register, scalar, span }: Extract<Action, { mnemonic: 'set' }>, window: Window): Work {

@@ -1,4 +1,5 @@
 /** Which commands must keep their order, for the pass that inserts fences and OrderLight packets. */
+import { isBank } from '../../isa/hbm-pim/instructions.js';
 import type { Command, Ordering } from '../../isa/hbm-pim/program.js';
 import { insertBarriers, type Ordered } from '../../passes/insert-barriers.js';
 import { type Burst, type SetCommand, stepsOf } from './work.js';
@@ -26,12 +27,14 @@ const dependsOn = ({ instruction }: Burst, { register }: SetCommand): boolean =>
   register === 'CRF' || register === 'PIM_OP_MODE' || instruction.operands.some(({ place }) => place === register);
 
 /**
- * Whichever command comes next steps the next word. That does no harm if the words are the same, since an aligned
- * instruction takes its registers from the address and a sum may be regrouped; nor if the commands are.
+ * Whichever command comes next steps the next word. That does no harm if both words store, or add to a sum, since an
+ * aligned instruction takes its registers from the address; nor if the commands are the same.
  */
 function areInterchangeable(a: Burst, b: Burst): boolean {
   const isSame = (x: unknown, y: unknown): boolean => JSON.stringify(x) === JSON.stringify(y);
-  if (a.instruction.aligned && isSame(a.instruction, b.instruction)) return true;
+  const commutes = ({ accumulates, instruction }: Burst): boolean =>
+    accumulates || isBank(instruction.operands[0].place);
+  if (a.instruction.aligned && isSame(a.instruction, b.instruction) && commutes(a) && commutes(b)) return true;
   const isFixed = stepsOf(a) === 1 && Object.keys(a.commands[0].address.steps).length === 0;
   return isFixed && isSame(a.commands, b.commands);
 }

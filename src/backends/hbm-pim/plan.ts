@@ -9,6 +9,7 @@ import { refuse } from '../../support/diagnostic.js';
 import { productOf, sumOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import { elementsOf, firstOverlap, type Read, readOf } from './accesses.js';
+import { estimateCycles } from './estimate.js';
 import { Generator } from './generate.js';
 import { isInBank, type PointCode, pointCodeOf, type Reads, usesGrfB } from './point-code.js';
 import { refuseOnDevice } from './refusal.js';
@@ -16,7 +17,6 @@ import type { DeviceStage } from './stages.js';
 import { Steering } from './steering.js';
 import { type FreeFrom, Storage } from './storage.js';
 import { type Axis, axesOf, type Freedom, moves, partialsOf, type Tiling, tilingsOf } from './tiling.js';
-import { estimateCycles } from './work.js';
 
 export interface Target {
   readonly machine: HbmPimMachine;
@@ -125,14 +125,10 @@ function freedomOf(
 /** What each doubling of the host's work may cost in device time. */
 const PRICE = { ofPartials: 0.005, ofCopies: 0.03 };
 
-function costOf({ generated, tiling, reads }: Plan, { machine: { dram, pipe }, ordering }: Target): number {
-  const turn = (dram.tCL + dram.tRTRS + dram.tWTRL) / 2;
+function costOf({ generated, tiling, reads }: Plan, { machine, ordering }: Target): number {
   const all = [...reads.values()];
   const placed = sumOf(all.map((read) => elementsOf(read) * copiesOf(read, tiling)));
   const copies = (placed + 1) / (sumOf(all.map(elementsOf)) + 1);
   const hostShare = PRICE.ofPartials * Math.log2(partialsOf(tiling)) + PRICE.ofCopies * Math.log2(copies);
-  return (
-    estimateCycles(generated.works, { command: dram.tCCDL, turn, group: ordering === 'fence' ? pipe.latency : 0 }) *
-    (1 + hostShare)
-  );
+  return estimateCycles(generated.works, machine, ordering === 'fence' ? machine.pipe.latency : 0) * (1 + hostShare);
 }

@@ -66,7 +66,7 @@ export function pointCodeOf(stage: DeviceStage, reads: Reads, laneAxis: Axis, ma
   }
   const selector = selectorFor([term]);
   const operands: Location[] = ['GRF_B', 'GRF_B', selector.operand(term, 'SRF_A')];
-  return { actions: [...selector.actions, { mnemonic: 'ADD', operands, span: stage.span }] };
+  return { actions: [...selector.actions, { mnemonic: 'ADD', operands, accumulates: true, span: stage.span }] };
 }
 
 /** In the order of their first use. */

@@ -25,7 +25,7 @@ export function printTiling(tiling: Tiling): string {
       ([, count]) => count > 1,
     );
     const spread = factors.map(([what, count]) => `${count} ${what}`).join(' x ');
-    return `${axis.dims.map(({ name }) => name).join(', ') || 'the point'} on ${spread || '1 lane'}`;
+    return `${axis.dims.map(({ name }) => name.replace(/#\d+$/, '')).join(', ') || 'the point'} on ${spread || '1 lane'}`;
   });
   return axes.join('; ');
 }

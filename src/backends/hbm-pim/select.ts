@@ -28,6 +28,7 @@ export type Action =
       readonly mnemonic: 'FILL' | 'MOV' | 'ADD' | 'MUL' | 'MAD';
       readonly operands: readonly Location[];
       readonly relu?: boolean;
+      readonly accumulates?: boolean;
       readonly span: Span;
     };
 

@@ -12,7 +12,12 @@ export const opposite = (parity: Parity): Parity => (parity === 'even' ? 'odd' :
 
 export interface Home extends Pitches {
   readonly parity: Parity;
+  /** Its second way lies in the other parity. */
+  readonly straddles?: boolean;
 }
+
+export const parityOf = ({ parity, straddles }: Pick<Home, 'parity' | 'straddles'>, way: number): Parity =>
+  straddles && way === 1 ? opposite(parity) : parity;
 
 /** The first free address of each parity. */
 export type FreeFrom = Record<Parity, number>;
@@ -73,13 +78,15 @@ export class Storage {
     for (const group of groups) {
       const parity = this.alternate();
       const twins = slots.filter(({ twin }) => twin && group.includes(twin));
+      const straddles =
+        ways === 2 && !hasTwins && groups.length % 2 === 1 && group === groups.at(-1) && group.length === 1;
       const size = width * 2 ** Math.ceil(Math.log2(group.length));
       const { trips, addresses } = records(this.tiling, size, this.isMoved(group[0]));
-      const first = this.take(twins.length > 0 ? ['even', 'odd'] : [parity], addresses);
+      const first = this.take(twins.length > 0 || straddles ? ['even', 'odd'] : [parity], addresses);
       for (const slot of [...group, ...twins]) {
         const address = first + group.indexOf(slot.twin ?? slot) * width;
         const side = slot.twin ? opposite(parity) : parity;
-        this.homes.set(slot, { parity: side, address, batch: 'addresses', way: grfEntries, trips });
+        this.homes.set(slot, { parity: side, straddles, address, batch: 'addresses', way: grfEntries, trips });
       }
     }
   }

@@ -1,20 +1,30 @@
 /** What the host does around a stage's kernel. */
 import { call, type Reduce, type RVar, variable } from '../../ir/expr.js';
 import type { Func, Pipeline } from '../../ir/pipeline.js';
-import type { Step } from '../../isa/hbm-pim/manifest.js';
+import type { Layout, Step } from '../../isa/hbm-pim/manifest.js';
+import type { Parity } from '../../isa/hbm-pim/program.js';
 import { present } from '../../support/invariant.js';
-import { denseAccess } from './accesses.js';
+import { type Access, denseAccess } from './accesses.js';
 import { layoutOf } from './layouts.js';
 import { copiesOf, type Plan } from './plan.js';
 import { slotsOf } from './point-code.js';
 import type { Result } from './stages.js';
-import { partialsOf, type Spread } from './tiling.js';
+import { type Home, parityOf } from './storage.js';
+import { partialsOf, type Spread, type Tiling } from './tiling.js';
+
+function partsOf(access: Access, tiling: Tiling, home: Home): { layout: Layout; parity: Parity }[] {
+  if (!home.straddles) return [{ layout: layoutOf(access, tiling, home), parity: home.parity }];
+  return [0, 1].map((from) => ({
+    layout: layoutOf(access, tiling, home, { from, count: 1 }),
+    parity: parityOf(home, from),
+  }));
+}
 
 export function placements({ code, reads, tiling, storage }: Plan): Step[] {
   const operands = slotsOf(code).flatMap((slot): Step[] => {
     const read = slot.read && reads.get(slot.read);
     const home = storage.homeOf(slot);
-    return read ? [{ kind: 'place', layout: layoutOf(read, tiling, home), parity: home.parity }] : [];
+    return read ? partsOf(read, tiling, home).map((part) => ({ kind: 'place', ...part })) : [];
   });
   const weights = code.mac?.weights;
   const read = weights?.read && reads.get(weights.read);
@@ -43,11 +53,11 @@ export function notesOn({ stage, reads, code, tiling }: Plan, { inputs }: Pipeli
 }
 
 /** Reads an element-wise result into the host's array of this name. */
-export function collectResult({ stage, code, tiling, storage }: Plan, result: Result, array: string): Step {
+export function collectResult({ stage, code, tiling, storage }: Plan, result: Result, array: string): Step[] {
   const slot = slotsOf(code).find((candidate) => candidate.result === result);
   const home = storage.homeOf(present(slot, `the slot of ${result.name}`));
-  const layout = layoutOf(denseAccess(array, stage.dims), tiling, home);
-  return { kind: 'collect', layout, parity: home.parity, extents: stage.dims.map(({ extent }) => extent) };
+  const extents = stage.dims.map(({ extent }) => extent);
+  return partsOf(denseAccess(array, stage.dims), tiling, home).map((part) => ({ kind: 'collect', ...part, extents }));
 }
 
 /** The dimensions of a sum's partial results. With one for each output, they are the sum's own. */

@@ -13,6 +13,8 @@ export interface Burst {
   readonly kind: 'burst';
   readonly instruction: Extract<Instruction, { aligned: boolean }>;
   readonly commands: readonly ColumnCommand[];
+  /** It adds terms to a sum, which may take them in any order. */
+  readonly accumulates?: boolean;
   readonly span: Span;
 }
 
@@ -49,27 +51,4 @@ export function withQuietSets(works: readonly Work[]): Work[] {
     const next = flattened(works.slice(at + 1)).find((later) => later.kind === 'burst');
     return next ? { ...work, parity: opposite(next.commands[0].parity) } : work;
   });
-}
-
-export interface Prices {
-  readonly command: number;
-  /** A change between reading and writing. */
-  readonly turn: number;
-  /** The ordering primitive before a burst. */
-  readonly group: number;
-}
-
-/** Close enough to rank tilings. */
-export function estimateCycles(works: readonly Work[], prices: Prices): number {
-  const writes = (work: Work): boolean =>
-    work.kind === 'set' || (work.kind === 'burst' && work.commands[0].kind === 'WR');
-  return sumOf(
-    works.map((work, at) => {
-      if (work.kind === 'loop') return work.count * estimateCycles(work.body, prices);
-      const turns = writes(work) !== writes(works.at(at - 1) ?? work);
-      return (
-        (work.kind === 'set' ? work.count : stepsOf(work)) * prices.command + prices.group + (turns ? prices.turn : 0)
-      );
-    }),
-  );
 }
