@@ -20,7 +20,9 @@ describe.each([
 
 const EXAMPLES = new URL('../../../examples/', import.meta.url);
 
-test.each(readdirSync(EXAMPLES))('the example %s passes its check under its own schedule', async (file) => {
+const examples = readdirSync(EXAMPLES).filter((file) => file.endsWith('.pim'));
+
+test.each(examples)('the example %s passes its check under its own schedule', async (file) => {
   const { report, warnings } = await run(readFileSync(new URL(file, EXAMPLES), 'utf8'), { defines: { W: 150, H: 94 } });
   expect(['exact', 'within-bound']).toContain(report.check.status);
   expect(warnings).toEqual([]);

@@ -1,7 +1,6 @@
-// The speed of the emitted code and of pimc itself, against their targets. Name benchmarks to run only those.
-import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+// The speed of the emitted SIMB code and of pimc itself, against their targets. Name benchmarks to run only those.
 import { BENCHMARKS, geometricMean, printTable, progress, times, whole } from './benchmarks.mjs';
+import { baselineMs, node, path } from './processes.mjs';
 
 /** Cycles at 8K: the larger of 2 for each compulsory DRAM access, and 1 for each load, store or operation. */
 const FLOORS = { brighten: 8100, shift: 8100, downsample: 7088, upsample: 8606, blur: 16200, stencil_chain: 587250 };
@@ -14,10 +13,6 @@ if (unknown) {
   process.exit(2);
 }
 
-// Reading extra certificates would triple the start-up time of `node -e ""`, and flatter ours.
-const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-const node = (...args) => execFileSync(process.execPath, args, { encoding: 'utf8', env, maxBuffer: 1 << 26 });
-const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const quickestMs = (...args) =>
   Math.min(
     ...Array.from({ length: 5 }, () => {
@@ -28,7 +23,7 @@ const quickestMs = (...args) =>
   );
 
 progress('baseline');
-const baseline = Number(node(path('plain-blur.mjs')));
+const baseline = baselineMs();
 const emptyMs = quickestMs('-e', '');
 const exampleMs = (side) =>
   quickestMs(path('../dist/cli.js'), 'run', path('../examples/blur.pim'), `-DW=${side}`, `-DH=${side}`);
