@@ -17,6 +17,7 @@ import { remember } from '../support/collections.js';
 import { productOf } from '../support/integers.js';
 import { present } from '../support/invariant.js';
 import type { Simplifier } from './simplify.js';
+import { unrollReduction, withOwnNames } from './unroll-reduction.js';
 
 const MOST_UNROLLED_POINTS = 49;
 const MOST_UNROLLED_NODES = 1500;
@@ -66,10 +67,10 @@ class Lowering {
         this.exprs.node({ ...node, args: node.args.map((arg) => lower(arg, inside)) });
       return remember(done, expr, () => {
         if (expr.kind !== 'reduce') return expr.args.length === 0 ? expr : operands(expr, bound);
-        if (this.isShort(expr)) return lower(this.unroll(expr), bound);
+        if (this.isShort(expr)) return lower(unrollReduction(expr, this.exprs), bound);
         ranges ??= variableRanges(func);
         const lifted = !bound && this.mayLift(func, stage, expr) ? this.lift(func, expr, ranges) : undefined;
-        return lifted ?? operands(this.withOwnNames(expr), true);
+        return lifted ?? operands(withOwnNames(expr, ++this.serial, this.exprs), true);
       });
     };
     return (expr) => lower(this.exprs.simplify(expr), false);
@@ -96,22 +97,6 @@ class Lowering {
       for (const { name } of callsIn([producer.value])) reached.add(name);
     }
     return true;
-  }
-
-  private unroll({ op, type, vars, args, span }: Reduce): Expr {
-    const { exprs } = this;
-    let total = exprs.constant(type, identityOf(op, type), span);
-    const points = productOf(vars.map((rvar) => Math.max(0, rvar.extent)));
-    for (let point = 0; point < points; point++) {
-      const bindings = vars.map(({ name, min, extent }, i): [string, Expr] => {
-        const digit = Math.floor(point / productOf(vars.slice(0, i).map((rvar) => rvar.extent))) % extent;
-        return [name, exprs.int(min + digit, span)];
-      });
-      const [term, ...where] = args.map(exprs.substituter(new Map(bindings)));
-      const before = total;
-      total = where.reduce((then, holds) => exprs.op('select', holds, then, before), exprs.op(op, before, term));
-    }
-    return total;
   }
 
   private lift(owner: ScheduledFunc, reduce: Reduce, ranges: ReadonlyMap<string, Interval>): Expr | undefined {
@@ -145,16 +130,5 @@ class Lowering {
       value: exprs.constant(type, identityOf(op, type), span),
       updates: [{ args, value, domain: { vars: reduce.vars, where }, span }],
     };
-  }
-
-  /** Names of its own keep its variables from capturing others when its Func is inlined. */
-  private withOwnNames(reduce: Reduce): Reduce {
-    const suffix = `@${++this.serial}`;
-    const bindings = reduce.vars.map(({ name }): [string, Expr] => [
-      name,
-      this.exprs.variable(name + suffix, reduce.span),
-    ]);
-    const args = reduce.args.map(this.exprs.substituter(new Map(bindings)));
-    return { ...reduce, args, vars: reduce.vars.map((rvar) => ({ ...rvar, name: rvar.name + suffix })) };
   }
 }

@@ -31,3 +31,12 @@ export function evenStep(count: number, most: number, multiple = 1): number {
   for (let step = most; step >= 0.7 * most; step -= multiple) if (count % step === 0) return step;
   return roundUp(Math.ceil(count / Math.ceil(count / most)), multiple);
 }
+
+/** Ways to factor at most `total` among claimants that can each use so many. The last takes all that are left. */
+export function shareOut([most, ...rest]: readonly number[], total: number): number[][] {
+  const all = Math.min(most, total);
+  if (rest.length === 0) return [[all]];
+  return [...divisorsOf(total).filter((count) => count < all), all].flatMap((count) =>
+    shareOut(rest, Math.floor(total / count)).map((others) => [count, ...others]),
+  );
+}

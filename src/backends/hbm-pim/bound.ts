@@ -2,10 +2,10 @@
 import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
+import { pointsIn } from '../../passes/dimensions.js';
 import { sumOf } from '../../support/integers.js';
 import { elementsOf } from './accesses.js';
 import type { Plan } from './plan.js';
-import { pointsIn } from './stages.js';
 
 const ELEMENT_BYTES = 2;
 

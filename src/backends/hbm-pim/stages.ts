@@ -1,12 +1,12 @@
 /** Cuts a pipeline into stages: element-wise ones, sums, and those on the host. The rest is inlined. */
 import { call, type Expr, type Reduce, type RVar } from '../../ir/expr.js';
-import { type Box, extentOf, funcExprs } from '../../ir/pipeline.js';
+import { type Box, funcExprs } from '../../ir/pipeline.js';
 import type { StageSchedule } from '../../ir/schedule.js';
 import type { ScheduledFunc, ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn, freeVariables } from '../../ir/traverse.js';
+import { boxOf, dimsOf, dimsReadBy, pointsIn } from '../../passes/dimensions.js';
 import type { Simplifier } from '../../passes/simplify.js';
 import { remember } from '../../support/collections.js';
-import { productOf } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
 import { closedForm } from './closed-form.js';
 import { refuseOnDevice } from './refusal.js';
@@ -31,10 +31,6 @@ export interface DeviceStage {
 }
 
 export type Stage = DeviceStage | { readonly kind: 'host'; readonly name: string; readonly func: ScheduledFunc };
-
-export const pointsIn = (dims: readonly RVar[]): number => productOf(dims.map(({ extent }) => extent));
-
-export const boxOf = (dims: readonly RVar[]): Box => dims.map(({ min, extent }) => ({ min, max: min + extent - 1 }));
 
 export const arraysReadBy = (stage: Stage): string[] =>
   callsIn(stage.kind === 'host' ? funcExprs(stage.func) : stage.results.map(({ value }) => value)).map(
@@ -72,12 +68,12 @@ class Cutter {
   ) {}
 
   add(func: ScheduledFunc): void {
-    const { name, span, vars, region, placement } = func;
+    const { name, span, vars, placement } = func;
     if (placement?.kind === 'host') {
       this.stages.push({ kind: 'host', name, func });
       return;
     }
-    const dims = vars.map((name, dim) => ({ name, min: region[dim].min, extent: extentOf(region[dim]) }));
+    const dims = dimsOf(func);
     const output = this.pipeline.outputs.find((candidate) => candidate.name === name);
     const isOutput = !!output && dims.every(({ min, extent }, dim) => min === 0 && extent === output.extents[dim]);
     const loops = func.stages.findLast((stage) => stage !== undefined);
@@ -102,18 +98,17 @@ class Cutter {
   /** Inlines Funcs and takes sums out, for an expression that is computed at each point of `dims`. */
   private resolver(dims: readonly RVar[], owner: ScheduledFunc): (expr: Expr) => Expr {
     const done = new Map<Expr, Expr>();
-    const dimsOf = (expr: Expr): RVar[] => dims.filter(({ name }) => freeVariables(expr).has(name));
     const resolve = (expr: Expr): Expr =>
       remember(done, expr, () => {
         if (expr.kind === 'reduce') {
           if (expr.op === 'add' && pointsIn(expr.vars) <= 0) return this.exprs.constant(expr.type, 0, expr.span);
-          return this.addSum(this.freshName(owner), expr, dimsOf(expr), owner, false);
+          return this.addSum(this.freshName(owner), expr, dimsReadBy(expr, dims), owner, false);
         }
         const node = this.exprs.node({ ...expr, args: expr.args.map(resolve) });
         const producer = node.kind === 'call' ? this.inlinable.get(node.name) : undefined;
         if (!producer) return node;
         const isFree = producer.value.kind !== 'op' || callsIn([producer.value]).length === 0;
-        if (!isFree && pointsIn(dims) > MOST_RECOMPUTATION * pointsIn(dimsOf(node))) return node;
+        if (!isFree && pointsIn(dims) > MOST_RECOMPUTATION * pointsIn(dimsReadBy(node, dims))) return node;
         return this.exprs.substituter(new Map(producer.vars.map((name, dim) => [name, node.args[dim]])))(
           producer.value,
         );

@@ -2,10 +2,11 @@
 import type { RVar } from '../../ir/expr.js';
 import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
+import { pointsIn } from '../../passes/dimensions.js';
 import { groupBy } from '../../support/collections.js';
-import { divisorsOf, productOf } from '../../support/integers.js';
+import { productOf, shareOut } from '../../support/integers.js';
 import type { Access } from './accesses.js';
-import { type DeviceStage, pointsIn } from './stages.js';
+import type { DeviceStage } from './stages.js';
 import type { Steering } from './steering.js';
 
 /** Dimensions that move the same operands, and so count as one long one. All those of a sum are one axis. */
@@ -90,20 +91,11 @@ export function tilingsOf(freedom: Freedom, machine: HbmPimMachine, steering: St
   };
 
   const wayAxes = freedom.wayAxes.length > 0 ? freedom.wayAxes : [undefined];
-  return shares(axes.map(mostChannels), machine.channels).flatMap((channels) =>
+  return shareOut(axes.map(mostChannels), machine.channels).flatMap((channels) =>
     freedom.batchAxes.flatMap((batchAxis) =>
       wayAxes.map((wayAxis) =>
         axes.map((axis, at) => spread(axis, channels[at], axis === batchAxis, axis === wayAxis)),
       ),
     ),
-  );
-}
-
-/** Ways to share out the channels. The last axis takes all that are left. */
-function shares([most, ...rest]: readonly number[], channels: number): number[][] {
-  const all = Math.min(most, channels);
-  if (rest.length === 0) return [[all]];
-  return [...divisorsOf(channels).filter((count) => count < all), all].flatMap((count) =>
-    shares(rest, Math.floor(channels / count)).map((others) => [count, ...others]),
   );
 }

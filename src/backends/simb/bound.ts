@@ -1,16 +1,9 @@
-/**
- * A floor on the cycles of an algorithm, whatever its schedule: the larger of the DRAM time to read each input element
- * that is used and write each output once, and of one issue slot for each load, store and operation.
- */
-import type { Expr } from '../../ir/expr.js';
-import { extentOf, type Pipeline, type Regions, updateExprs, volumeOf } from '../../ir/pipeline.js';
-import { definitionsOf, pureDimensions } from '../../ir/scheduled.js';
-import { callsIn } from '../../ir/traverse.js';
+import type { Pipeline, Regions } from '../../ir/pipeline.js';
 import { LANES } from '../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../isa/simb/machine.js';
-import { IntervalAnalysis } from '../../passes/intervals.js';
-import { readsData, type Simplifier } from '../../passes/simplify.js';
-import { productOf, sumOf } from '../../support/integers.js';
+import { compulsoryWork } from '../../passes/compulsory-work.js';
+import type { Simplifier } from '../../passes/simplify.js';
+import { sumOf } from '../../support/integers.js';
 
 export function lowerBound(
   pipeline: Pipeline,
@@ -19,43 +12,9 @@ export function lowerBound(
   machine: SimbMachine,
   exprs: Simplifier,
 ): { cycles: number; limitedBy: string } {
-  // A region is a box around what is read, so a Func that is read sparsely needs fewer points than it has.
-  const demand = new Map(pipeline.outputs.map(({ name, extents }) => [name, productOf(extents)]));
-  const pointsOf = (name: string): number => Math.min(demand.get(name) ?? 0, volumeOf(regions.get(name) ?? []));
-  let operations = 0;
-  const used = new Map<string, number>();
-  for (const func of pipeline.funcs.toReversed()) {
-    const region = regions.get(func.name) ?? [];
-    const share = pointsOf(func.name) / Math.max(1, volumeOf(region));
-    for (const definition of definitionsOf(func)) {
-      const { vars, where } = definition.domain;
-      const roots = updateExprs(definition).map(exprs.simplify);
-      const pure = productOf(pureDimensions(func, definition).map((dim) => extentOf(region[dim])));
-      // A condition may leave out any part of its domain.
-      const points = where.length > 0 ? 0 : share * pure * productOf(vars.map((rvar) => Math.max(0, rvar.extent)));
-      const ranges = new Map([
-        ...func.vars.map((name, dim) => [name, region[dim]] as const),
-        ...vars.map(({ name, min, extent }) => [name, { min, max: min + extent - 1 }] as const),
-      ]);
-      const intervals = new IntervalAnalysis(ranges);
-      const count = countWork(roots, (name, times) => demand.set(name, (demand.get(name) ?? 0) + points * times));
-      if (onHost.has(func.name)) continue;
-      operations += points * count;
-      for (const { name, args } of callsIn(roots)) {
-        const reach = productOf(
-          args.map((index, dim) =>
-            Math.min(extentOf(intervals.of(index)), extentOf(regions.get(name)?.[dim] ?? { min: 0, max: 0 })),
-          ),
-        );
-        used.set(name, Math.max(used.get(name) ?? 0, args.some(readsData) ? 1 : reach));
-      }
-    }
-  }
-
-  const read = pipeline.inputs.map(({ name }) => Math.min(pointsOf(name), used.get(name) ?? 0));
-  const written = pipeline.outputs.map(({ name, extents }) => (onHost.has(name) ? 0 : productOf(extents)));
+  const { operations, traffic } = compulsoryWork(pipeline, regions, onHost, ['add'], exprs);
   const lanes = peCount(machine) * LANES;
-  const accesses = sumOf([...read, ...written]) / lanes;
+  const accesses = sumOf(traffic.map(({ elements }) => elements)) / lanes;
   const floors = {
     dram: accesses * machine.dram.tCCD,
     issue: accesses + operations / lanes,
@@ -63,25 +22,4 @@ export function lowerBound(
   };
   const [limitedBy, cycles] = Object.entries(floors).reduce((most, floor) => (floor[1] > most[1] ? floor : most));
   return { cycles: Math.ceil(cycles), limitedBy };
-}
-
-/** Operations on data for one point. A product that is then added counts with its sum as one `mac`. */
-function countWork(roots: readonly Expr[], onRead: (name: string, times: number) => void): number {
-  const seen = new Set<Expr>();
-  const count = (expr: Expr, times: number, isFused: boolean): number => {
-    if (seen.has(expr) || !readsData(expr)) return 0;
-    seen.add(expr);
-    if (expr.kind === 'call') onRead(expr.name, times);
-    const repeats =
-      expr.kind !== 'reduce'
-        ? 1
-        : expr.args.length > 1
-          ? 0
-          : productOf(expr.vars.map((rvar) => Math.max(0, rvar.extent)));
-    const adds = (expr.kind === 'op' || expr.kind === 'reduce') && expr.op === 'add';
-    const product = adds ? expr.args.findLast((arg) => arg.kind === 'op' && arg.op === 'mul') : undefined;
-    const isFree = isFused || expr.kind === 'call' || (expr.kind === 'op' && expr.op === 'cast');
-    return (isFree ? 0 : times * repeats) + sumOf(expr.args.map((arg) => count(arg, times * repeats, arg === product)));
-  };
-  return sumOf(roots.map((root) => count(root, 1, false)));
 }

@@ -1,0 +1,18 @@
+/** Vars and RVars alike as named ranges. */
+import type { Expr, RVar } from '../ir/expr.js';
+import { type Box, extentOf, type Interval } from '../ir/pipeline.js';
+import type { ScheduledFunc } from '../ir/scheduled.js';
+import { freeVariables } from '../ir/traverse.js';
+import { productOf } from '../support/integers.js';
+
+export const dimsOf = ({ vars, region }: ScheduledFunc): RVar[] =>
+  vars.map((name, dim) => ({ name, min: region[dim].min, extent: extentOf(region[dim]) }));
+
+export const dimsReadBy = (expr: Expr, dims: readonly RVar[]): RVar[] =>
+  dims.filter(({ name }) => freeVariables(expr).has(name));
+
+export const pointsIn = (dims: readonly RVar[]): number => productOf(dims.map(({ extent }) => Math.max(0, extent)));
+
+export const intervalOf = ({ min, extent }: RVar): Interval => ({ min, max: min + extent - 1 });
+
+export const boxOf = (dims: readonly RVar[]): Box => dims.map(intervalOf);
