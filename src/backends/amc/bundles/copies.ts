@@ -1,0 +1,96 @@
+/** Copies that bring each operand within its reader's reach, hoisted out of the loops that do not change it. */
+import { groupBy, remember } from '../../../support/collections.js';
+import {
+  compute,
+  type Operation,
+  operationsOf,
+  type Read,
+  type Region,
+  read,
+  type Virtual,
+  type Virtuals,
+} from './code.js';
+
+interface Scope {
+  readonly written: ReadonlySet<Virtual | undefined>;
+  readonly copies: Map<Virtual, Map<string, Virtual>>;
+  /** The block being rebuilt, or the one before the loop that is. */
+  operations: Operation[];
+}
+
+/** The same operand from a copy on that slice: a scalar, if it is one element. */
+type CopyTo = (operand: Read, slice: number) => Read;
+
+function rewriteReads(whole: Region, virtuals: Virtuals, rewrite: (reader: Operation, copyTo: CopyTo) => Read[]): void {
+  const scopes: Scope[] = [];
+  const forget = (register: Virtual | undefined): void => {
+    if (register) for (const { copies } of scopes) copies.delete(register);
+  };
+  const copyTo: CopyTo = ({ role, register, element }, slice) => {
+    const scope = scopes.findLast(({ written }) => written.has(register)) ?? scopes[0];
+    const known = remember(scope.copies, register, () => new Map<string, Virtual>());
+    const copy = remember(known, `${slice} ${element}`, () => {
+      const made = element === undefined ? virtuals.like(register, slice) : virtuals.scalar(register.type, slice);
+      scope.operations.push(
+        compute(register.file === 'vector' ? 'mov' : 'copy', made, [read('source', register, element)]),
+      );
+      return made;
+    });
+    return read(role, copy);
+  };
+  const visit = (region: Region): void => {
+    const written = new Set(operationsOf(region).map(({ result }) => result));
+    const scope: Scope = { written, copies: new Map(), operations: [] };
+    written.forEach(forget);
+    scopes.push(scope);
+    for (const part of region) {
+      if (part.kind === 'loop') {
+        visit(part.body);
+        continue;
+      }
+      const { operations } = part;
+      part.operations = scope.operations = [];
+      for (const operation of operations) {
+        operation.reads = rewrite(operation, copyTo);
+        scope.operations.push(operation);
+        forget(operation.result);
+      }
+    }
+    scopes.pop();
+  };
+  visit(whole);
+}
+
+/** The vectors whose elements several slices broadcast. Read in place, they would make the slices take turns. */
+function contendedVectors(region: Region): Set<Virtual> {
+  const broadcasts = operationsOf(region).flatMap(({ reads, length, slice }) =>
+    length === 1
+      ? []
+      : reads.flatMap(({ register, element }) => (element === undefined ? [] : { register, element, slice })),
+  );
+  const contended = new Set<Virtual>();
+  for (const [register, all] of groupBy(broadcasts, (broadcast) => broadcast.register)) {
+    const [{ slice, element }] = all;
+    if (all.some((b) => b.slice !== slice) && all.some((b) => b.element !== element)) contended.add(register);
+  }
+  return contended;
+}
+
+/** Copies the scalars and masks of other slices, and the elements that cannot be read in place. */
+export function insertCopies(region: Region, virtuals: Virtuals): void {
+  const contended = contendedVectors(region);
+  rewriteReads(region, virtuals, ({ op, reads, slice, result, length }, copyTo) =>
+    reads.map((operand) => {
+      const { register, element } = operand;
+      if (register.file !== 'vector') {
+        if (register.slice === slice || op === 'copy') return operand;
+        return { ...copyTo(read(operand.role, register), slice), element };
+      }
+      if (element === undefined) return operand;
+      const clashes = reads.some((other) => other.register === register && (other.element ?? -1) < element);
+      return clashes || (length > 1 && (register === result || contended.has(register)))
+        ? copyTo(operand, slice)
+        : operand;
+    }),
+  );
+}

@@ -1,0 +1,51 @@
+/** From the vector IR to bundles: slices, copies, registers and cycles. */
+import type { AmcMachine } from '../../../isa/amc/machine.js';
+import type { Node } from '../vector-ir.js';
+import { assignSlices } from './assign-slices.js';
+import { printRegion, Virtuals } from './code.js';
+import { insertCopies } from './copies.js';
+import { fillBuffer, type ScheduledKernel } from './fill-buffer.js';
+import { assignHomes } from './homes.js';
+import { leaveSsa } from './leave-ssa.js';
+import { fitMasks } from './masks.js';
+import { introducePointers } from './pointers.js';
+import { SpillArea, spillAcrossBlocks } from './spills.js';
+import { modelOf } from './timing.js';
+
+export { TooManyBundles } from './fill-buffer.js';
+
+export interface ScheduleOptions {
+  readonly pipeline: boolean;
+  readonly memoryAware: boolean;
+  /** A lane spills to `spillAddress + lane × spillBytes`. */
+  readonly spillAddress: number;
+  readonly onPass?: (pass: string, print: () => string) => void;
+}
+
+/** What one operation can need at once, and so what each block must have to itself. */
+const OPERAND_REGISTERS = { vector: 4, scalar: 3 };
+
+export function scheduleKernel(nodes: readonly Node[], machine: AmcMachine, options: ScheduleOptions): ScheduledKernel {
+  const virtuals = new Virtuals();
+  const region = leaveSsa(nodes, virtuals);
+  const report = (pass: string): void => options.onPass?.(pass, () => printRegion(region));
+
+  assignSlices(region);
+  report('assign-slices');
+
+  introducePointers(region, virtuals);
+  insertCopies(region, virtuals);
+  fitMasks(region, virtuals, machine.maskRegisters);
+  report('insert-copies');
+
+  const spillPointer = machine.scalarRegisters - 1;
+  const area = SpillArea.at(options.spillAddress, virtuals, spillPointer);
+  const homeless = new Set([
+    ...assignHomes(region, 'vector', machine.vectorRegisters - OPERAND_REGISTERS.vector),
+    ...assignHomes(region, 'scalar', spillPointer - OPERAND_REGISTERS.scalar),
+  ]);
+  spillAcrossBlocks(region, homeless, area, virtuals);
+  report('assign-homes');
+
+  return fillBuffer(region, modelOf(machine, options.memoryAware), area, options.pipeline);
+}

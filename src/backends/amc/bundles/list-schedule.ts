@@ -1,0 +1,131 @@
+/**
+ * Schedules a block and allocates its registers in one pass. Operations are taken in order, and each goes to the
+ * earliest cycle that its operands, a register and the machine allow. Out of registers, the furthest use is spilled.
+ */
+import { cheapest, remember } from '../../../support/collections.js';
+import { roundUp } from '../../../support/integers.js';
+import { invariant, present } from '../../../support/invariant.js';
+import type { Operation, Virtual } from './code.js';
+import { Reservations, templateOf } from './reservations.js';
+import { bankOf, type FreeRegisters, type Issue, type Schedule } from './schedule.js';
+import type { SpillArea } from './spills.js';
+import {
+  durationOf,
+  latencyOf,
+  type Model,
+  orderDistance,
+  overwriteDelay,
+  pipelineDepth,
+  startStep,
+} from './timing.js';
+
+interface Physical {
+  readonly key: number;
+  readonly index: number;
+  tenant: Virtual | undefined;
+  /** The earliest starts of a reader of element 0, and of a writer. */
+  readable: number;
+  writable: number;
+}
+
+export function listSchedule(
+  operations: readonly Operation[],
+  model: Model,
+  free: FreeRegisters,
+  area: SpillArea,
+  pitch: number,
+): Schedule {
+  const table = new Reservations(model.machine.vectorPorts);
+  const issues: Issue[] = [];
+  const ordered: Issue[] = [];
+  const physicals = new Map<number, Physical>();
+  const physical = (value: Virtual, index: number): Physical => {
+    const key = index * 16 + bankOf(value);
+    return remember(physicals, key, () => ({ key, index, tenant: undefined, readable: 0, writable: 0 }));
+  };
+  const pools = new Map<number, Physical[]>();
+  const places = new Map<Virtual, Physical>();
+  const placeOf = (value: Virtual): Physical =>
+    value.home === undefined ? present(places.get(value), 'register') : physical(value, value.home);
+
+  /** The positions of each value's readers that are yet to come, the next one last. */
+  const uses = new Map<Virtual, number[]>();
+  for (let position = operations.length - 1; position >= 0; position--) {
+    for (const { register } of operations[position].reads) remember(uses, register, () => []).push(position);
+  }
+  const nextUse = (value: Virtual | undefined): number => (value && uses.get(value)?.at(-1)) ?? Infinity;
+
+  /** A register for `value`: of those that are free by `time` the last to become so, which leaves the rest to loads. */
+  function claim(value: Virtual, time: number, kept: readonly Physical[]): Physical {
+    const all = remember(pools, bankOf(value), () => free(value.file, value.slice).map((n) => physical(value, n)));
+    const pool = all.filter((register) => !kept.includes(register));
+    invariant(pool.length > 0, `no ${value.file} register for an operand`);
+    const vacant = pool.filter(({ tenant }) => nextUse(tenant) === Infinity);
+    const chosen =
+      vacant.length > 0
+        ? cheapest(vacant, ({ writable }) => (writable <= time ? -writable : writable))
+        : cheapest(pool, ({ tenant }) => -nextUse(tenant));
+    const { tenant } = chosen;
+    if (tenant && vacant.length === 0 && !area.holds(tenant)) issue(area.access('store', tenant), []);
+    if (tenant) places.delete(tenant);
+    chosen.tenant = value;
+    places.set(value, chosen);
+    return chosen;
+  }
+
+  function issue(operation: Operation, kept: readonly Physical[]): void {
+    const { reads, result } = operation;
+    const sources = reads.map(({ register }) => placeOf(register));
+    const template = templateOf(operation, model, (register) => placeOf(register).key);
+    let time = 0;
+    reads.forEach(({ element }, n) => {
+      time = Math.max(time, sources[n].readable + (element ?? 0));
+    });
+    if (operation.address?.order) {
+      for (const earlier of ordered) {
+        const end = earlier.time + earlier.operation.length;
+        if (end > time && orderDistance(earlier.operation, operation, 0) === 0) time = end;
+      }
+    }
+    const step = startStep(operation, pitch);
+    let target: Physical | undefined;
+    if (result) {
+      // A source that is read again in later repeats cannot take the result.
+      const reread = sources.filter((_, n) => overwriteDelay(operation, reads[n]) > 0);
+      target = result.home === undefined ? claim(result, roundUp(time, step), [...kept, ...reread]) : placeOf(result);
+      time = Math.max(time, target.writable);
+    }
+    time = roundUp(time, step);
+    while (!table.fits(template, time)) time += step;
+    table.reserve(template, time);
+
+    reads.forEach((operand, n) => {
+      sources[n].writable = Math.max(sources[n].writable, time + overwriteDelay(operation, operand));
+    });
+    if (target) {
+      target.readable = time + latencyOf(operation, model);
+      target.writable = Math.max(target.writable, time + Math.max(1, pipelineDepth(operation, model.machine)));
+    }
+    const made = { operation, time, result: target && [target.index], reads: sources.map(({ index }) => [index]) };
+    issues.push(made);
+    if (operation.address?.order) ordered.push(made);
+  }
+
+  for (const operation of operations) {
+    const locals = operation.reads.map(({ register }) => register).filter(({ home }) => home === undefined);
+    for (const value of locals) {
+      if (!places.has(value))
+        issue(
+          area.access('load', value),
+          locals.flatMap((other) => places.get(other) ?? []),
+        );
+    }
+    for (const value of locals) uses.get(value)?.pop();
+    issue(operation, []);
+  }
+  const length = issues.reduce(
+    (end, { operation, time }) => Math.max(end, time + durationOf(operation, model.machine)),
+    0,
+  );
+  return { issues, ii: length, length, copies: 1 };
+}

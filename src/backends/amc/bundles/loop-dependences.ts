@@ -1,0 +1,56 @@
+/** The dependences of an innermost loop's body, and the bound that its resources put on the initiation interval. */
+import { REQUEST_BYTES, SLICES } from '../../../isa/amc/instructions.js';
+import { type Dependence, LoopGraph } from '../../../passes/loop-graph.js';
+import { roundUp } from '../../../support/integers.js';
+import type { Operation, Virtual } from './code.js';
+import { latencyOf, type Model, orderDistance, overwriteDelay, requestRate, startStep } from './timing.js';
+
+export function loopGraphOf(operations: readonly Operation[], trips: number, model: Model): LoopGraph {
+  const writers = new Map<Virtual | undefined, number>(operations.map(({ result }, node) => [result, node]));
+  const ordered = operations.flatMap(({ address }, node) => (address?.order ? [node] : []));
+  const edges: Dependence[] = [];
+  operations.forEach((reader, node) => {
+    for (const operand of reader.reads) {
+      const writer = writers.get(operand.register);
+      if (writer === undefined) continue;
+      const latency = latencyOf(operations[writer], model) + (operand.element ?? 0);
+      const distance = writer < node ? 0 : 1;
+      edges.push({ from: writer, to: node, latency, distance });
+      // The body's own values get a new register in each trip; a carried one is overwritten.
+      if (operand.register.home === undefined || writer === node) continue;
+      edges.push({ from: node, to: writer, latency: overwriteDelay(reader, operand), distance: 1 - distance });
+    }
+  });
+  for (const from of ordered) {
+    for (const to of ordered) {
+      if (from === to) continue;
+      const add = (distance: number | undefined): void => {
+        if (distance !== undefined && distance < trips)
+          edges.push({ from, to, latency: operations[from].length, distance });
+      };
+      const distance = orderDistance(operations[from], operations[to], from < to ? 0 : 1);
+      add(distance);
+      if (from < to && distance === undefined) add(orderDistance(operations[from], operations[to], 1));
+    }
+  }
+  return new LoopGraph(operations.length, edges);
+}
+
+/** With a `pitch`, an operation holds its unit until the next start that it could have. */
+export function resourceBound(operations: readonly Operation[], model: Model, pitch = 1): number {
+  const units = new Array<number>(2 * SLICES).fill(0);
+  const reads = new Map<Virtual, Map<number | undefined, number>>();
+  let requests = 0;
+  for (const operation of operations) {
+    const cycles = roundUp(operation.length, startStep(operation, pitch));
+    units[operation.slice + (operation.address ? SLICES : 0)] += cycles;
+    if (model.throttles) requests += (requestRate(operation) * operation.length) / REQUEST_BYTES;
+    // A register that all trips share delivers one element at a time.
+    for (const { register, element } of operation.reads) {
+      if (register.file !== 'vector' || register.home === undefined) continue;
+      reads.set(register, (reads.get(register) ?? new Map()).set(element, cycles));
+    }
+  }
+  const busiest = [...reads.values()].map((byElement) => [...byElement.values()].reduce((a, b) => a + b));
+  return Math.max(1, Math.ceil(requests), ...units, ...busiest);
+}

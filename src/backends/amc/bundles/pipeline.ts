@@ -1,0 +1,107 @@
+/** Software pipelining: the search for the least initiation interval whose schedule fits the registers and the buffer. */
+import { SLICES } from '../../../isa/amc/instructions.js';
+import type { Bundle } from '../../../isa/amc/program.js';
+import type { LoopGraph } from '../../../passes/loop-graph.js';
+import { moduloSchedule } from '../../../passes/modulo-schedule.js';
+import { swingOrder } from '../../../passes/swing-order.js';
+import { cheapest, groupBy, remember } from '../../../support/collections.js';
+import { roundDown, roundUp, upTo } from '../../../support/integers.js';
+import type { Operation } from './code.js';
+import { emitPipelined } from './emit.js';
+import { loopGraphOf, resourceBound } from './loop-dependences.js';
+import { type Reservation, Reservations, templateOf } from './reservations.js';
+import { rotateRegisters } from './rotate-registers.js';
+import { bankOf, type FreeRegisters, type Schedule } from './schedule.js';
+import { CACHE_LATENCY, type Model, pipelineDepth, startStep } from './timing.js';
+
+export interface Body {
+  readonly operations: readonly Operation[];
+  readonly trips: number;
+  readonly counter: number;
+  readonly free: FreeRegisters;
+}
+
+const MOST_INTERVALS = 12;
+/** The share of its bank's free registers that loads under way may hold. */
+const LOADS_SHARE = 0.75;
+
+/** The longest operation; and that with room to change pipelines, whose results would meet on the bus, or for scalars. */
+export function pitchesOf(operations: readonly Operation[], { machine }: Model): number[] {
+  const longest = operations.reduce((most, { length }) => Math.max(most, length), 1);
+  const computes = operations.filter(({ address }) => !address);
+  const isMixed = upTo(SLICES).some((slice) => {
+    const own = computes.filter((operation) => operation.slice === slice);
+    return own.some((operation) => pipelineDepth(operation, machine) !== pipelineDepth(own[0], machine));
+  });
+  const slack = Math.abs(machine.floatLatency - machine.integerLatency);
+  return isMixed && longest > slack ? [longest, longest + slack] : [longest];
+}
+
+/** The load latency, cut to what the registers can hold under way and the trips can fill. */
+function affordableLatency({ operations, trips, free }: Body, ii: number, wanted: number): number {
+  let latency = Math.min(wanted, trips * ii);
+  const loaded = operations.flatMap(({ op, result }) => (op === 'load' && result ? [result] : []));
+  for (const values of groupBy(loaded, bankOf).values()) {
+    const registers = free(values[0].file, values[0].slice).length;
+    latency = Math.min(latency, Math.floor((LOADS_SHARE * registers * ii) / values.length));
+  }
+  return Math.max(1, latency);
+}
+
+/** Nothing, if no schedule within `room` bundles starts trips more often than every `worst` cycles. */
+export function pipelineLoop(
+  body: Body,
+  model: Model,
+  worst: number,
+  room: number,
+): { schedule: Schedule; bundles: Bundle[] } | undefined {
+  const { operations, trips, counter, free } = body;
+  const templates = operations.map((operation) => templateOf(operation, model, ({ id }) => id));
+  const graphs = new Map<number, { graph: LoopGraph; order: number[]; bound: number }>();
+  const analyse = (loadLatency: number) =>
+    remember(graphs, loadLatency, () => {
+      const graph = loopGraphOf(operations, trips, { ...model, loadLatency });
+      // A load that waits for nothing is placed last, just far enough ahead of all its readers.
+      const order = swingOrder(graph, (node) => operations[node].op === 'load' && graph.before[node].length === 0);
+      return { graph, order, bound: graph.recurrenceBound() };
+    });
+
+  function place(ii: number, pitch: number, loadLatency: number): number[] | undefined {
+    const { graph, order } = analyse(loadLatency);
+    const table = new Reservations(model.machine.vectorPorts, ii);
+    const placed: Reservation[] = [];
+    return moduloSchedule(graph, order, ii, {
+      stepOf: (node) => startStep(operations[node], pitch),
+      fits: (node, time) => table.fits(templates[node], time),
+      obstacle: (node, time) => templates.indexOf(table.obstacle(templates[node], time).template),
+      reserve: (node, time) => {
+        placed[node] = table.reserve(templates[node], time);
+      },
+      release: (node) => table.release(placed[node]),
+    });
+  }
+
+  // Each pitch climbs from its own bound. At equal intervals, aligned starts win: they need fewer bundles.
+  const { bound } = analyse(model.loadLatency);
+  const ladders = [...new Set([...pitchesOf(operations, model), 1])].map((pitch) => ({
+    pitch,
+    ii: roundUp(Math.max(bound, resourceBound(operations, model, pitch)), pitch),
+    growth: 1 / 32,
+  }));
+  for (let attempt = 0; attempt < MOST_INTERVALS * ladders.length; attempt++) {
+    const ladder = cheapest(ladders, ({ ii, pitch }) => (pitch === 1 ? ii * 1.03 : ii));
+    const { ii, pitch } = ladder;
+    if (ii >= worst) break;
+    const most = affordableLatency(body, ii, model.loadLatency);
+    for (const latency of most > 4 * CACHE_LATENCY ? [most, roundDown(most * 0.6, CACHE_LATENCY)] : [most]) {
+      const times = place(ii, pitch, latency);
+      if (!times) break;
+      const schedule = rotateRegisters(operations, times, ii, model, free);
+      const bundles = schedule && emitPipelined(schedule, trips, counter, model.machine, room);
+      if (bundles) return { schedule, bundles };
+    }
+    ladder.ii = roundUp(ii * (1 + ladder.growth), pitch);
+    ladder.growth = Math.min(0.5, ladder.growth * (pitch === 1 ? 3 : 1.5));
+  }
+  return undefined;
+}
