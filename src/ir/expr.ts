@@ -11,8 +11,16 @@ export type TranscendentalOp = 'exp' | 'log' | 'pow' | 'sin' | 'cos' | 'tanh';
 /** `and`, `or` and `xor` serve bool too. A float `div` never has a constant divisor. */
 export type BinaryOp = 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'min' | 'max' | 'shl' | 'shr' | 'and' | 'or' | 'xor';
 export type CompareOp = 'eq' | 'ne' | 'lt' | 'le';
-/** `reinterpret` keeps the bits of a 32-bit value; only passes make it. `select` is (condition, then, else). */
-export type Op = UnaryOp | TranscendentalOp | BinaryOp | CompareOp | 'cast' | 'reinterpret' | 'select';
+/**
+ * Only passes make these. `reinterpret` keeps the bits of a 32-bit value. `high` and `low` give the words of an f64 as
+ * i32, and `join` the f64 of a high and a low word.
+ */
+const BIT_OPS = ['reinterpret', 'high', 'low', 'join'] as const;
+export type BitOp = (typeof BIT_OPS)[number];
+/** `select` is (condition, then, else). */
+export type Op = UnaryOp | TranscendentalOp | BinaryOp | CompareOp | BitOp | 'cast' | 'select';
+
+export const isBitOp = (op: string): op is BitOp => BIT_OPS.some((name) => name === op);
 
 export type ReduceOp = 'add' | 'mul' | 'min' | 'max';
 

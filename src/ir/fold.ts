@@ -3,6 +3,8 @@ import { roundToF16 } from '../support/f16.js';
 import { bitsOf, isFloat, isSigned, limitsOf, type ScalarType } from '../support/scalar-type.js';
 import type { Op } from './expr.js';
 
+const WORDS = new DataView(new ArrayBuffer(8));
+
 /** Rounds to a float type, or wraps a whole number into an integer type. */
 export function fitTo(type: ScalarType, value: number): number {
   if (type === 'f64') return value;
@@ -29,6 +31,14 @@ export function foldOperation(op: Op, type: ScalarType, operandType: ScalarType,
       return operandType === 'f32'
         ? fitTo(type, new Int32Array(Float32Array.of(a).buffer)[0])
         : fitTo(type, type === 'f32' ? new Float32Array(Int32Array.of(a).buffer)[0] : a);
+    case 'high':
+    case 'low':
+      WORDS.setFloat64(0, a);
+      return WORDS.getInt32(op === 'high' ? 0 : 4);
+    case 'join':
+      WORDS.setInt32(0, a);
+      WORDS.setInt32(4, b);
+      return WORDS.getFloat64(0);
     case 'select':
       return a ? b : c;
     case 'eq':

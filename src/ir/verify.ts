@@ -110,6 +110,11 @@ function isWellTyped({ op, type, args }: Operation): boolean {
       return args.length === 1;
     case 'reinterpret':
       return args.length === 1 && bitsOf(type) === 32 && bitsOf(operand) === 32;
+    case 'high':
+    case 'low':
+      return type === 'i32' && takes('f64');
+    case 'join':
+      return type === 'f64' && takes('i32', 'i32');
     case 'select':
       return takes('bool', type, type);
     case 'eq':

@@ -1,12 +1,16 @@
 /**
- * Replaces the f32 transcendental functions by straight-line arithmetic, for targets that have no fused multiply-add,
- * wider type or table. Results are within 4 ulp or 1e-6 for every input. A proven range drops the steps that only
- * other inputs need.
+ * Replaces the f32 and f64 transcendental functions by straight-line arithmetic, for targets that have no fused
+ * multiply-add, wider type or table. For every input, results are within 4 ulp, or 1e-6 in f32 and 1e-14 in f64.
+ * A proven range drops the steps that only other inputs need.
  */
 import type { Expr, Op } from '../ir/expr.js';
 import { remember } from '../support/collections.js';
+import type { ScalarType } from '../support/scalar-type.js';
 import { IntervalAnalysis } from './intervals.js';
 import { exp } from './math/exp.js';
+import { exp as exp64, tanh as tanh64 } from './math/f64/exp.js';
+import { log as log64 } from './math/f64/log.js';
+import { cos as cos64, sin as sin64 } from './math/f64/sine.js';
 import { type Argument, Formula } from './math/formula.js';
 import { log } from './math/log.js';
 import { pow } from './math/pow.js';
@@ -14,7 +18,10 @@ import { cos, sin } from './math/sine.js';
 import { tanh } from './math/tanh.js';
 import type { Simplifier } from './simplify.js';
 
-const EXPANSIONS: Partial<Record<Op, (...args: Argument[]) => Formula>> = { exp, log, pow, sin, cos, tanh };
+const EXPANSIONS: Partial<Record<ScalarType, Partial<Record<Op, (...args: Argument[]) => Formula>>>> = {
+  f32: { exp, log, pow, sin, cos, tanh },
+  f64: { exp: exp64, log: log64, pow, sin: sin64, cos: cos64, tanh: tanh64 },
+};
 
 export function expandMath(exprs: Simplifier): (expr: Expr) => Expr {
   const analysis = new IntervalAnalysis(new Map());
@@ -24,7 +31,7 @@ export function expandMath(exprs: Simplifier): (expr: Expr) => Expr {
     remember(originals, expr, () => ({ ...expr, args: expr.args.map(unexpanded) }));
 
   return exprs.rewriter((expr) => {
-    const expand = expr.kind === 'op' && expr.type === 'f32' ? EXPANSIONS[expr.op] : undefined;
+    const expand = expr.kind === 'op' ? EXPANSIONS[expr.type]?.[expr.op] : undefined;
     if (!expand || expr.args.every((arg) => arg.kind === 'const')) return expr;
     const args = expr.args.map((arg) => ({
       value: new Formula(arg, exprs, expr.span),

@@ -208,6 +208,8 @@ export class IntervalAnalysis {
   private operation(expr: Operation): Range {
     const { op, type, args } = expr;
     const [a, b] = args;
+    // Even a range of one value leaves a float's bits open: it may be -0 or NaN.
+    if (op === 'high' || op === 'low') return limitsOf(type);
     if (op === 'mul' && sameExpr(a, b)) return rangeOfSquare(type, this.of(a));
     const range = rangeOfOperation(
       op,

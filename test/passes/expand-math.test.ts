@@ -305,8 +305,8 @@ test('the sequences are no longer than they were designed to be', () => {
 });
 
 test('other types are left alone, and constants are folded', () => {
-  const wide = operation('exp', 'f64', [call('x', 'f64', [], span)], span);
-  expect(expand(wide)).toBe(wide);
+  const narrow = operation('exp', 'f16', [call('x', 'f16', [], span)], span);
+  expect(expand(narrow)).toBe(narrow);
   expect(expand(apply('log', f32(3)))).toMatchObject({ kind: 'const', value: Math.fround(Math.log(3)) });
 });
 

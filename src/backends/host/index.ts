@@ -1,5 +1,6 @@
 /** Compiles one Func, with its updates and inline reductions, to a loop program for the host. */
 import type { Expr, Reduce, RVar } from '../../ir/expr.js';
+import { isBitOp } from '../../ir/expr.js';
 import { guardOrder } from '../../ir/guard-order.js';
 import { extentOf, type Func, funcExprs, isPureDimension, type Pipeline, type Regions } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
@@ -119,7 +120,7 @@ class ProgramWriter {
     else if (expr.kind === 'call') block.body.push({ kind: 'load', to, array: expr.name, at: args });
     else {
       const op = expr.kind === 'op' ? expr.op : expr.mode;
-      invariant(op !== 'reinterpret', 'a host stage is compiled before passes reinterpret anything');
+      invariant(!isBitOp(op), 'a host stage is compiled before passes take floats apart');
       block.body.push({ kind: 'compute', to, op, type: expr.type, operandType: expr.args[0].type, args });
     }
     return to;

@@ -11,7 +11,7 @@ import type { Span } from '../../support/span.js';
 import type { Range } from '../ranges.js';
 import type { Simplifier } from '../simplify.js';
 
-/** An f32 argument of a function, and what is proven of it. */
+/** An argument of a function, and what is proven of it. */
 export interface Argument {
   readonly value: Formula;
   readonly range: Range;
@@ -47,6 +47,8 @@ export class Formula {
   readonly xor = this.binary('xor');
   readonly eq = this.binary('eq', 'bool');
   readonly lt = this.binary('lt', 'bool');
+  /** The f64 with this high word and the given low one. */
+  readonly join = this.binary('join', 'f64');
 
   apply(op: 'abs' | 'neg' | 'round' | 'sqrt'): Formula {
     return this.make(op, this.expr.type, [this]);
@@ -58,6 +60,11 @@ export class Formula {
 
   reinterpret(type: ScalarType): Formula {
     return this.make('reinterpret', type, [this]);
+  }
+
+  /** Of an f64. */
+  word(which: 'high' | 'low'): Formula {
+    return this.make(which, 'i32', [this]);
   }
 
   /** A constant of this formula's type. */

@@ -1,12 +1,46 @@
-/** pow with C's special cases. */
+/** pow with C's special cases, in f32 and f64. */
 import type { Interval } from '../../ir/pipeline.js';
 import { contains, point, type Range } from '../ranges.js';
+import { positivePower as positivePowerF64 } from './f64/positive-power.js';
 import { type Argument, clamped, type Formula, SIGN_BIT } from './formula.js';
 import { isPositiveAndFinite } from './log.js';
 import { positivePower } from './positive-power.js';
 
-/** Even whole numbers that fit an i32, and at which every power of a base other than ±1 is already 0 or infinite. */
-const EXPONENT_LIMITS: Interval = { min: 128 - 2 ** 31, max: 2 ** 31 - 128 };
+/** The steps that depend on the type. */
+interface Format {
+  /** Even whole numbers at which every power of a base other than ±1 is already 0 or infinite. */
+  readonly exponentLimits: Interval;
+  positivePower(base: Argument, exponent: Argument): Formula;
+  /** For a whole y, `signIfOdd` is a word's sign bit or 0. */
+  parityOf(y: Formula): { isWhole: Formula; signIfOdd: Formula };
+  /** Gives a positive `result` the sign of `x` where `mask` is the sign bit. */
+  withSignOf(result: Formula, x: Formula, mask: Formula | number): Formula;
+}
+
+const F32: Format = {
+  // These fit an i32.
+  exponentLimits: { min: 128 - 2 ** 31, max: 2 ** 31 - 128 },
+  positivePower,
+  parityOf(y) {
+    const whole = y.cast('i32');
+    return { isWhole: whole.cast('f32').eq(y), signIfOdd: whole.cast('u32').shl(31) };
+  },
+  withSignOf: (result, x, mask) => result.reinterpret('u32').or(x.reinterpret('u32').and(mask)).reinterpret('f32'),
+};
+
+const F64: Format = {
+  exponentLimits: { min: -(2 ** 64), max: 2 ** 64 },
+  positivePower: positivePowerF64,
+  parityOf(y) {
+    const isWhole = (value: Formula): Formula => value.apply('round').eq(value);
+    const isEven = isWhole(y.mul(0.5));
+    return { isWhole: isWhole(y), signIfOdd: isEven.cast('i32').sub(1).shl(31) };
+  },
+  withSignOf: (result, x, mask) => result.word('high').or(x.word('high').and(mask)).join(result.word('low')),
+};
+
+const formatOf = ({ expr }: Formula): Format => (expr.type === 'f64' ? F64 : F32);
+
 /** Each costs up to an ulp. */
 const MOST_ROUNDINGS = 4;
 
@@ -22,8 +56,9 @@ function constantPower(base: Argument, y: number): Formula {
   const product = repeatedProduct(base, y);
   if (product) return product;
 
+  const { exponentLimits, positivePower, withSignOf } = formatOf(x);
   const size = magnitudeOf(base);
-  const range = clamped(point(y), EXPONENT_LIMITS);
+  const range = clamped(point(y), exponentLimits);
   let result = positivePower(size, { value: x.constant(range.min), range });
   if (!Number.isInteger(range.min)) result = refuseNegative(result, base);
   result = withExtremeBases(result, size, y > 0 ? size.value : x.constant(1).div(size.value));
@@ -32,15 +67,15 @@ function constantPower(base: Argument, y: number): Formula {
 
 function variablePower(base: Argument, exponent: Argument): Formula {
   const x = base.value;
-  const y = exponent.value.clamp(EXPONENT_LIMITS, exponent.range);
+  const { exponentLimits, positivePower, parityOf, withSignOf } = formatOf(x);
+  const y = exponent.value.clamp(exponentLimits, exponent.range);
   const size = magnitudeOf(base);
-  const whole = y.cast('i32');
-  const isWhole = whole.cast('f32').eq(y);
+  const { isWhole, signIfOdd } = parityOf(y);
 
-  const ordinary = positivePower(size, { value: y, range: clamped(exponent.range, EXPONENT_LIMITS) });
+  const ordinary = positivePower(size, { value: y, range: clamped(exponent.range, exponentLimits) });
   let result = refuseNegative(ordinary, base, isWhole);
   result = withExtremeBases(result, size, size.value.sub(1).mul(y).mul(Infinity).max(0));
-  if (base.range.min <= 0) result = result.unless(isWhole, withSignOf(result, x, whole.cast('u32').shl(31)));
+  if (base.range.min <= 0) result = result.unless(isWhole, withSignOf(result, x, signIfOdd));
 
   // These give 1 whatever the other argument is.
   if (!isPositiveAndFinite(size.range) && contains(exponent.range, point(0))) result = result.unless(y.eq(0), 1);
@@ -86,9 +121,4 @@ function refuseNegative(result: Formula, { value: x, range }: Argument, isAllowe
 /** `extreme` where the base is 0, infinite or NaN. */
 function withExtremeBases(result: Formula, { value: size, range }: Argument, extreme: Formula): Formula {
   return isPositiveAndFinite(range) ? result : extreme.unless(size.mul(0.5).lt(size), result);
-}
-
-/** Gives a positive `result` the sign of `x` where `mask` is the sign bit. */
-function withSignOf(result: Formula, x: Formula, mask: Formula | number): Formula {
-  return result.reinterpret('u32').or(x.reinterpret('u32').and(mask)).reinterpret('f32');
 }
