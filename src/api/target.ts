@@ -40,6 +40,8 @@ export const SWITCHES = {
   reorder: { flag: '--no-reorder', neutral: true },
   memoryOrder: { flag: '--no-memory-order', neutral: true },
   ordering: { flag: '--ordering', neutral: undefined },
+  pipeline: { flag: '--no-pipeline', neutral: true },
+  memoryAware: { flag: '--no-memory-aware', neutral: true },
 } as const;
 
 export type Switch = keyof typeof SWITCHES;

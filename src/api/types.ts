@@ -37,6 +37,10 @@ export interface CompileOptions extends SourceOptions, MachineOptions {
   readonly memoryOrder?: boolean;
   /** How HBM-PIM keeps its commands in order; `orderlight` by default. */
   readonly ordering?: Ordering;
+  /** `false` gives AMC's loops a list schedule instead of a software pipeline. */
+  readonly pipeline?: boolean;
+  /** `false` schedules AMC's loads with no regard to the latency of memory. */
+  readonly memoryAware?: boolean;
   /** Runs the compiler's checkers between its passes. */
   readonly verify?: boolean;
   /** Called after each pass. `print` gives the IR as it then stands. */

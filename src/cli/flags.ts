@@ -18,6 +18,8 @@ export interface Flags {
   readonly reorder?: boolean;
   readonly memoryOrder?: boolean;
   readonly ordering?: Ordering;
+  readonly pipeline?: boolean;
+  readonly memoryAware?: boolean;
   readonly verify?: boolean;
   readonly seed?: number;
   readonly maxSteps?: number;
@@ -69,6 +71,8 @@ export const compilerFlags = (): Option[] => [
   new Option('--no-reorder', 'do not reorder instructions'),
   new Option('--no-memory-order', 'do not enforce the order of memory accesses'),
   new Option('--ordering <kind>', 'how HBM-PIM keeps commands in order (default: orderlight)').choices(ORDERINGS),
+  new Option('--no-pipeline', "do not software-pipeline AMC's loops"),
+  new Option('--no-memory-aware', "schedule AMC's loads with no regard to the latency of memory"),
   new Option('--verify', "run the compiler's checkers between its passes"),
 ];
 

@@ -21,9 +21,10 @@ export async function readSource(
   terminal: Terminal,
 ): Promise<{ source: string; options: RunOptions }> {
   const source = readText(file);
-  const { target, regalloc, reorder, memoryOrder, ordering, verify, seed, maxSteps, check } = flags;
+  const { target, regalloc, reorder, memoryOrder, ordering, pipeline, memoryAware, verify, seed, maxSteps, check } =
+    flags;
   const options = {
-    ...{ file, target, regalloc, reorder, memoryOrder, ordering, verify, seed, maxSteps, check },
+    ...{ file, target, regalloc, reorder, memoryOrder, ordering, pipeline, memoryAware, verify, seed, maxSteps, check },
     ...machineOptions(flags),
     defines: Object.fromEntries(flags.define ?? []),
     params: Object.fromEntries(flags.param ?? []),

@@ -32,7 +32,7 @@ function describeOutput(name: string, { dtype, shape, data }: NdArray): string {
 }
 
 function machineRows(report: Report): Row[] {
-  const { cycles, bound, instructions, dram, energy, host, plainHbm } = report;
+  const { cycles, bound, instructions, dram, energy, host, plainHbm, flopEfficiency } = report;
   const onDevice = report.stages.filter(({ placement }) => placement === 'device');
   const times = bound.cycles > 0 ? `; the run takes ${(cycles / bound.cycles).toFixed(2)}× that` : '';
   const extensions = Object.entries(instructions.extensions).filter(([, uses]) => uses > 0);
@@ -44,6 +44,8 @@ function machineRows(report: Report): Row[] {
     ['plain HBM', plainHbm ? `${count(plainHbm.cycles)} cycles; a speed-up of ${plainHbm.speedUp.toFixed(2)}×` : ''],
     ['ordering', describeOrdering(report)],
     ['stages', onDevice.length > 1 ? shares(onDevice.map((stage) => [stage.name, stage.cycles])) : ''],
+    ['flops', flopEfficiency === undefined ? '' : `${percent(flopEfficiency)} of peak`],
+    ...loopRows(report),
     ['instructions', `${count(instructions.total)}, IPC ${instructions.ipc.toFixed(2)}`],
     ['extensions', extensions.map(([name, uses]) => `${name} ${count(uses)}`).join(', ')],
     ['stalls', shares(Object.entries(report.stalls))],
@@ -53,6 +55,24 @@ function machineRows(report: Report): Row[] {
     ['host work', host.work.join('; ')],
     ['check', describeCheck(report.check)],
   ];
+}
+
+/** A loop's own time is not measured, so they are ranked by their kernel's, and within a kernel by one pass. */
+function loopRows({ loops = [], kernels }: Report): Row[] {
+  const cyclesOf = new Map<string, number>();
+  for (const { name, cycles } of kernels) cyclesOf.set(name, (cyclesOf.get(name) ?? 0) + cycles);
+  const longest = loops.toSorted(
+    (a, b) => (cyclesOf.get(b.kernel) ?? 0) - (cyclesOf.get(a.kernel) ?? 0) || b.trips * b.ii - a.trips * a.ii,
+  );
+  const lines = longest
+    .slice(0, SHOWN)
+    .map(({ kernel, loop, ii, resourceBound, recurrenceBound, pipelined, stages }) => {
+      const bounds = `resource bound ${count(resourceBound)}, recurrence bound ${count(recurrenceBound)}`;
+      const shape = pipelined ? `${stages} ${stages === 1 ? 'stage' : 'stages'}` : 'not pipelined';
+      return `${loop} in ${kernel}: II ${count(ii)} (${bounds}), ${shape}`;
+    });
+  if (loops.length > SHOWN) lines.push(`${loops.length - SHOWN} more`);
+  return lines.map((text, at) => [at === 0 ? 'loops' : '', text]);
 }
 
 function describeOrdering({ ordering, outOfStep }: Report): string {
