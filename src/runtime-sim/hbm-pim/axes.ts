@@ -81,9 +81,19 @@ export const without = (axes: readonly Axis[], others: readonly Axis[]): Axis[] 
 
 /** The first axis runs fastest. */
 export function forEachPoint(corner: Point, axes: readonly Axis[], visit: (point: Point) => void): void {
-  const walk = (depth: number, point: Point): void => {
-    if (depth < 0) visit(point);
-    else for (let n = 0; n < axes[depth].count; n++) walk(depth - 1, stepped(point, axes[depth], n));
-  };
-  walk(axes.length - 1, corner);
+  const counters = axes.map(() => 0);
+  let { element, position, address } = corner;
+  for (;;) {
+    visit({ element, position, address });
+    for (let at = 0, carries = true; carries; at++) {
+      if (at === axes.length) return;
+      const axis = axes[at];
+      carries = counters[at] === axis.count - 1;
+      const step = carries ? 1 - axis.count : 1;
+      counters[at] += step;
+      element += step * axis.element;
+      position += step * axis.position;
+      address += step * axis.address;
+    }
+  }
 }

@@ -12,6 +12,7 @@ export interface Engine {
   spread(to: number, from: number, lane: number, channels: number, units: number): void;
   scatter: MoveTile;
   gather: MoveTile;
+  copyColumns(inward: boolean, tile: number, rows: number, columns: number, list: number, position: number): void;
   reserveSettings(length: number): number;
   stream(bankGroups: number, columns: number, reads: number, writes: number): number;
 }

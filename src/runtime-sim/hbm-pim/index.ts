@@ -141,7 +141,8 @@ class Simulation {
       ordering === 'in-order' ? { items: sent, stragglers: new Set() } : reorder(sent, machine.pipe, this.random),
     );
     const sequencer = new Sequencer(kernel, machine.crfWords);
-    for (const [issued, request] of timing.order.entries()) {
+    for (let issued = 0; issued < timing.order.length; issued++) {
+      const request = timing.order[issued];
       const outcome = sequencer.take(request);
       const deviation = check.deviation(request, outcome);
       if (deviation && outOfStep.count++ === 0) outOfStep.first = `${placeOf(request)}: ${deviation}`;
@@ -149,8 +150,7 @@ class Simulation {
       tally.addRequest(request, outcome, kernel.channels);
       onProgress?.(issued / timing.order.length);
     }
-    tally.addInstructions('JUMP', sequencer.jumps * kernel.channels);
-    tally.addTiming(timing, kernel.channels);
+    tally.addKernel(timing, sequencer.jumps, kernel.channels);
     return timing.cycles;
   }
 

@@ -27,8 +27,19 @@ export function reorder(sent: readonly Sent[], pipe: HbmPimMachine['pipe'], rand
     const straggles = group.length > 1 && random() < pipe.stragglers;
     // Half are a group's first request, which is the one that all others overtake.
     const late = straggles ? group.splice(random() < 0.5 ? 0 : Math.floor(random() * group.length), 1) : [];
-    const delayed = group.map((request, at) => ({ request, due: at + random() * pipe.window }));
-    for (const { request } of delayed.sort((a, b) => a.due - b.due)) items.push(request);
+    // An insertion sort, since no request moves further than the window.
+    const first = items.length;
+    const dues: number[] = [];
+    for (let at = 0; at < group.length; at++) {
+      const due = at + random() * pipe.window;
+      let place = at;
+      for (; place > 0 && dues[place - 1] > due; place--) {
+        dues[place] = dues[place - 1];
+        items[first + place] = items[first + place - 1];
+      }
+      dues[place] = due;
+      items[first + place] = group[at];
+    }
     for (const request of late) {
       items.push(request);
       stragglers.add(request);

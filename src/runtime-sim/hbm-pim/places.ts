@@ -8,7 +8,7 @@ export interface Places {
   /** Where in `halves()` an address starts. It may replace that array. */
   start(address: number): number;
   halves(): Uint16Array;
-  /** Given if `halves()` is the engine's, which can then do the transposing. */
+  /** Given if `halves()` is the engine's, which can then do the moving. */
   readonly memory?: Memory;
 }
 

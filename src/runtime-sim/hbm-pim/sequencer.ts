@@ -14,6 +14,8 @@ export interface Word {
   readonly at: number;
   readonly bits: number;
   readonly instruction: Instruction;
+  /** The last command found to suit it. A burst's requests share their command, and so need one check. */
+  suits: Request['command'] | undefined;
 }
 
 export interface Outcome {
@@ -25,7 +27,12 @@ export interface Outcome {
 }
 
 const EXIT: Instruction = { mnemonic: 'EXIT' };
-const wordOf = (at: number, bits: number): Word => ({ at, bits, instruction: decodeInstruction(bits) });
+const wordOf = (at: number, bits: number): Word => ({
+  at,
+  bits,
+  instruction: decodeInstruction(bits),
+  suits: undefined,
+});
 export const describeWord = ({ at, instruction }: Word): string => `word ${at}, \`${printInstruction(instruction)}\``;
 
 export class Sequencer {
@@ -77,7 +84,8 @@ export class Sequencer {
     const { instruction } = word;
     if (instruction.mnemonic !== 'NOP' || !this.spend(instruction.count - 1)) this.at++;
     this.next();
-    const need = 'operands' in instruction ? unmetNeed(instruction, request) : undefined;
+    const need = word.suits !== command && 'operands' in instruction ? unmetNeed(instruction, request) : undefined;
+    if (!need) word.suits = command;
     return { mode, word, problem: need && `${describeWord(word)}, needs ${need}` };
   }
 

@@ -1,10 +1,12 @@
-/** Moves a box whose steps are constant and which is in range: by copying runs, by transposing, or line by line. */
+/** Moves a box whose steps are constant and which is in range: through the engine's staging area, or line by line. */
 import { type Axis, forEachPoint, type Point, stepped, without } from './axes.js';
 import { type Memory, STAGING } from './memory.js';
 import type { Route } from './places.js';
 
 /** Below this, a loop is quicker than a call that copies. */
 const SHORTEST_COPY = 32;
+/** Longer lines repay a call each. */
+const LONGEST_STAGED_LINE = 512;
 /** The engine transposes squares of this side. */
 const SQUARE = 8;
 const SINGLE: Axis = { count: 1, element: 0, position: 0, address: 0 };
@@ -13,11 +15,11 @@ export function moveStrided(route: Route, corner: Point, axes: readonly Axis[]):
   const inSlab = axes.filter(({ address }) => address === 0).sort((a, b) => b.count - a.count);
   const across = inSlab.find(({ position }) => position === 1);
   const { memory } = route.places;
-  if (memory && across && across.element !== 1 && across.count >= SQUARE) {
+  if (memory && across && across.count >= SQUARE) {
     const others = without(axes, [across]);
-    const run = runAlongArray(others);
-    if (lengthOf(run) >= SQUARE) {
-      transpose(route, memory, corner, across, run, without(others, run));
+    const run = runAlongArray(others, across.element === 1 ? across.count : 1);
+    if (lengthOf(run) >= SQUARE && (across.element !== 1 || across.count <= LONGEST_STAGED_LINE)) {
+      moveStaged(route, memory, corner, across, run, without(others, run));
       return;
     }
   }
@@ -39,35 +41,54 @@ function moveLine({ array, places, inward }: Route, point: Point, { count, eleme
 
 const lengthOf = (run: readonly Axis[]): number => run.reduce((length, { count }) => length * count, 1);
 
-/** The axes that together cover consecutive elements, the fastest first. */
-function runAlongArray(axes: readonly Axis[]): Axis[] {
+/** The axes that together cover consecutive pieces of `unit` elements, the fastest first. */
+function runAlongArray(axes: readonly Axis[], unit: number): Axis[] {
   const run: Axis[] = [];
   for (;;) {
     const length = lengthOf(run);
-    const next = length < STAGING.columns && axes.find(({ element }) => element === length);
+    const next = length < mostColumns(unit) && axes.find(({ element }) => element === length * unit);
     if (!next) return run;
     run.push(next);
   }
 }
 
-/** A tile in the staging area has a row for each lane `across`, and a column for each element of the `run`. */
-function transpose(route: Route, memory: Memory, corner: Point, across: Axis, run: Axis[], outer: Axis[]): void {
+const mostColumns = (unit: number): number =>
+  Math.min(STAGING.columns, Math.floor((STAGING.rows * STAGING.columns) / unit));
+
+/** Each step of the `run` is a column, whose lanes lie `across`. In the array they follow on, or must be transposed. */
+function moveStaged(route: Route, memory: Memory, corner: Point, across: Axis, run: Axis[], outer: Axis[]): void {
   const last = run[run.length - 1];
   const inner = run.slice(0, -1);
-  const most = Math.floor(STAGING.columns / lengthOf(inner));
+  const most = Math.floor(mostColumns(run[0].element) / lengthOf(inner));
   const inSlab = outer.filter(({ address }) => address === 0);
+  const move = across.element === 1 ? copyColumns : transposeColumns;
   for (let first = 0; first < last.count; first += most) {
     const columns = [...inner, { ...last, count: Math.min(most, last.count - first) }];
     forEachPoint(stepped(corner, last, first), without(outer, inSlab), (origin) => {
       const width = listColumns(route, memory, origin.address, columns);
-      forEachPoint(origin, inSlab, (point) => {
-        for (let row = 0; row < across.count; row += STAGING.rows) {
-          const rows = Math.min(STAGING.rows, across.count - row);
-          moveTile(route, memory, stepped(point, across, row), across.element, rows, width);
-        }
-      });
+      forEachPoint(origin, inSlab, (point) => move(route, memory, point, across, width));
     });
   }
+}
+
+function copyColumns({ array, inward }: Route, memory: Memory, at: Point, { count }: Axis, width: number): void {
+  const { halves, engine, staging, columnList } = memory;
+  const length = count * width;
+  if (inward) halves.set(array.subarray(at.element, at.element + length), staging / 2);
+  engine.copyColumns(inward, staging, count, width, columnList, at.position);
+  if (!inward) array.set(halves.subarray(staging / 2, staging / 2 + length), at.element);
+}
+
+function transposeColumns(route: Route, memory: Memory, at: Point, across: Axis, width: number): void {
+  for (let row = 0; row < across.count; row += STAGING.rows)
+    moveTile(
+      route,
+      memory,
+      stepped(at, across, row),
+      across.element,
+      Math.min(STAGING.rows, across.count - row),
+      width,
+    );
 }
 
 /** Tells the engine where each column goes, and gives their number. */

@@ -6,7 +6,7 @@ import type { SimulationResult } from '../result.js';
 import type { Timing } from './controller.js';
 import { BURST } from './dram-setup.js';
 import type { Request } from './requests.js';
-import type { Outcome } from './sequencer.js';
+import type { Outcome, Word } from './sequencer.js';
 
 const JOULES_A_PICOJOULE = 1e-12;
 const LANE_OPERATIONS: Partial<Record<Mnemonic, number>> = { ADD: 1, MUL: 1, MAC: 2, MAD: 2 };
@@ -38,6 +38,8 @@ export class Tally {
   private readonly sums = { cycles: 0, reads: 0, writes: 0, operations: 0, activates: 0, columns: 0, rowMisses: 0 };
   /** Of one channel. */
   private readonly one = { cycles: 0, refreshes: 0, fences: 0, packets: 0, hostWait: 0 };
+  /** In the present kernel, over all channels. */
+  private readonly triggered = new Map<Word, number>();
 
   constructor(private readonly machine: HbmPimMachine) {}
 
@@ -45,22 +47,30 @@ export class Tally {
     const hasData = 'data' in command && command.data !== undefined;
     if (hasData) this.sent += channels;
     if (hasData && command.kind === 'WR' && mode === 'AB') this.sums.writes += both ? 2 * channels : channels;
-    if (!word) return;
-    const { instruction } = word;
-    this.addInstructions(instruction.mnemonic, channels);
-    if (!('operands' in instruction)) return;
-    this.sums.operations += (LANE_OPERATIONS[instruction.mnemonic] ?? 0) * channels;
-    for (const [at, { place }] of instruction.operands.entries())
-      if (isBank(place)) this.sums[at === 0 ? 'writes' : 'reads'] += channels;
+    if (word) this.triggered.set(word, (this.triggered.get(word) ?? 0) + channels);
   }
 
-  addInstructions(mnemonic: Mnemonic, count: number): void {
+  /** Call it after the kernel's last request. */
+  addKernel(timing: Timing, jumps: number, channels: number): void {
+    for (const [{ instruction }, count] of this.triggered) {
+      this.addInstructions(instruction.mnemonic, count);
+      if (!('operands' in instruction)) continue;
+      this.sums.operations += (LANE_OPERATIONS[instruction.mnemonic] ?? 0) * count;
+      for (const [at, { place }] of instruction.operands.entries())
+        if (isBank(place)) this.sums[at === 0 ? 'writes' : 'reads'] += count;
+    }
+    this.triggered.clear();
+    this.addInstructions('JUMP', jumps * channels);
+    this.addTiming(timing, channels);
+  }
+
+  private addInstructions(mnemonic: Mnemonic, count: number): void {
     if (count === 0) return;
     addTo(this.byKind, mnemonic, count);
     addTo(this.byCategory, INSTRUCTIONS[mnemonic].format, count);
   }
 
-  addTiming(timing: Timing, channels: number): void {
+  private addTiming(timing: Timing, channels: number): void {
     const { sums, one } = this;
     sums.cycles += timing.cycles * channels;
     sums.activates += (timing.activates * this.machine.units + timing.modeChanges) * channels;

@@ -56,13 +56,16 @@ export class Units {
   private execute(instruction: Instruction, request: Request, channels: number): void {
     if (!('operands' in instruction)) return;
     const { memory } = this;
-    const [to, a, b, c] = instruction.operands.map((_, at) => this.locate(instruction, at, request, channels));
+    const to = this.locate(instruction, 0, request, channels);
+    const a = this.locate(instruction, 1, request, channels);
+    const b = instruction.operands.length > 2 ? this.locate(instruction, 2, request, channels) : a;
     const bytes = channels * memory.units * VECTOR_BYTES;
     const { mnemonic } = instruction;
     if (mnemonic === 'ADD') memory.engine.add(to, a, b, bytes);
     else if (mnemonic === 'MUL') memory.engine.multiply(to, a, b, bytes);
     else if (mnemonic === 'MAC') memory.engine.multiplyAdd(to, a, b, to, bytes);
-    else if (mnemonic === 'MAD') memory.engine.multiplyAdd(to, a, b, c, bytes);
+    else if (mnemonic === 'MAD')
+      memory.engine.multiplyAdd(to, a, b, this.locate(instruction, 3, request, channels), bytes);
     else if (instruction.relu) memory.engine.relu(to, a, bytes);
     else memory.halves.copyWithin(to / 2, a / 2, (a + bytes) / 2);
   }

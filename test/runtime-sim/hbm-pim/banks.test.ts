@@ -114,3 +114,17 @@ test.each([
   banks.collect(layout, back, 0);
   expect(isSame(back, array)).toBe(true);
 });
+
+test.each([8, 21, 144])('lines of %i lanes that follow on in the array move both ways', (lanes) => {
+  const { banks, slabAt } = setUp(2000, 2000, 9);
+  const array = numbered(lanes * 1100);
+  const digits = [digit({ count: lanes, lanes: 1 }), digit({ count: 1100, weight: lanes, addresses: 1 })];
+  const layout = { array: 'a', offset: 0, indices: [whole(array.length)], starts: [0], digits, address: 0 };
+  banks.place(layout, array, 0);
+  const isRight = (line: number): boolean =>
+    slabAt(banks.read(0, line)).every((value, lane) => value === (lane < lanes ? array[line * lanes + lane] : 0));
+  expect(upTo(1100).every(isRight)).toBe(true);
+  const back = new Uint16Array(array.length);
+  banks.collect(layout, back, 0);
+  expect(isSame(back, array)).toBe(true);
+});

@@ -1,4 +1,4 @@
 export { add, multiply, multiplyAdd } from './arithmetic.js';
 export { relu, spread } from './moves.js';
 export { reserveSettings, stream } from './stream.js';
-export { gather, scatter } from './transpose.js';
+export { copyColumns, gather, scatter } from './tiles.js';

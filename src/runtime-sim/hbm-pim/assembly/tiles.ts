@@ -91,3 +91,23 @@ export function scatter(tile: usize, pitch: usize, rows: usize, columns: usize, 
 export function gather(tile: usize, pitch: usize, rows: usize, columns: usize, list: usize, position: usize): void {
   moveTile(false, tile, pitch, rows, columns, list, position);
 }
+
+/** For a tile that is stored column by column. */
+export function copyColumns(
+  inward: bool,
+  tile: usize,
+  rows: usize,
+  columns: usize,
+  list: usize,
+  position: usize,
+): void {
+  const bytes: usize = rows << 1;
+  for (let column: usize = 0; column < columns; column++, tile += bytes) {
+    const inSlab = columnAt(list, column, position);
+    const to = inward ? inSlab : tile;
+    const from = inward ? tile : inSlab;
+    // A column has at least eight lanes, so its last vector may overlap the one before.
+    for (let at: usize = 0; at + 16 < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+    v128.store(to + bytes - 16, v128.load(from + bytes - 16));
+  }
+}
