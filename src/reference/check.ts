@@ -70,7 +70,11 @@ function compare({ name, expected, actual }: Pair, bounds?: OutputBounds): Verdi
   let first: Omit<Mismatch, 'count'> | undefined;
   let [maxAbsError, count, unbounded] = [0, 0, 0];
   const differsFrom = (start: number): number => nextDifference(expected.data, actual.data, start);
-  for (let index = differsFrom(0); index >= 0; index = differsFrom(index + 1)) {
+  for (
+    let index = bytesIn(expected).equals(bytesIn(actual)) ? -1 : differsFrom(0);
+    index >= 0;
+    index = differsFrom(index + 1)
+  ) {
     const want = elementAt(dtype, expected.data, index);
     const got = elementAt(dtype, actual.data, index);
     if (want === got || (Number.isNaN(want) && Number.isNaN(got))) continue;
@@ -99,6 +103,8 @@ function compare({ name, expected, actual }: Pair, bounds?: OutputBounds): Verdi
     ? { status: 'inconclusive', maxAbsError, reason: `\`${name}\` ${doubt}` }
     : { status: 'within-bound', maxAbsError };
 }
+
+const bytesIn = ({ data }: NdArray): Buffer => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 
 function nextDifference(a: NdArray['data'], b: NdArray['data'], start: number): number {
   for (let index = start; index < a.length; index++) if (a[index] !== b[index]) return index;

@@ -16,6 +16,8 @@ export interface InputSignature {
 /** Nonzero elements in a whole array: products of two of them, each at most 3, then add up to less than 2^24. */
 const NONZERO_IN_ARRAY = 2 ** 20;
 
+const PAIRS_IN_PIECE = 4096;
+
 const drawn = new WeakSet<TypedArray>();
 
 /** Drawn data are all finite, which spares the evaluator a pass over them. They never reach a caller who might edit them. */
@@ -42,11 +44,17 @@ function fillUnitInterval({ dtype, data }: NdArray, stream: number): void {
 function fillUnitIntervalF16({ data }: NdArray, stream: number): void {
   const steps = Uint16Array.from({ length: 2 ** 11 }, (_, step) => encodeF16(step / 2 ** 11));
   const pairs = new Int32Array(data.buffer, 0, data.length >> 1);
-  for (let i = 0; i < pairs.length; i++) {
+  // In pieces, so that the engine compiles the loop as a function of its own.
+  for (let start = 0; start < pairs.length; start += PAIRS_IN_PIECE)
+    fillPairs(pairs, start, Math.min(pairs.length, start + PAIRS_IN_PIECE), steps, stream);
+  if (data.length % 2 === 1) data[data.length - 1] = steps[draw(stream, pairs.length) & 0x7ff];
+}
+
+function fillPairs(pairs: Int32Array, start: number, end: number, steps: Uint16Array, stream: number): void {
+  for (let i = start; i < end; i++) {
     const word = draw(stream, i);
     pairs[i] = steps[word & 0x7ff] | (steps[word >>> 21] << 16);
   }
-  if (data.length % 2 === 1) data[data.length - 1] = steps[draw(stream, pairs.length) & 0x7ff];
 }
 
 /** Mostly 0 to 255, as pixels, bins and indices are; one in sixteen is from the whole of the type. */

@@ -61,7 +61,9 @@ function fillLine(data: NdArray['data'], start: number, stride: number, cells: C
   for (let pair = 0; pair < meetings.length; pair += 2) {
     const word = draw(stream, pair);
     const cell = Math.min(meetings.length - 1, pair + ((word >> 3) & 1));
-    const position = word & 16 ? meetings[cell] : Math.min(length - 1, cell * width + ((word >>> 5) % width));
+    const anywhere = Math.min(length - 1, cell * width + ((word >>> 5) % width));
+    // A branch on a random bit would be mispredicted half the time.
+    const position = anywhere + ((word >> 4) & 1) * (meetings[cell] - anywhere);
     data[start + position * stride] = VALUES[word & 7];
   }
 }
