@@ -17,8 +17,9 @@ const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const REQUIRE =
   "import { createRequire as makeRequire } from 'node:module';\nconst require = makeRequire(import.meta.url);";
 
-/** Run once while the bytecode is gathered, since V8 compiles a function only when it is first called. */
-const WARM_UP = `const W = 64, H = 64;
+/** Each runs once while the bytecode is gathered, since V8 compiles a function only when it is first called. */
+const WARM_UPS = [
+  `const W = 64, H = 64;
 Input<f32> in(W, H);
 Param<f32> gain = 1.5f;
 Func edge = repeat_edge(in);
@@ -30,7 +31,18 @@ bins(clamp(i32(in(r.x, r.y) * 16), 0, 15)) += 1;
 Output out(W, H);
 Output bins(16);
 schedule simb { out.compute_root().ipim_tile(x, y, xi, yi, 8, 8).load_pgsm(xi, yi).vectorize(xi, 4); }
-`;
+`,
+  `const M = 1024, K = 4096;
+Input<f16> w(K, M);
+Input<f16> x(K);
+Input<f16> bias(M);
+RDom k(0, K);
+Func y(m) = sum(w(k, m) * x(k));
+Func out(m) = y(m) + bias(m);
+Output out(M);
+schedule hbm_pim { }
+`,
+];
 
 await buildWasm();
 mkdirSync(dist, { recursive: true });
@@ -84,9 +96,11 @@ async function gatherBytecode(file) {
   const { cli, script } = loadBundle(file);
   const folder = mkdtempSync(join(tmpdir(), 'pimc-build-'));
   const program = join(folder, 'warm-up.pim');
-  writeFileSync(program, WARM_UP);
-  // A failure is shown, and costs only some bytecode.
-  await cli.runCli(['run', program], { stdout: { write() {} }, stderr: process.stderr });
+  for (const source of WARM_UPS) {
+    writeFileSync(program, source);
+    // A failure is shown, and costs only some bytecode.
+    await cli.runCli(['run', program], { stdout: { write() {} }, stderr: process.stderr });
+  }
   rmSync(folder, { recursive: true });
   return script.createCachedData();
 }
