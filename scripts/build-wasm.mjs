@@ -33,6 +33,8 @@ export async function buildWasm() {
     writeWhole(generatedTable, header + tableSource(await importTypeScript(instructionTable)));
   await buildEngine('simb', [instructionTable, join(simb, 'protocol.ts'), ...sourcesIn(dram)], writeTable);
   await buildEngine('hbm-pim', [join(simb, 'assembly/dialect.ts'), ...sourcesIn(dram)]);
+  const amcProtocol = join(root, 'src/runtime-sim/amc/protocol.ts');
+  await buildEngine('amc', [amcProtocol, join(simb, 'assembly/dialect.ts'), ...sourcesIn(dram)]);
 }
 
 /** Does nothing if the output was made from the present sources: the target's `assembly` folder, and `imported`. */

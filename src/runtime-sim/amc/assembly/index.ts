@@ -1,0 +1,5 @@
+/** The module's exports; `EngineExports` in ../wasm.ts gives their types. */
+export { allocate } from './records.js';
+export { total } from './settings.js';
+export { setHome } from './timing/address-map.js';
+export { beginKernel, configure, finish, now, run } from './timing/clock.js';

@@ -1,0 +1,157 @@
+/** The interconnect and the vaults: all that lies between a request's leaving its lane and its answer. */
+import type { Channel } from '../../../dram/channel.js';
+import { Command } from '../../../dram/command.js';
+import { DramController, Submitted } from '../../../dram/controller.js';
+import { DramCounts } from '../../../dram/counts.js';
+import { later, sooner } from '../../../dram/dialect.js';
+import { Parameter, Total } from '../../protocol.js';
+import { logCommand } from '../host.js';
+import { addTo, parameter } from '../settings.js';
+import { BLOCK_SHIFT, locate, QUADRANTS, VAULTS } from './address-map.js';
+import { Calendar, type Request } from './request.js';
+
+/** One way through a switch or over a link. Requests pass in order, and only their data take its time. */
+class Path {
+  private freeAt: f64 = 0;
+  private readonly cyclesAByte: f64;
+
+  constructor(
+    private readonly latency: f64,
+    bytesACycle: f64,
+    private readonly total: Total,
+  ) {
+    this.cyclesAByte = 1 / bytesACycle;
+  }
+
+  /** Gives the cycle at the far end. @inline */
+  pass(cycle: f64, bytes: f64): f64 {
+    const start = later(cycle, this.freeAt);
+    this.freeAt = start + bytes * this.cyclesAByte;
+    addTo(this.total, bytes);
+    return floor(start) + this.latency;
+  }
+}
+
+function paths(count: i32, latency: Parameter, bytes: Parameter, total: Total): StaticArray<Path> {
+  const list = new StaticArray<Path>(count);
+  for (let at = 0; at < count; at++) list[at] = new Path(parameter(latency), parameter(bytes), total);
+  return list;
+}
+
+const switches = (): StaticArray<Path> =>
+  paths(QUADRANTS, Parameter.QuadrantLatency, Parameter.QuadrantBytes, Total.SwitchBytes);
+const links = (): StaticArray<Path> =>
+  paths(QUADRANTS * QUADRANTS, Parameter.LinkLatency, Parameter.LinkBytes, Total.LinkBytes);
+
+class VaultListener {
+  constructor(
+    private readonly vault: i32,
+    private readonly answers: Calendar,
+  ) {}
+
+  served(tag: i32, _bank: i32, cycle: f64): void {
+    this.answers.add(changetype<Request>(tag), cycle);
+  }
+
+  issued(command: Command, bank: i32, row: i32, cycle: f64): void {
+    logCommand(this.vault, command, bank, row, cycle);
+  }
+}
+
+export class Cube {
+  /** Requests whose answer is not yet timed. */
+  underWay: i32 = 0;
+  lastAnswer: f64 = 0;
+  /** No answer that is still unknown after `advance(_, end)` reaches a lane before `end + window`. */
+  readonly window: f64;
+
+  private readonly requests: Calendar = new Calendar();
+  private readonly answers: Calendar = new Calendar();
+  private readonly toVaults: StaticArray<Path> = switches();
+  private readonly fromVaults: StaticArray<Path> = switches();
+  private readonly requestLinks: StaticArray<Path> = links();
+  private readonly answerLinks: StaticArray<Path> = links();
+  private readonly vaults: StaticArray<DramController<VaultListener>> = new StaticArray(VAULTS);
+  private readonly banks: u32;
+  /** From a request's entering a switch to the end of its data, at the least. */
+  private readonly lead: f64;
+
+  constructor(channel: Channel) {
+    const lead = parameter(Parameter.QuadrantLatency) + sooner(channel.readLatency, channel.writeLatency);
+    this.lead = lead;
+    this.window = lead + parameter(Parameter.QuadrantLatency);
+    this.banks = channel.banks;
+    const logs = parameter(Parameter.LogsCommands) !== 0;
+    for (let vault = 0; vault < VAULTS; vault++) {
+      this.vaults[vault] = new DramController<VaultListener>(channel, new VaultListener(vault, this.answers), logs);
+    }
+  }
+
+  /** @inline */
+  send(request: Request, cycle: f64): void {
+    locate(request, this.banks);
+    request.answered = Infinity;
+    request.mustCross = request.from !== request.to;
+    this.requests.add(request, cycle);
+    this.underWay++;
+  }
+
+  /** Moves everything on, once all requests from `start` to before `end` have been sent. */
+  advance(start: f64, end: f64): void {
+    for (let cycle = start; cycle < end; cycle++) {
+      for (let request = this.requests.take(cycle); request !== null; request = this.requests.take(cycle)) {
+        this.forward(request, cycle);
+      }
+    }
+    this.advanceVaults(end + parameter(Parameter.QuadrantLatency));
+    for (let cycle = start + this.lead; cycle < end + this.lead; cycle++) {
+      for (let request = this.answers.take(cycle); request !== null; request = this.answers.take(cycle)) {
+        this.answer(request, cycle);
+      }
+    }
+  }
+
+  /** Brings the totals up to `cycle`, at the end of the run. */
+  finish(cycle: f64): void {
+    this.advanceVaults(cycle);
+    const counts = new DramCounts();
+    for (let vault = 0; vault < VAULTS; vault++) counts.add(this.vaults[vault].counts, 1);
+    addTo(Total.Reads, counts.reads);
+    addTo(Total.Writes, counts.writes);
+    addTo(Total.Activates, counts.activates);
+    addTo(Total.RowMisses, counts.rowMisses);
+    addTo(Total.Refreshes, counts.refreshes);
+  }
+
+  private advanceVaults(cycle: f64): void {
+    for (let vault = 0; vault < VAULTS; vault++) this.vaults[vault].advance(cycle);
+  }
+
+  /** @inline */
+  private forward(request: Request, cycle: f64): void {
+    if (request.mustCross) {
+      request.mustCross = false;
+      this.requests.add(
+        request,
+        this.requestLinks[request.from * QUADRANTS + request.to].pass(cycle, request.bytesOut),
+      );
+      return;
+    }
+    const arrival = this.toVaults[request.to].pass(cycle, request.bytesOut);
+    const command = request.bytesOut === 0 ? Command.Read : Command.Write;
+    const row = request.address >> BLOCK_SHIFT;
+    const end = this.vaults[request.vault].submit(request.bank, row, command, arrival, changetype<i32>(request));
+    if (end !== Submitted.Queued) this.answers.add(request, end);
+  }
+
+  /** @inline */
+  private answer(request: Request, cycle: f64): void {
+    let arrival = this.fromVaults[request.to].pass(cycle, request.bytesBack);
+    if (request.from !== request.to) {
+      arrival = this.answerLinks[request.to * QUADRANTS + request.from].pass(arrival, request.bytesBack);
+    }
+    request.answered = arrival;
+    this.lastAnswer = later(this.lastAnswer, arrival);
+    this.underWay--;
+  }
+}

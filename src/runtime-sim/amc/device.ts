@@ -1,0 +1,135 @@
+import type { AmcMachine } from '../../isa/amc/machine.js';
+import type { AmcManifest } from '../../isa/amc/manifest.js';
+import { present } from '../../support/invariant.js';
+import { type Command, Scope } from '../dram/command.js';
+import { channelSettings } from '../dram/config.js';
+import { type BusTimings, sharedBusRules } from '../dram/rules.js';
+import { type Assembly, describeFault, faultOf } from './faults.js';
+import { Heap } from './heap.js';
+import { LoadedKernel } from './loaded-kernel.js';
+import { Parameter, type Total } from './protocol.js';
+import { RegisterLayout } from './registers.js';
+import { type EngineExports, instantiateEngine } from './wasm.js';
+
+/** Shared among a kernel's lanes, so that a runaway takes as long to catch on any number of them. */
+const DEFAULT_MAX_STEPS = 400_000_000;
+const WINDOWS_A_TURN = 256;
+
+export interface VaultCommand {
+  readonly vault: number;
+  readonly command: Command;
+  readonly bank: number;
+  readonly row: number;
+  readonly cycle: number;
+}
+
+export interface DeviceOptions {
+  /** The most bundles that a lane may run in one kernel before it counts as a runaway. */
+  readonly maxSteps?: number;
+  /** Hears every DRAM command. */
+  readonly onDramCommand?: (command: VaultCommand) => void;
+}
+
+/** The cube, in an engine of its own. */
+export class Device {
+  readonly bytes: Uint8Array;
+  private readonly engine: EngineExports;
+  private readonly heap: Heap;
+  private readonly layout: RegisterLayout;
+  private readonly machine: AmcMachine;
+  private running?: { kernel: LoadedKernel; maxSteps: number };
+
+  constructor(
+    { machine, bytesInUse, homes }: AmcManifest,
+    private readonly options: DeviceOptions,
+  ) {
+    const layout = new RegisterLayout(machine);
+    const running = () => present(this.running, 'running kernel');
+    this.engine = instantiateEngine({
+      fault(kind, lane, bundle, unit, value, detail) {
+        const { kernel, maxSteps } = running();
+        const words = describeFault(kind, value, detail, { layout, bytesInUse, maxSteps });
+        throw faultOf(kernel.assembly, lane, { site: { bundle, unit }, ...words });
+      },
+      prepare: (lane, bundle, repeat, pipelines) => running().kernel.prepare(lane, bundle, repeat, pipelines),
+      planByCycle: (bundle, repeat) => running().kernel.planByCycle(bundle, repeat),
+      logCommand: (vault, command, bank, row, cycle) => options.onDramCommand?.({ vault, command, bank, row, cycle }),
+    });
+    this.machine = machine;
+    this.layout = layout;
+    this.heap = new Heap(this.engine, bytesInUse);
+    this.bytes = this.heap.cube;
+    const parameters = this.parameters();
+    this.engine.configure(this.heap.add(parameters), parameters.length);
+    if (machine.affinity === 'quadrant')
+      for (const { from, to, quadrant } of homes) this.engine.setHome(from, to, quadrant);
+  }
+
+  get now(): number {
+    return this.engine.now();
+  }
+
+  load(assembly: Assembly): LoadedKernel {
+    return new LoadedKernel(assembly, this.machine, this.layout, this.heap);
+  }
+
+  /** Gives the kernel's cycles. `onCycles` hears them rise. */
+  run(kernel: LoadedKernel, onCycles?: (cycles: number) => void): number {
+    const { bundles, lanes } = kernel.assembly.kernel;
+    const maxSteps = this.options.maxSteps ?? Math.ceil(DEFAULT_MAX_STEPS / lanes);
+    const start = this.now;
+    this.running = { kernel, maxSteps };
+    this.engine.beginKernel(kernel.address, bundles.length, lanes, maxSteps);
+    while (!this.engine.run(WINDOWS_A_TURN)) onCycles?.(this.now - start);
+    return this.now - start;
+  }
+
+  /** Ends the run, and gives its totals. */
+  finish(): (index: Total) => number {
+    this.engine.finish();
+    return (index) => this.engine.total(index);
+  }
+
+  private parameters(): Float64Array {
+    const { queueEntries, interconnect, dram } = this.machine;
+    const list: number[] = [];
+    list[Parameter.RegisterBytes] = this.layout.bytes;
+    list[Parameter.BytesInUse] = this.bytes.length;
+    list[Parameter.QueueEntries] = queueEntries;
+    list[Parameter.QuadrantLatency] = interconnect.quadrantLatency;
+    list[Parameter.QuadrantBytes] = interconnect.quadrantBytes;
+    list[Parameter.LinkLatency] = interconnect.linkLatency;
+    list[Parameter.LinkBytes] = interconnect.linkBytes;
+    list[Parameter.LogsCommands] = Number(this.options.onDramCommand !== undefined);
+    const channel = channelSettings({
+      banks: dram.banks,
+      banksPerGroup: dram.banks,
+      rules: vaultRules(this.machine),
+      tFAW: 0,
+      readLatency: dram.tCL + dram.burst,
+      writeLatency: dram.tCWL + dram.burst,
+      refreshInterval: dram.refresh ? dram.tREFI : Infinity,
+      pagePolicy: 'closed',
+      scheduler: 'fr-fcfs',
+      queue: { scope: 'bank', depth: dram.queue },
+    });
+    return Float64Array.of(...list, ...channel);
+  }
+}
+
+/** A vault has one data bus, and no bank groups. */
+export const vaultTimings = ({ dram }: AmcMachine): BusTimings => ({
+  ...dram,
+  tRCDW: dram.tRCD,
+  tCCDL: dram.burst,
+  tCCDS: dram.burst,
+  tWTRL: dram.tWTR,
+  tWTRS: dram.tWTR,
+  tRRDL: dram.tRRD,
+  tRRDS: dram.tRRD,
+  tRTRS: 0,
+});
+
+/** With one group, its rules would only repeat the channel's. */
+const vaultRules = (machine: AmcMachine) =>
+  sharedBusRules(vaultTimings(machine)).filter(({ scope }) => scope !== Scope.BankGroup);

@@ -1,0 +1,32 @@
+import type { Command } from '../dram/command.js';
+import { ENGINE_BASE64 } from './engine.generated.js';
+import type { Fault, Total } from './protocol.js';
+
+/** The functions of assembly/index.ts. */
+export interface EngineExports {
+  readonly memory: WebAssembly.Memory;
+  allocate(bytes: number): number;
+  configure(parameters: number, length: number): void;
+  setHome(from: number, to: number, quadrant: number): void;
+  beginKernel(bundles: number, length: number, lanes: number, maxSteps: number): void;
+  run(windows: number): boolean;
+  now(): number;
+  finish(): void;
+  total(index: Total): number;
+}
+
+/** The functions of assembly/host.ts. */
+export type EngineImports = {
+  fault(kind: Fault, lane: number, bundle: number, unit: number, value: number, detail: number): never;
+  prepare(lane: number, bundle: number, repeat: number, pipelines: number): number;
+  planByCycle(bundle: number, repeat: number): number;
+  logCommand(vault: number, command: Command, bank: number, row: number, cycle: number): void;
+};
+
+let compiled: WebAssembly.Module | undefined;
+
+/** A fresh engine, with its own memory. */
+export function instantiateEngine(imports: EngineImports): EngineExports {
+  compiled ??= new WebAssembly.Module(Buffer.from(ENGINE_BASE64, 'base64'));
+  return new WebAssembly.Instance(compiled, { 'host.js': imports }).exports as unknown as EngineExports;
+}
