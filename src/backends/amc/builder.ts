@@ -1,0 +1,149 @@
+/** Turns Funcs into kernels and host programs, and the steps that run them. */
+import { calleesOf, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { callsIn } from '../../ir/traverse.js';
+import type { AmcMachine } from '../../isa/amc/machine.js';
+import type { LoopSchedule, Step } from '../../isa/amc/manifest.js';
+import type { Kernel } from '../../isa/amc/program.js';
+import { outputArrayName } from '../../isa/arrays.js';
+import type { HostProgram } from '../../isa/host/program.js';
+import { boxOf } from '../../passes/dimensions.js';
+import { type Diagnostic, refuse } from '../../support/diagnostic.js';
+import { productOf } from '../../support/integers.js';
+import { FileNames } from '../file-names.js';
+import { compileHostStage } from '../host/index.js';
+import { scheduleKernel, TooManyBundles } from './bundles/index.js';
+import type { Surroundings } from './emitter.js';
+import { nodesIn, splitNest } from './fission.js';
+import { generateNest } from './generate.js';
+import type { Watchers } from './lower.js';
+import { type Nest, nestsOf, rootsOf } from './nests.js';
+import { printNodes, printTiling } from './print.js';
+import { withSafeIndices } from './safe-indices.js';
+import { lanesOf, type Tiling, tileNest } from './tiling.js';
+
+export interface AmcOptions extends Watchers {
+  readonly pipeline?: boolean;
+  readonly memoryAware?: boolean;
+}
+
+/** More unrolled copies than there are registers for would only spill. */
+const MOST_COPIES = 64;
+
+export class Builder {
+  readonly steps: Step[] = [];
+  readonly loops: LoopSchedule[] = [];
+  readonly kernels = new Map<string, Kernel>();
+  readonly hostPrograms = new Map<string, HostProgram>();
+  readonly warnings: Diagnostic[] = [];
+  private readonly files = new FileNames();
+  private readonly onHost: Set<string>;
+  private parts = 0;
+
+  constructor(
+    private readonly pipeline: ScheduledPipeline,
+    private readonly machine: AmcMachine,
+    private readonly around: Surroundings,
+    private readonly options: AmcOptions,
+  ) {
+    this.onHost = new Set(pipeline.inputs.map(({ name }) => name));
+    const lastReaders = new Map(
+      pipeline.funcs.flatMap((func) => [func.name, ...calleesOf(func)].map((name) => [name, func] as const)),
+    );
+    for (const func of pipeline.funcs) {
+      if (func.placement?.kind === 'host') this.addHostStage(func);
+      else this.addDeviceStage(func);
+      for (const name of [func.name, ...calleesOf(func)])
+        if (lastReaders.get(name) === func) around.arrays.release(name);
+    }
+  }
+
+  private addHostStage(func: ScheduledFunc): void {
+    const { arrays } = this.around;
+    for (const name of calleesOf(func)) {
+      if (!this.onHost.has(name)) this.steps.push({ kind: 'collect', buffer: arrays.bufferOf(name) });
+      this.onHost.add(name);
+    }
+    const program = this.files.take(func.name);
+    this.hostPrograms.set(program, compileHostStage(func, this.pipeline, arrays.regions));
+    this.steps.push({ kind: 'host', program, stage: func.name });
+    this.onHost.add(func.name);
+  }
+
+  private addDeviceStage(func: ScheduledFunc): void {
+    const { arrays, exprs } = this.around;
+    for (const nest of nestsOf(func, exprs)) this.addNest(withSafeIndices(nest, arrays.regions, exprs), func.origin);
+    if (!arrays.find(func.name)) arrays.allocate({ ...func, args: [] }, []);
+    const output = this.pipeline.outputs.find(({ name }) => name === func.name);
+    if (output)
+      this.steps.push({
+        kind: 'collect',
+        buffer: arrays.bufferOf(func.name, outputArrayName(func.name), output.extents),
+      });
+  }
+
+  /** Unrolls less, and then splits the loop, until the code fits the buffer. */
+  private addNest(nest: Nest, stage: string): void {
+    const { machine } = this;
+    const { arrays, exprs } = this.around;
+    const innermostOf = (array: string): number | undefined => arrays.find(array)?.innermost;
+    const size = nodesIn(rootsOf(nest));
+    const isHopeless = size > 2 * machine.bufferBundles;
+    for (let mostCopies = isHopeless ? 0 : MOST_COPIES; mostCopies > 0; ) {
+      const tiling = tileNest(nest, { machine, exprs, innermostOf, mostCopies });
+      try {
+        this.addKernel(nest, tiling, stage);
+        return;
+      } catch (error) {
+        if (!(error instanceof TooManyBundles)) throw error;
+        mostCopies = productOf(tiling.map(({ copies }) => copies)) >> 1;
+        const unrolled = nest.schedule?.loops.find(({ kind }) => kind === 'unrolled')?.span;
+        if (unrolled && mostCopies > 0 && this.warnings.every(({ span }) => span !== unrolled)) {
+          const message = `the unrolled loop outgrows the buffer of ${machine.bufferBundles} bundles, so it is unrolled less`;
+          this.warnings.push({ severity: 'warning', message, span: unrolled, help: 'use a smaller factor' });
+        }
+      }
+    }
+
+    const part = `${nest.array}.part${++this.parts}`;
+    const halves = splitNest(nest, part, exprs);
+    if (!halves) {
+      refuse(
+        `a loop of \`${stage}\` needs more than the buffer's ${machine.bufferBundles} bundles, and cannot be split`,
+        {
+          span: nest.span,
+          help: 'move a part of it to a Func with `compute_root()`, or raise `bufferBundles` with `--set`',
+        },
+      );
+    }
+    arrays.regions.set(part, boxOf(halves[0].parallel));
+    for (const half of halves) this.addNest(half, stage);
+    arrays.release(part);
+  }
+
+  private addKernel(nest: Nest, tiling: Tiling, stage: string): void {
+    const { arrays } = this.around;
+    const { pipeline = true, memoryAware = true, onPass } = this.options;
+    const written = { name: nest.array, type: nest.value.type, args: nest.index, span: nest.span };
+    for (const use of [...callsIn(rootsOf(nest)), written]) {
+      if (arrays.find(use.name)) continue;
+      arrays.allocate(use, tiling);
+      if (this.onHost.has(use.name)) this.steps.push({ kind: 'place', buffer: arrays.bufferOf(use.name) });
+    }
+
+    const title = `${nest.array}: ${printTiling(tiling)}`;
+    const nodes = generateNest(nest, tiling, this.around);
+    onPass?.('vectorise', () => `${title}\n${printNodes(nodes)}`);
+    const spillAddress = arrays.bytesInUse;
+    const { bundles, loops, spillBytes } = scheduleKernel(nodes, this.machine, {
+      pipeline,
+      memoryAware,
+      spillAddress,
+      onPass,
+    });
+    arrays.reserve(spillBytes * lanesOf(tiling));
+    const kernel = this.files.take(nest.array);
+    this.kernels.set(kernel, { title, lanes: lanesOf(tiling), bundles });
+    this.loops.push(...loops.map((loop) => ({ kernel, ...loop })));
+    this.steps.push({ kind: 'kernel', kernel, stage });
+  }
+}
