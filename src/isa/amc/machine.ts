@@ -28,7 +28,7 @@ export const AMC_PARAMETERS = {
   tCK: real(0.8, 'ns', HMC2, 0.001),
   interconnect: {
     quadrantLatency: cycles(30, FITTED),
-    quadrantBytes: real(56, "bytes a cycle, each way through a quadrant's switch", FITTED, 1),
+    quadrantBytes: real(54, "bytes a cycle, each way through a quadrant's switch", FITTED, 1),
     linkLatency: cycles(16, FITTED, 0),
     linkBytes: real(10, 'bytes a cycle, each way between two quadrants', FITTED, 1),
   },
