@@ -2,18 +2,17 @@
 import type { Call } from '../../ir/expr.js';
 import { type Box, extentOf } from '../../ir/pipeline.js';
 import { REQUEST_BYTES } from '../../isa/amc/instructions.js';
-import { type AmcMachine, QUADRANTS, VAULTS } from '../../isa/amc/machine.js';
+import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { Buffer, Home } from '../../isa/amc/manifest.js';
-import { readsData } from '../../passes/simplify.js';
 import { refuse } from '../../support/diagnostic.js';
 import { roundUp, upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import { bytesOf } from '../../support/scalar-type.js';
-import { lanesOf, reads, type Tiling } from './tiling.js';
+import { homesOf, PAGE_BYTES } from './homes.js';
+import { reads } from './sizes.js';
+import type { Tiling } from './tiling.js';
 
-const PAGE_BYTES = 4096;
 const MOST_BYTES = 2 ** 31;
-const LANES_A_QUADRANT = VAULTS / QUADRANTS;
 /** Rows this far apart would all start in one vault, so they get padding. */
 const ALIASING = { every: 1024, padding: 256 };
 
@@ -82,16 +81,9 @@ export class Arrays {
         },
       );
     }
-    if (reused < 0)
-      this.settle(
-        block,
-        order
-          .map((dim) => args[dim])
-          .filter((_, at) => extentOf(region[order[at]]) > 1)
-          .at(-1),
-        tiling,
-      );
-    this.stored.set(name, { region, address: block.address, strides, innermost, type, block });
+    const stored = { region, address: block.address, strides, innermost, type, block };
+    this.stored.set(name, stored);
+    if (reused < 0) this.homes.push(...homesOf(stored, args, tiling, this.machine));
   }
 
   reserve(bytes: number): Block {
@@ -111,21 +103,5 @@ export class Arrays {
     const { region, address, strides, type } = this.get(name);
     const origin = region.reduce((at, { min }, dim) => at - min * strides[dim], address);
     return { array, type, address: extents ? origin : address, extents: extents ?? region.map(extentOf), strides };
-  }
-
-  /** If the lanes go through the array in order, each quadrant gets the part that its lanes use. */
-  private settle({ address, bytes }: Block, outermost: Call['args'][number] | undefined, tiling: Tiling): void {
-    const lanes = lanesOf(tiling);
-    const leading = tiling.findLast((cut) => cut.lanes > 1);
-    const quadrants = Math.ceil(lanes / LANES_A_QUADRANT);
-    const follows =
-      !!outermost && !!leading && leading.lanes >= quadrants && reads(outermost, leading.dim) && !readsData(outermost);
-    if (this.machine.lanes <= LANES_A_QUADRANT) this.homes.push({ from: address, to: address + bytes, quadrant: 0 });
-    else if (follows && quadrants > 1) {
-      const edge = (quadrant: number): number =>
-        address + roundUp(bytes * Math.min(1, (quadrant * LANES_A_QUADRANT) / lanes), PAGE_BYTES);
-      const homes = upTo(quadrants).map((quadrant) => ({ from: edge(quadrant), to: edge(quadrant + 1), quadrant }));
-      this.homes.push(...homes.filter(({ from, to }) => from < to));
-    }
   }
 }

@@ -20,14 +20,12 @@ import { type Nest, nestsOf, rootsOf } from './nests.js';
 import { printNodes, printTiling } from './print.js';
 import { withSafeIndices } from './safe-indices.js';
 import { lanesOf, type Tiling, tileNest } from './tiling.js';
+import { MOST_COPIES } from './unroll-terms.js';
 
 export interface AmcOptions extends Watchers {
   readonly pipeline?: boolean;
   readonly memoryAware?: boolean;
 }
-
-/** More unrolled copies than there are registers for would only spill. */
-const MOST_COPIES = 64;
 
 export class Builder {
   readonly steps: Step[] = [];

@@ -1,4 +1,5 @@
 /** Decides which Funcs are inlined. Where the schedule is silent, it compares the cycles of the two choices. */
+import type { Expr } from '../../ir/expr.js';
 import { funcExprs, updateExprs, volumeOf } from '../../ir/pipeline.js';
 import {
   calleesOf,
@@ -10,29 +11,24 @@ import {
 import { dimsOf, pointsIn } from '../../passes/dimensions.js';
 import { inlineInto } from '../../passes/inline.js';
 import { readsData, type Simplifier } from '../../passes/simplify.js';
+import { remember } from '../../support/collections.js';
 import { refuse } from '../../support/diagnostic.js';
 import { sumOf } from '../../support/integers.js';
+import { nextAlong } from './copies.js';
 import { cyclesOf, instructionsIn } from './sizes.js';
 
 /** Cycles: for a lane to load or store an element, and for all lanes to start and drain a kernel. */
-const ACCESS_COST = 0.4;
+const ACCESS_COST = 0.8;
 const KERNEL_COST = 400;
 const MOST_CHOSEN_INSTRUCTIONS = 128;
+const MOST_SHARING_INSTRUCTIONS = 40;
 const MOST_INSTRUCTIONS = 20_000;
 
 export function inlineFuncs(pipeline: ScheduledPipeline, lanes: number, exprs: Simplifier): ScheduledPipeline {
   const funcs = new Map(pipeline.funcs.map((func) => [func.name, func]));
   const callees = new Map(pipeline.funcs.map((func) => [func.name, calleesOf(func)]));
-  const costOf = (func: ScheduledFunc): number =>
-    sumOf(
-      definitionsOf(func).map((definition) => {
-        const points = pointsIn([
-          ...pureDimensions(func, definition).map((dim) => dimsOf(func)[dim]),
-          ...definition.domain.vars,
-        ]);
-        return KERNEL_COST + (points / lanes) * (ACCESS_COST + cyclesOf(updateExprs(definition), () => ACCESS_COST));
-      }),
-    );
+  const costs = new Map<ScheduledFunc, number>();
+  const costOf = (func: ScheduledFunc): number => remember(costs, func, () => estimateCycles(func, lanes, exprs));
 
   for (const { name } of pipeline.funcs) {
     const func = funcs.get(name) as ScheduledFunc;
@@ -64,4 +60,20 @@ export function inlineFuncs(pipeline: ScheduledPipeline, lanes: number, exprs: S
     funcs.delete(name);
   }
   return { ...pipeline, funcs: [...funcs.values()] };
+}
+
+/** What a Func would take as kernels of its own. Small loops are unrolled by rows, which share what they can. */
+function estimateCycles(func: ScheduledFunc, lanes: number, exprs: Simplifier): number {
+  const cycles = definitionsOf(func).map((definition) => {
+    const dims = pureDimensions(func, definition).map((dim) => dimsOf(func)[dim]);
+    const roots = updateExprs(definition);
+    const perPoint = (some: readonly Expr[]): number => cyclesOf(some, () => ACCESS_COST);
+    const first = perPoint(roots);
+    const isUnrolled = dims[1]?.extent > 1 && instructionsIn(roots) <= MOST_SHARING_INSTRUCTIONS;
+    const further = isUnrolled ? perPoint([...roots, ...nextAlong(roots, dims[1], exprs)]) - first : first;
+    return (
+      KERNEL_COST + (pointsIn([...dims, ...definition.domain.vars]) / lanes) * (ACCESS_COST + (first + 3 * further) / 4)
+    );
+  });
+  return sumOf(cycles);
 }

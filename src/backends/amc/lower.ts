@@ -21,6 +21,7 @@ import type { CheckedProgram } from '../checked-program.js';
 import { inlineFuncs } from './inlining.js';
 import { instructionsIn } from './sizes.js';
 import { spreadReductions } from './spread-reductions.js';
+import { unrollTerms } from './unroll-terms.js';
 
 export interface Watchers {
   readonly verify?: boolean;
@@ -62,6 +63,10 @@ export function lower(
   run(
     'fold updates',
     onDevice((func) => foldUpdates(func, exprs)),
+  );
+  run(
+    'unroll terms',
+    onDevice((func) => unrollTerms(func, exprs)),
   );
   run('unroll short reductions', eachExpr(shortened));
   run('inline', inlineFuncs(pipeline, lanes, exprs));

@@ -1,12 +1,14 @@
 /** Rough counts of what expressions cost a lane. */
-import type { Expr, Reduce } from '../../ir/expr.js';
-import { visit } from '../../ir/traverse.js';
+import type { Expr, Reduce, RVar } from '../../ir/expr.js';
+import { freeVariables, visit } from '../../ir/traverse.js';
 import { SLICES } from '../../isa/amc/instructions.js';
 import { pointsIn } from '../../passes/dimensions.js';
 import { readsData } from '../../passes/simplify.js';
 
 const TRANSCENDENTALS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh'];
 const OPERATIONS_IN_TRANSCENDENTAL = 30;
+
+export const reads = (expr: Expr, dim: RVar): boolean => freeVariables(expr).has(dim.name);
 
 /** Calls `action` once on each node that takes an instruction, with how often the loops of reductions run it. */
 export function forEachInstruction(roots: readonly Expr[], action: (expr: Expr, times: number) => void): void {

@@ -14,8 +14,8 @@ import { hasInlineForm } from '../../passes/fold-updates.js';
 import type { Simplifier } from '../../passes/simplify.js';
 import { withOwnNames } from '../../passes/unroll-reduction.js';
 import { remember } from '../../support/collections.js';
-import { isFloat } from '../../support/scalar-type.js';
 import { type Deal, dealOut } from './deal-out.js';
+import { mayRegroup } from './unroll-terms.js';
 
 /** A reduction that this many points share is computed once, by a kernel before them. */
 const WORTH_SHARING = 4;
@@ -67,9 +67,8 @@ class Spreader {
         this.add(shared);
         return this.read(shared);
       }
-      const mayRegroup = reduce.op !== 'mul' || !isFloat(reduce.type);
       const deal =
-        mayRegroup && dealOut(reduce.vars, this.room(pointsIn(dims)), `p${++this.serial}`, reduce.span, exprs);
+        mayRegroup(reduce) && dealOut(reduce.vars, this.room(pointsIn(dims)), `p${++this.serial}`, reduce.span, exprs);
       if (!deal) return reduce;
       const share = exprs.node({ ...reduce, vars: deal.vars, args: reduce.args.map(deal.rewrite) });
       const partial = this.funcOf(func, [...deal.partials, ...dims], share);

@@ -1,16 +1,17 @@
 /** How a nest's parallel variables are cut into vectors, unrolled copies, loop trips and lanes. */
-import type { Call, Expr, RVar } from '../../ir/expr.js';
+import type { Call, RVar } from '../../ir/expr.js';
 import { linearForm } from '../../ir/linear.js';
-import { innerOf, type LoopKind, rootOf } from '../../ir/schedule.js';
-import { callsIn, freeVariables } from '../../ir/traverse.js';
-import { REQUEST_BYTES, SLICES, VECTOR_LENGTH } from '../../isa/amc/instructions.js';
-import type { AmcMachine } from '../../isa/amc/machine.js';
+import { type LoopKind, rootOf } from '../../ir/schedule.js';
+import { REQUEST_BYTES, VECTOR_LENGTH } from '../../isa/amc/instructions.js';
+import { type AmcMachine, QUADRANTS } from '../../isa/amc/machine.js';
 import type { Simplifier } from '../../passes/simplify.js';
 import { cheapest } from '../../support/collections.js';
-import { evenStep, productOf, shareOut, upTo } from '../../support/integers.js';
+import { productOf, shareOut, upTo } from '../../support/integers.js';
 import { bytesOf } from '../../support/scalar-type.js';
+import { defaultCopies } from './copies.js';
 import { type Nest, rootsOf } from './nests.js';
-import { cyclesOf, instructionsIn, reductionsIn } from './sizes.js';
+import { cyclesOf, reads } from './sizes.js';
+import { factorOf } from './unroll-terms.js';
 
 /** A tile is `length × copies` points. The last tile moves back to end with the variable. */
 export interface Cut {
@@ -26,8 +27,6 @@ export type Tiling = readonly Cut[];
 
 export const lanesOf = (tiling: Tiling): number => productOf(tiling.map(({ lanes }) => lanes));
 
-export const reads = (expr: Expr, dim: RVar): boolean => freeVariables(expr).has(dim.name);
-
 export interface TilingContext {
   readonly machine: AmcMachine;
   readonly exprs: Simplifier;
@@ -37,17 +36,16 @@ export interface TilingContext {
   readonly mostCopies: number;
 }
 
-/** The operations that unrolling may lead to, in an element-wise loop and in a reduction's. */
-const MOST_UNROLLED = { elementwise: 64, reduction: 96 };
 /** Cycles that a vector's start costs beside its elements. */
 const VECTOR_START = 6;
+/** About how much slower lanes run on memory outside their quadrant. */
+const FAR_MEMORY = 1.25;
 
 export function tileNest(nest: Nest, context: TilingContext): Tiling {
   const dims = nest.parallel;
   if (dims.length === 0) return [];
   const asked = (dim: RVar, kind: LoopKind): number | undefined => {
-    const loop = nest.schedule?.loops.find((loop) => loop.kind === kind && rootOf(loop.id) === dim.name);
-    const factor = loop && (nest.schedule?.splits.find(({ id }) => innerOf(id) === loop.id)?.factor ?? dim.extent);
+    const factor = factorOf(nest.schedule, dim.name, kind);
     return factor && Math.min(factor, dim.extent);
   };
   const vector = dims.find((dim) => asked(dim, 'vector')) ?? cheapest(dims, (dim) => vectorCost(nest, dim, context));
@@ -60,11 +58,13 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
   );
   const isSteered = dims.some((dim) => asked(dim, 'unrolled')) || productOf(wishes) > 1;
   let room = context.mostCopies;
-  const copies = (isSteered ? wishes : defaultCopies(nest, vector, length, context)).map((wish, at) => {
-    const granted = Math.max(1, Math.min(wish, room, Math.floor(dims[at].extent / lengthOf(dims[at]))));
-    room = Math.floor(room / granted);
-    return granted;
-  });
+  const copies = (isSteered ? wishes : defaultCopies(nest, vector, length, context.machine, context.exprs)).map(
+    (wish, at) => {
+      const granted = Math.max(1, Math.min(wish, room, Math.floor(dims[at].extent / lengthOf(dims[at]))));
+      room = Math.floor(room / granted);
+      return granted;
+    },
+  );
 
   const depthOf = (dim: RVar): number =>
     nest.schedule?.reordered
@@ -86,11 +86,15 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
       return { ...tile, trips, lanes: Math.ceil(steps / trips) };
     }),
   );
-  // Lanes on outer loops leave the inner one long, and each quadrant a contiguous part.
-  return cheapest(
-    tilings,
-    (tiling) => productOf(tiling.map(({ trips }) => trips)) * (1 + 0.01 * Math.log2(tiling[0].lanes)),
-  );
+  return cheapest(tilings, (tiling) => {
+    // Lanes on outer loops leave the inner one long, and each quadrant a contiguous part.
+    const hasAffinity = (tiling.findLast(({ lanes }) => lanes > 1)?.lanes ?? QUADRANTS) >= QUADRANTS;
+    return (
+      productOf(tiling.map(({ trips }) => trips)) *
+      (1 + 0.01 * Math.log2(tiling[0].lanes)) *
+      (hasAffinity ? 1 : FAR_MEMORY)
+    );
+  });
 }
 
 /** A long variable keeps whole vectors, which stay aligned; a short one is cut evenly. */
@@ -111,41 +115,4 @@ function vectorCost(nest: Nest, dim: RVar, { innermostOf }: TilingContext): numb
   const cycles = stored + cyclesOf(rootsOf(nest), (read) => requests(read as Call));
   // On a tie the first variable wins, which keeps arrays in the host's order.
   return cycles * (1 + VECTOR_START / length) * (dim === nest.parallel[0] ? 0.9 : 1);
-}
-
-function defaultCopies(nest: Nest, vector: RVar, length: number, { machine, exprs }: TilingContext): number[] {
-  const dims = nest.parallel;
-  const roots = rootsOf(nest);
-  const stepsOf = (dim: RVar): number => Math.floor(dim.extent / (dim === vector ? length : 1));
-  const spare = Math.max(1, Math.floor(productOf(dims.map(stepsOf)) / machine.lanes));
-  const only = (chosen: RVar, most: number): number[] =>
-    dims.map((dim) => (dim === chosen ? evenStep(stepsOf(dim), Math.max(1, Math.floor(Math.min(most, spare)))) : 1));
-
-  const reductions = reductionsIn(roots);
-  if (reductions.length > 0 || nest.serial.length > 0) {
-    const most = MOST_UNROLLED.reduction / Math.max(1, instructionsIn(roots) - 1);
-    const loads = callsIn(reductions).filter((read) => reads(read, vector));
-    const sharing = dims.find((dim) => dim.extent > 1 && loads.some((read) => !reads(read, dim)) && loads.length > 0);
-    // Half of the vector registers hold accumulators, which share each loaded vector.
-    if (sharing) return only(sharing, Math.min(most, (SLICES * machine.vectorRegisters) / 2 / reductions.length));
-    return only(
-      cheapest(dims, (dim) => -Math.min(SLICES, stepsOf(dim))),
-      Math.min(most, SLICES),
-    );
-  }
-
-  // Neighbouring rows of a stencil share loads and sums.
-  const across = dims.find((dim) => dim !== vector && dim.extent > 1);
-  if (!across) return dims.map(() => 1);
-  const row = exprs.variable(across.name, nest.span);
-  const rows = upTo(SLICES).map((n) =>
-    exprs.substituter(new Map([[across.name, exprs.op('add', row, n)]]))(nest.value),
-  );
-  const perPoint = (count: number): number => {
-    const instructions = instructionsIn(rows.slice(0, count)) + count;
-    return count > 1 && instructions > MOST_UNROLLED.elementwise
-      ? Infinity
-      : (instructions / count) * (1 + 0.04 * count);
-  };
-  return only(across, cheapest([1, 2, SLICES], perPoint));
 }
