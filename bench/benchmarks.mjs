@@ -29,3 +29,7 @@ export function printTable(header, rows) {
 export function progress(text) {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
 }
+
+export const atLeast = (what, value, least) => [what, value.toFixed(2), `≥ ${least}`, value >= least ? 'yes' : 'no'];
+export const atMost = (what, value, most) => [what, value.toFixed(2), `≤ ${most}`, value <= most ? 'yes' : 'no'];
+export const printTargets = (rows) => printTable(['measure', 'value', 'target', 'met'], rows);

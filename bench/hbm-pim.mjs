@@ -2,7 +2,17 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { run } from '../dist/index.js';
-import { geometricMean, percent, printTable, progress, times, whole } from './benchmarks.mjs';
+import {
+  atLeast,
+  atMost,
+  geometricMean,
+  percent,
+  printTable,
+  printTargets,
+  progress,
+  times,
+  whole,
+} from './benchmarks.mjs';
 import { baselineMs, node, path } from './processes.mjs';
 
 const MEBI = 2 ** 20;
@@ -97,19 +107,14 @@ const wholeRuns = Array.from({ length: 5 }, () => {
 const wholeMs = Math.min(...wholeRuns.map(({ ms }) => ms));
 console.log(`Plain blur: ${whole(baseline)} ms. The whole run of GEMV 8192 × 8192: ${whole(wholeMs)} ms.\n`);
 
-const atLeast = (what, value, least) => [what, value.toFixed(2), `≥ ${least}`, value >= least ? 'yes' : 'no'];
-const atMost = (what, value, most) => [what, value.toFixed(2), `≤ ${most}`, value <= most ? 'yes' : 'no'];
-printTable(
-  ['measure', 'value', 'target', 'met'],
-  [
-    atLeast(
-      "Over Samsung's kernels, the least",
-      Math.min(...ours.map(({ cycles }, at) => theirs[at].cycles / cycles)),
-      1,
-    ),
-    atLeast("Over Samsung's kernels, geometric mean", gain(theirs, ours), 1.3),
-    atLeast('OrderLight over fences, on ADD', overFences, 1.9),
-    atMost('The whole run of GEMV 8192 × 8192, over plain blur', wholeMs / baseline, 3),
-    atMost('Its peak GB', Math.max(...wholeRuns.map(({ peakBytes }) => peakBytes)) / 1e9, 1.5),
-  ],
-);
+printTargets([
+  atLeast(
+    "Over Samsung's kernels, the least",
+    Math.min(...ours.map(({ cycles }, at) => theirs[at].cycles / cycles)),
+    1,
+  ),
+  atLeast("Over Samsung's kernels, geometric mean", gain(theirs, ours), 1.3),
+  atLeast('OrderLight over fences, on ADD', overFences, 1.9),
+  atMost('The whole run of GEMV 8192 × 8192, over plain blur', wholeMs / baseline, 3),
+  atMost('Its peak GB', Math.max(...wholeRuns.map(({ peakBytes }) => peakBytes)) / 1e9, 1.5),
+]);

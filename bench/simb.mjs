@@ -1,5 +1,5 @@
 // The speed of the emitted SIMB code and of pimc itself, against their targets. Name benchmarks to run only those.
-import { BENCHMARKS, geometricMean, printTable, progress, times, whole } from './benchmarks.mjs';
+import { atMost, BENCHMARKS, geometricMean, printTable, printTargets, progress, times, whole } from './benchmarks.mjs';
 import { baselineMs, node, path } from './processes.mjs';
 
 /** Cycles at 8K: the larger of 2 for each compulsory DRAM access, and 1 for each load, store or operation. */
@@ -99,14 +99,10 @@ const TARGETS = [
   ['Peak GB, the largest', BENCHMARKS, () => worst(gigabytes), 8],
   ['The blur example at 128 × 128, over `node -e ""`', [], () => smallMs / emptyMs, 10],
 ];
-printTable(
-  ['measure', 'value', 'target', 'met'],
-  TARGETS.filter(([, needs]) => needs.every((name) => results.has(name))).map(([what, , measure, most]) => [
-    what,
-    measure().toFixed(2),
-    `≤ ${most}`,
-    measure() <= most ? 'yes' : 'no',
-  ]),
+printTargets(
+  TARGETS.filter(([, needs]) => needs.every((name) => results.has(name))).map(([what, , measure, most]) =>
+    atMost(what, measure(), most),
+  ),
 );
 if ([...results.values()].some(({ report }) => !['exact', 'within-bound'].includes(report.check.status)))
   process.exitCode = 1;
