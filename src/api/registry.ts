@@ -2,6 +2,7 @@ import { REFERENCE } from '../frontend/targets.js';
 import { type Diagnostic, refuse } from '../support/diagnostic.js';
 import { didYouMean } from '../support/suggest.js';
 import { SWITCHES, type Switch, type Target } from './target.js';
+import { amc } from './targets/amc.js';
 import { hbmPim } from './targets/hbm-pim.js';
 import { simb } from './targets/simb.js';
 import type { CompileOptions } from './types.js';
@@ -10,7 +11,7 @@ import type { CompileOptions } from './types.js';
 export { REFERENCE };
 
 /** A new target is one more entry here. The first is the default. */
-export const TARGETS: readonly Target[] = [simb, hbmPim];
+export const TARGETS: readonly Target[] = [simb, hbmPim, amc];
 
 export function findTarget(name: string = TARGETS[0].name): Target {
   const target = TARGETS.find((candidate) => candidate.name === name);

@@ -55,7 +55,7 @@ export interface ExecutionOptions extends DataOptions {
 }
 
 export interface SimulateOptions extends ExecutionOptions, MachineOptions {
-  /** The most instructions that a core may run between two barriers before it counts as a runaway; on HBM-PIM, the most commands of a kernel. */
+  /** The most instructions that a core may run between two barriers before it counts as a runaway; on HBM-PIM, the most commands of a kernel; on AMC, the most bundles of a lane in a kernel. */
   readonly maxSteps?: number;
 }
 

@@ -83,7 +83,7 @@ export const executionFlags = (): Option[] => [
   ),
   new Option(
     '--max-steps <n>',
-    'instructions between barriers that make a runaway (default: 200 million); on HBM-PIM, commands in a kernel (4 million)',
+    'instructions between barriers that make a runaway (default: 200 million); on HBM-PIM, commands in a kernel (4 million); on AMC, bundles of a lane (400 million / lanes)',
   ).argParser(integer),
   new Option('--json', 'print the report as JSON'),
 ];

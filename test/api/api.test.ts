@@ -99,7 +99,7 @@ test.each<[RunOptions, RegExp]>([
   [{ seed: -1 }, /seed/],
   [{ maxSteps: 0 }, /limit on steps/],
   [{ maxSteps: 1 }, /runaway/],
-  [{ target: 'amc' }, /no target `amc`/],
+  [{ target: 'upmem' }, /no target `upmem`/],
   [{ target: 'reference' }, /no machine/],
 ])('refuses %j', async (options, message) => {
   const failure = await run(`Param<u8> count; ${SCALE}`, { set, params: { count: 1 }, ...options }).catch(
