@@ -7,6 +7,7 @@ import { valuesOf } from '../helpers/arrays.js';
 import { problemOf } from '../helpers/problem.js';
 import { attempt, failure, type Outcome } from './outcome.js';
 import { trySeed } from './search.js';
+import { amc } from './targets/amc.js';
 import { hbmPim } from './targets/hbm-pim.js';
 import { PROFILES } from './targets/index.js';
 import { simb } from './targets/simb.js';
@@ -26,6 +27,14 @@ test('programs for simb use every function, type, boundary and directive', () =>
     compute_root compute_inline compute_at compute_on_host update
     ipim_tile load_pgsm split tile reorder unroll vectorize parallel`;
   expect(wanted.split(/\s+/).filter((name) => !called.has(name))).toEqual([]);
+});
+
+test('programs for amc use f64 and every general directive', () => {
+  const sources = fc.sample(trialsFor(amc), { seed: 1, numRuns: 300 }).map(({ source }) => source);
+  const called = new Set(sources.join('').match(/\w+(?=\()/g));
+  const wanted =
+    'f64 compute_root compute_inline compute_at compute_on_host split tile reorder unroll vectorize parallel';
+  expect(wanted.split(' ').filter((name) => !called.has(name))).toEqual([]);
 });
 
 test('programs for hbm-pim use every function and directive', () => {
