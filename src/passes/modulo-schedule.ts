@@ -6,14 +6,15 @@ import type { LoopGraph } from './loop-graph.js';
 export interface ModuloResources {
   /** The node starts only at multiples of this, which divides the interval. */
   stepOf(node: number): number;
-  fits(node: number, time: number): boolean;
+  /** 0 if the node fits at `time`; else a distance, in the sign of `direction`, short of which it cannot. */
+  misfit(node: number, time: number, direction: number): number;
   /** One of the placed nodes that keep this one from fitting. */
   obstacle(node: number, time: number): number;
   reserve(node: number, time: number): void;
   release(node: number): void;
 }
 
-const PLACEMENTS_A_NODE = 4;
+const PLACEMENTS_A_NODE = 3;
 
 /** The start of each node, the first at 0; or nothing if the budget runs out. */
 export function moduloSchedule(
@@ -57,11 +58,13 @@ export function moduloSchedule(
     const reach = Math.min(ii - 1, isBackward ? start - early : late - start);
 
     let time = start;
-    while (Math.abs(time - start) <= reach && !resources.fits(node, time)) time += step;
+    for (let skip = 1; skip > 0 && Math.abs(time - start) <= reach; time += Math.ceil(skip / size) * step) {
+      skip = resources.misfit(node, time, step);
+    }
     if (Math.abs(time - start) > reach) {
       // Going past the last attempt keeps two nodes from displacing each other for ever.
       time = (lastTried[node] - start) * step >= 0 ? lastTried[node] + step : start;
-      while (!resources.fits(node, time)) eject(resources.obstacle(node, time));
+      while (resources.misfit(node, time, step) > 0) eject(resources.obstacle(node, time));
       for (const { from, latency, distance } of graph.before[node]) {
         if (times[from] + latency - distance * ii > time) eject(from);
       }

@@ -13,20 +13,30 @@ import {
 
 interface Scope {
   readonly written: ReadonlySet<Virtual | undefined>;
+  /** Those that are up to date, by original and then by slice and element. */
   readonly copies: Map<Virtual, Map<string, Virtual>>;
   /** The block being rebuilt, or the one before the loop that is. */
   operations: Operation[];
 }
 
-/** The same operand from a copy on that slice: a scalar, if it is one element. */
-type CopyTo = (operand: Read, slice: number) => Read;
-
-function rewriteReads(whole: Region, virtuals: Virtuals, rewrite: (reader: Operation, copyTo: CopyTo) => Read[]): void {
+/** Copies the scalars and masks of other slices, and the elements that cannot be read in place. */
+export function insertCopies(whole: Region, virtuals: Virtuals): void {
+  const contended = contendedVectors(whole);
   const scopes: Scope[] = [];
-  const forget = (register: Virtual | undefined): void => {
+
+  function forget(register: Virtual | undefined): void {
     if (register) for (const { copies } of scopes) copies.delete(register);
-  };
-  const copyTo: CopyTo = ({ role, register, element }, slice) => {
+  }
+
+  function isInReach({ register, element }: Read, { op, reads, slice, result, length }: Operation): boolean {
+    if (register.file !== 'vector') return register.slice === slice || op === 'copy';
+    if (element === undefined) return true;
+    // A vector gives one element at a time, and must not be overwritten while one is being broadcast.
+    if (reads.some((other) => other.register === register && (other.element ?? -1) < element)) return false;
+    return length === 1 || (register !== result && !contended.has(register));
+  }
+
+  function copied({ role, register, element }: Read, slice: number): Read {
     const scope = scopes.findLast(({ written }) => written.has(register)) ?? scopes[0];
     const known = remember(scope.copies, register, () => new Map<string, Virtual>());
     const copy = remember(known, `${slice} ${element}`, () => {
@@ -37,8 +47,9 @@ function rewriteReads(whole: Region, virtuals: Virtuals, rewrite: (reader: Opera
       return made;
     });
     return read(role, copy);
-  };
-  const visit = (region: Region): void => {
+  }
+
+  function visit(region: Region): void {
     const written = new Set(operationsOf(region).map(({ result }) => result));
     const scope: Scope = { written, copies: new Map(), operations: [] };
     written.forEach(forget);
@@ -50,14 +61,17 @@ function rewriteReads(whole: Region, virtuals: Virtuals, rewrite: (reader: Opera
       }
       const { operations } = part;
       part.operations = scope.operations = [];
-      for (const operation of operations) {
-        operation.reads = rewrite(operation, copyTo);
-        scope.operations.push(operation);
-        forget(operation.result);
+      for (const reader of operations) {
+        reader.reads = reader.reads.map((operand) =>
+          isInReach(operand, reader) ? operand : copied(operand, reader.slice),
+        );
+        scope.operations.push(reader);
+        forget(reader.result);
       }
     }
     scopes.pop();
-  };
+  }
+
   visit(whole);
 }
 
@@ -74,23 +88,4 @@ function contendedVectors(region: Region): Set<Virtual> {
     if (all.some((b) => b.slice !== slice) && all.some((b) => b.element !== element)) contended.add(register);
   }
   return contended;
-}
-
-/** Copies the scalars and masks of other slices, and the elements that cannot be read in place. */
-export function insertCopies(region: Region, virtuals: Virtuals): void {
-  const contended = contendedVectors(region);
-  rewriteReads(region, virtuals, ({ op, reads, slice, result, length }, copyTo) =>
-    reads.map((operand) => {
-      const { register, element } = operand;
-      if (register.file !== 'vector') {
-        if (register.slice === slice || op === 'copy') return operand;
-        return { ...copyTo(read(operand.role, register), slice), element };
-      }
-      if (element === undefined) return operand;
-      const clashes = reads.some((other) => other.register === register && (other.element ?? -1) < element);
-      return clashes || (length > 1 && (register === result || contended.has(register)))
-        ? copyTo(operand, slice)
-        : operand;
-    }),
-  );
 }

@@ -96,7 +96,7 @@ export function listSchedule(
       time = Math.max(time, target.writable);
     }
     time = roundUp(time, step);
-    while (!table.fits(template, time)) time += step;
+    for (let skip = 1; skip > 0; time += roundUp(skip, step)) skip = table.misfit(template, time, 1);
     table.reserve(template, time);
 
     reads.forEach((operand, n) => {

@@ -1,9 +1,17 @@
 /** The dependences of an innermost loop's body, and the bound that its resources put on the initiation interval. */
 import { REQUEST_BYTES, SLICES } from '../../../isa/amc/instructions.js';
 import { type Dependence, LoopGraph } from '../../../passes/loop-graph.js';
-import { roundUp } from '../../../support/integers.js';
+import { roundUp, sumOf } from '../../../support/integers.js';
 import type { Operation, Virtual } from './code.js';
-import { latencyOf, type Model, orderDistance, overwriteDelay, requestRate, startStep } from './timing.js';
+import {
+  latencyOf,
+  type Model,
+  orderDistance,
+  overwriteDelay,
+  pipelineDepth,
+  requestRate,
+  startStep,
+} from './timing.js';
 
 export function loopGraphOf(operations: readonly Operation[], trips: number, model: Model): LoopGraph {
   const writers = new Map<Virtual | undefined, number>(operations.map(({ result }, node) => [result, node]));
@@ -36,6 +44,17 @@ export function loopGraphOf(operations: readonly Operation[], trips: number, mod
   return new LoopGraph(operations.length, edges);
 }
 
+/** An ALU that uses both pipelines must once wait for the deeper one to leave the result bus. 0 for any other. */
+export function mixedAluCycles(operations: readonly Operation[], slice: number, { machine }: Model): number {
+  const own = operations.filter((operation) => operation.slice === slice && !operation.address);
+  const shallow = Math.min(machine.floatLatency, machine.integerLatency);
+  const wait = Math.abs(machine.floatLatency - machine.integerLatency);
+  const isMixed =
+    own.some((operation) => pipelineDepth(operation, machine) === shallow) &&
+    own.some((operation) => pipelineDepth(operation, machine) > shallow && operation.length >= wait);
+  return isMixed ? sumOf(own.map(({ length }) => length)) + wait : 0;
+}
+
 /** With a `pitch`, an operation holds its unit until the next start that it could have. */
 export function resourceBound(operations: readonly Operation[], model: Model, pitch = 1): number {
   const units = new Array<number>(2 * SLICES).fill(0);
@@ -51,6 +70,9 @@ export function resourceBound(operations: readonly Operation[], model: Model, pi
       reads.set(register, (reads.get(register) ?? new Map()).set(element, cycles));
     }
   }
-  const busiest = [...reads.values()].map((byElement) => [...byElement.values()].reduce((a, b) => a + b));
+  for (let slice = 0; slice < SLICES; slice++) {
+    units[slice] = Math.max(units[slice], mixedAluCycles(operations, slice, model));
+  }
+  const busiest = [...reads.values()].map((byElement) => sumOf([...byElement.values()]));
   return Math.max(1, Math.ceil(requests), ...units, ...busiest);
 }

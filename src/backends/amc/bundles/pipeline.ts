@@ -8,11 +8,11 @@ import { cheapest, groupBy, remember } from '../../../support/collections.js';
 import { roundDown, roundUp, upTo } from '../../../support/integers.js';
 import type { Operation } from './code.js';
 import { emitPipelined } from './emit.js';
-import { loopGraphOf, resourceBound } from './loop-dependences.js';
+import { loopGraphOf, mixedAluCycles, resourceBound } from './loop-dependences.js';
 import { type Reservation, Reservations, templateOf } from './reservations.js';
 import { rotateRegisters } from './rotate-registers.js';
 import { bankOf, type FreeRegisters, type Schedule } from './schedule.js';
-import { CACHE_LATENCY, type Model, pipelineDepth, startStep } from './timing.js';
+import { CACHE_LATENCY, type Model, startStep } from './timing.js';
 
 export interface Body {
   readonly operations: readonly Operation[];
@@ -25,16 +25,12 @@ const MOST_INTERVALS = 12;
 /** The share of its bank's free registers that loads under way may hold. */
 const LOADS_SHARE = 0.75;
 
-/** The longest operation; and that with room to change pipelines, whose results would meet on the bus, or for scalars. */
-export function pitchesOf(operations: readonly Operation[], { machine }: Model): number[] {
+/** The longest operation; and, where an ALU uses both pipelines, that with room to change between them. */
+export function pitchesOf(operations: readonly Operation[], model: Model): number[] {
   const longest = operations.reduce((most, { length }) => Math.max(most, length), 1);
-  const computes = operations.filter(({ address }) => !address);
-  const isMixed = upTo(SLICES).some((slice) => {
-    const own = computes.filter((operation) => operation.slice === slice);
-    return own.some((operation) => pipelineDepth(operation, machine) !== pipelineDepth(own[0], machine));
-  });
-  const slack = Math.abs(machine.floatLatency - machine.integerLatency);
-  return isMixed && longest > slack ? [longest, longest + slack] : [longest];
+  const isMixed = upTo(SLICES).some((slice) => mixedAluCycles(operations, slice, model) > 0);
+  const wait = Math.abs(model.machine.floatLatency - model.machine.integerLatency);
+  return isMixed && longest > 1 ? [longest, longest + wait] : [longest];
 }
 
 /** The load latency, cut to what the registers can hold under way and the trips can fill. */
@@ -45,10 +41,11 @@ function affordableLatency({ operations, trips, free }: Body, ii: number, wanted
     const registers = free(values[0].file, values[0].slice).length;
     latency = Math.min(latency, Math.floor((LOADS_SHARE * registers * ii) / values.length));
   }
-  return Math.max(1, latency);
+  // Few distinct values, since each needs its own dependence graph.
+  return latency > 2 * CACHE_LATENCY ? roundDown(latency, 2 * CACHE_LATENCY) : Math.max(1, latency);
 }
 
-/** Nothing, if no schedule within `room` bundles starts trips more often than every `worst` cycles. */
+/** Nothing, if no schedule within `room` bundles beats `worst` cycles a trip. */
 export function pipelineLoop(
   body: Body,
   model: Model,
@@ -72,7 +69,7 @@ export function pipelineLoop(
     const placed: Reservation[] = [];
     return moduloSchedule(graph, order, ii, {
       stepOf: (node) => startStep(operations[node], pitch),
-      fits: (node, time) => table.fits(templates[node], time),
+      misfit: (node, time, direction) => table.misfit(templates[node], time, direction),
       obstacle: (node, time) => templates.indexOf(table.obstacle(templates[node], time).template),
       reserve: (node, time) => {
         placed[node] = table.reserve(templates[node], time);
@@ -86,7 +83,8 @@ export function pipelineLoop(
   const ladders = [...new Set([...pitchesOf(operations, model), 1])].map((pitch) => ({
     pitch,
     ii: roundUp(Math.max(bound, resourceBound(operations, model, pitch)), pitch),
-    growth: 1 / 32,
+    // Few trips do not repay a fine search.
+    growth: Math.max(1 / 32, 1 / (2 * trips)),
   }));
   for (let attempt = 0; attempt < MOST_INTERVALS * ladders.length; attempt++) {
     const ladder = cheapest(ladders, ({ ii, pitch }) => (pitch === 1 ? ii * 1.03 : ii));
@@ -97,6 +95,7 @@ export function pipelineLoop(
       const times = place(ii, pitch, latency);
       if (!times) break;
       const schedule = rotateRegisters(operations, times, ii, model, free);
+      if (schedule && (trips - 1) * ii + schedule.length >= trips * worst) continue;
       const bundles = schedule && emitPipelined(schedule, trips, counter, model.machine, room);
       if (bundles) return { schedule, bundles };
     }

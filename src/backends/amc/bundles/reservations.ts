@@ -35,6 +35,9 @@ export interface Reservation {
 const [ALU, LOAD_STORE, BUS, PORTS, REQUESTS] = [0, 1, 2, 3, 4].map((group) => group * SLICES);
 const COLUMNS = REQUESTS + 1;
 
+/** A gather makes a request in every cycle. The queue absorbs a unit-stride access or two beside it. */
+const PEAK_REQUEST_RATE = 1.5 * REQUEST_BYTES;
+
 export function templateOf(operation: Operation, model: Model, keyOf: (register: Virtual) => number): Template {
   const reads: VectorRead[] = [];
   for (const { register, element } of operation.reads) {
@@ -62,12 +65,16 @@ export class Reservations {
     this.cells = new Uint8Array((period || 256) * COLUMNS);
   }
 
-  fits(template: Template, time: number): boolean {
+  /** 0 if it fits at `time`; else how far at least it must move, later or earlier by the sign of `direction`. */
+  misfit(template: Template, time: number, direction: number): number {
     const { length, unit, bus, depth, rate, reads } = template;
-    if (this.exceeds(unit, time, length, 0) || (depth > 0 && this.exceeds(bus, time + depth, length, 0))) return false;
-    if (rate > 0 && this.exceeds(REQUESTS, time, length, REQUEST_BYTES - rate)) return false;
-    for (const read of reads) if (this.clash(read, time, length)) return false;
-    return this.crowdedSlice(template, time) < 0;
+    const skip =
+      this.excess(unit, time, length, 0, direction) ||
+      (depth && this.excess(bus, time + depth, length, 0, direction)) ||
+      (rate && this.excess(REQUESTS, time, length, PEAK_REQUEST_RATE - rate, direction));
+    if (skip > 0) return skip;
+    for (const read of reads) if (this.clash(read, time, length)) return 1;
+    return this.crowdedSlice(template, time) < 0 ? 0 : 1;
   }
 
   /** One reservation in the way of a template that does not fit. */
@@ -133,16 +140,20 @@ export class Reservations {
     }
   }
 
-  private exceeds(column: number, time: number, length: number, most: number): boolean {
-    const { cells } = this;
-    for (let n = 0, at = this.cell(column, time); n < length; n++, at += COLUMNS) {
-      if (at >= cells.length) {
-        if (this.period === 0) return false;
+  /** How far a run must move in `direction` to clear its cycles that hold more than `most`. */
+  private excess(column: number, time: number, length: number, most: number, direction: number): number {
+    const { cells, period } = this;
+    const stride = direction > 0 ? -COLUMNS : COLUMNS;
+    let at = this.cell(column, direction > 0 ? time + length - 1 : time);
+    for (let skip = length; skip > 0; skip--, at += stride) {
+      if (at < 0) at += cells.length;
+      else if (at >= cells.length) {
+        if (period === 0) continue;
         at -= cells.length;
       }
-      if (cells[at] > most) return true;
+      if (cells[at] > most) return skip;
     }
-    return false;
+    return 0;
   }
 
   /** The start of a run that begins `shift` after one of `length`, if they overlap: in some trip, when it `wraps`. */
@@ -177,7 +188,7 @@ export class Reservations {
   /** A slice whose ports would not suffice, or -1. */
   private crowdedSlice({ reads, length }: Template, time: number): number {
     for (const { slice } of reads) {
-      if (!this.exceeds(PORTS + slice, time, length, this.ports - reads.length) && reads.length <= this.ports) continue;
+      if (this.excess(PORTS + slice, time, length, this.ports - reads.length, 1) === 0) continue;
       const shared = reads.filter((read) => read.slice === slice).map((read) => this.shared(read, time, length));
       for (let n = 0; n < length; n++) {
         let used = this.cells[this.cell(PORTS + slice, time + n)] ?? 0;

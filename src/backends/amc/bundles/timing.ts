@@ -8,7 +8,7 @@ export interface Model {
   readonly machine: AmcMachine;
   /** The distance wanted from a load to its use. Loads interlock, so any is correct. */
   readonly loadLatency: number;
-  /** Whether to keep to one memory request a cycle. */
+  /** Whether to keep to one memory request a cycle, on average. */
   readonly throttles: boolean;
 }
 
