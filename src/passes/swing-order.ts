@@ -1,18 +1,20 @@
 /**
- * The order of swing modulo scheduling: recurrences first, then sweeps up and down the graph, so that a node mostly
+ * The order of swing modulo scheduling: a recurrence first, then sweeps up and down the graph, so that a node mostly
  * finds either its predecessors or its successors placed, and can sit close to them.
  */
 import { cheapest } from '../support/collections.js';
 import { upTo } from '../support/integers.js';
 import type { LoopGraph } from './loop-graph.js';
 
-/** The `deferred` nodes come last, unless they lie on a recurrence. */
+/** The `deferred` nodes come last, unless they lie on that recurrence. */
 export function swingOrder(graph: LoopGraph, deferred: (node: number) => boolean): number[] {
   const { depth, height, before, after } = graph;
   const spanOf = (nodes: number[]): number =>
     Math.max(...nodes.map((node) => depth[node])) - Math.min(...nodes.map((node) => depth[node]));
   const all = upTo(graph.size);
-  const sets = [...graph.recurrences().sort((a, b) => spanOf(b) - spanOf(a)), all.filter((node) => !deferred(node))];
+  // Only the longest recurrence goes first. Were two pinned apart, the nodes between them might find no room.
+  const [longest = []] = graph.recurrences().sort((a, b) => spanOf(b) - spanOf(a));
+  const sets = [longest, all.filter((node) => !deferred(node))];
   const order = new Set<number>();
   const neighbours = (node: number, isUpward: boolean): number[] =>
     (isUpward ? before : after)[node].filter((edge) => edge.distance === 0).map(({ from, to }) => from + to - node);

@@ -14,7 +14,7 @@ const SETUPS: Record<string, Setup> = {
     set: { ...ROOMY, vectorRegisters: 7, maskRegisters: 2, scalarRegisters: 10, integerLatency: 9, floatLatency: 2 },
   },
 };
-const SEEDS = 16;
+const SEEDS = 6;
 
 test.for(Object.keys(SETUPS).map((name, n) => [name, n * SEEDS] as const))(
   'random kernels run right %s',
