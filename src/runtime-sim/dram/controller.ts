@@ -38,6 +38,8 @@ enum Bank {
   /** The request before the one that the plan serves, and the serial of that one. */
   Previous,
   Serial,
+  /** Its place in `planning`, while it has a plan. */
+  Place,
   Fields,
 }
 
@@ -54,6 +56,9 @@ export class DramController<Listener extends DramListener> {
   private readonly timing: CommandTiming;
   private readonly queues: RequestQueues;
   private readonly banks: Ints;
+  /** The banks that have a plan, in no order. */
+  private readonly planning: Ints;
+  private planningCount: Int = 0;
   /** For a bank that plans an activate with a row still open, when that row closes; otherwise -Infinity. */
   private readonly closeCycles: Cycles;
   /** How many of a bank's oldest requests the scheduler may choose from. */
@@ -69,6 +74,7 @@ export class DramController<Listener extends DramListener> {
     this.queues = new RequestQueues(channel.banks);
     // No row is open, and nothing is planned.
     this.banks = newInts(channel.banks * Bank.Fields).fill(-1);
+    this.planning = newInts(channel.banks);
     this.closeCycles = newCycles(channel.banks).fill(-Infinity);
     this.window = channel.isFcfs ? 1 : channel.queueDepth;
     this.takesShortcuts = channel.banksAreIndependent && !channel.sharesQueue;
@@ -161,6 +167,8 @@ export class DramController<Listener extends DramListener> {
     this.timing.copyFrom(other.timing);
     this.queues.copyFrom(other.queues);
     copyInto(this.banks, other.banks);
+    copyInto(this.planning, other.planning);
+    this.planningCount = other.planningCount;
     copyInto(this.closeCycles, other.closeCycles);
     this.nextCycle = other.nextCycle;
     this.nextCommand = other.nextCommand;
@@ -186,6 +194,8 @@ export class DramController<Listener extends DramListener> {
     while (this.channel.sharesQueue && this.queues.total >= this.channel.queueDepth) this.step();
     this.now = later(this.now, arrival);
     this.queues.append(bank, row, command, tag);
+    // A column command is planned for the oldest hit, and that is still the oldest.
+    if (!this.takesShortcuts && isColumnCommand(this.banks[bank * Bank.Fields + Bank.Plan])) return;
     this.plan(bank);
     // Requests often come in bursts, and one choice does for them all.
     this.nextCycle = this.now;
@@ -230,6 +240,15 @@ export class DramController<Listener extends DramListener> {
   private setPlan(bank: Int, command: Command, previous: Int): void {
     const banks = this.banks;
     const at = bank * Bank.Fields;
+    const hadPlan = banks[at + Bank.Plan] !== Command.None;
+    if (command !== Command.None && !hadPlan) {
+      banks[at + Bank.Place] = this.planningCount;
+      this.planning[this.planningCount++] = bank;
+    } else if (command === Command.None && hadPlan) {
+      const last = this.planning[--this.planningCount];
+      this.planning[banks[at + Bank.Place]] = last;
+      banks[last * Bank.Fields + Bank.Place] = banks[at + Bank.Place];
+    }
     banks[at + Bank.Plan] = command;
     banks[at + Bank.Previous] = previous;
     banks[at + Bank.Serial] = this.queues.serial(this.queues.next(previous));
@@ -249,14 +268,16 @@ export class DramController<Listener extends DramListener> {
     let earliest: number = Infinity;
     let chosen = 0;
     let chosenSerial = 0;
-    for (let bank = 0, count = this.channel.banks; bank < count; bank++) {
+    for (let place = 0, count = this.planningCount; place < count; place++) {
+      const bank = this.planning[place];
       const command = banks[bank * Bank.Fields + Bank.Plan];
-      if (command === Command.None) continue;
       const serial = banks[bank * Bank.Fields + Bank.Serial];
       if (servesOldestOnly && isColumnCommand(command) && !this.queues.isOldest(serial)) continue;
       const cycle = later(later(now, closeCycles[bank] + tRP), timing.earliest(command, bank));
       // Cycles are whole, so the older request's one cycle of grace settles a tie, and needs no branch.
-      const goesFirst = cycle - ((isOlder(serial, chosenSerial) ? 1 : 0) as Int) < earliest;
+      // Precharges that serve no request may share a serial, and then the lower bank counts as the older.
+      const age = serial - ((bank < chosen ? 1 : 0) as Int);
+      const goesFirst = cycle - ((isOlder(age, chosenSerial) ? 1 : 0) as Int) < earliest;
       chosen = goesFirst ? bank : chosen;
       chosenSerial = goesFirst ? serial : chosenSerial;
       earliest = sooner(earliest, cycle);
