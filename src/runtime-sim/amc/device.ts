@@ -32,7 +32,6 @@ export interface DeviceOptions {
 
 /** The cube, in an engine of its own. */
 export class Device {
-  readonly bytes: Uint8Array;
   private readonly engine: EngineExports;
   private readonly heap: Heap;
   private readonly layout: RegisterLayout;
@@ -58,11 +57,15 @@ export class Device {
     this.machine = machine;
     this.layout = layout;
     this.heap = new Heap(this.engine, bytesInUse);
-    this.bytes = this.heap.cube;
     const parameters = this.parameters();
     this.engine.configure(this.heap.add(parameters), parameters.length);
     if (machine.affinity === 'quadrant')
       for (const { from, to, quadrant } of homes) this.engine.setHome(from, to, quadrant);
+  }
+
+  /** Good until the device is next used. */
+  get bytes(): Uint8Array {
+    return this.heap.cube;
   }
 
   get now(): number {
@@ -94,7 +97,7 @@ export class Device {
     const { queueEntries, interconnect, dram } = this.machine;
     const list: number[] = [];
     list[Parameter.RegisterBytes] = this.layout.bytes;
-    list[Parameter.BytesInUse] = this.bytes.length;
+    list[Parameter.BytesInUse] = this.heap.bytesInUse;
     list[Parameter.QueueEntries] = queueEntries;
     list[Parameter.QuadrantLatency] = interconnect.quadrantLatency;
     list[Parameter.QuadrantBytes] = interconnect.quadrantBytes;

@@ -8,6 +8,7 @@ import { planByCycle, planWhole } from './plan.js';
 import { BranchKind, BundleField, Limit, Transition } from './protocol.js';
 import type { RegisterLayout } from './registers.js';
 
+const BUNDLE_BYTES = BundleField.Words * Int32Array.BYTES_PER_ELEMENT;
 const BRANCHES = { count: BranchKind.Count, loop: BranchKind.Loop, jump: BranchKind.Jump, halt: BranchKind.Halt };
 
 /** A bundle with one repeat count. */
@@ -39,7 +40,7 @@ export class LoadedKernel {
   prepare(lane: number, at: number, repeat: number, before: number): number {
     const { heap } = this;
     const variant = this.variantOf(at, repeat);
-    const list = this.address / Int32Array.BYTES_PER_ELEMENT + at * BundleField.Words + BundleField.Transitions;
+    const bundle = () => heap.wordsAt(this.address + at * BUNDLE_BYTES, BundleField.Words);
     const record = new Int32Array(Transition.Words);
     record[Transition.After] = this.hazards.check(variant.bundle, at, variant.parts, repeat, before, (complaint) => {
       throw faultOf(this.assembly, lane, complaint);
@@ -48,13 +49,14 @@ export class LoadedKernel {
       const whole = planWhole(variant.parts, this.layout);
       variant.plan = whole ? heap.add(whole) : this.planByCycle(at, repeat);
     }
-    record[Transition.Next] = heap.words[list];
+    record[Transition.Next] = bundle()[BundleField.Transitions];
     record[Transition.Repeat] = repeat;
     record[Transition.Before] = before;
     record[Transition.Plan] = variant.plan;
-    heap.words[list] = heap.add(record);
-    variant.transitions.push(heap.words[list]);
-    return heap.words[list];
+    const address = heap.add(record);
+    bundle()[BundleField.Transitions] = address;
+    variant.transitions.push(address);
+    return address;
   }
 
   planByCycle(at: number, repeat: number): number {
@@ -65,9 +67,8 @@ export class LoadedKernel {
 
   /** How often each bundle has run with each repeat count, summed over lanes and launches. */
   *runs(): Generator<{ bundle: Bundle; parts: readonly Part[]; runs: number }> {
-    const { doubles } = this.heap;
     for (const { bundle, parts, transitions } of this.variants.values()) {
-      const runs = transitions.reduce((sum, address) => sum + doubles[address / doubles.BYTES_PER_ELEMENT], 0);
+      const runs = transitions.reduce((sum, address) => sum + this.heap.doubleAt(address), 0);
       yield { bundle, parts, runs };
     }
   }

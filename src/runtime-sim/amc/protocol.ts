@@ -1,8 +1,6 @@
 /** What the engine and its TypeScript side agree on. It keeps to what TypeScript and AssemblyScript share. */
 
 export enum Limit {
-  /** The engine's own objects lie below this address, and the cube's bytes from it on. */
-  CubeStart = 1 << 28,
   /** Bytes before a register's elements, which are each an f64 whatever their type. */
   RegisterHeader = 16,
   ElementBytes = 8,

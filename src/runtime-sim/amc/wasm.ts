@@ -2,10 +2,11 @@ import type { Command } from '../dram/command.js';
 import { ENGINE_BASE64 } from './engine.generated.js';
 import type { Fault, Total } from './protocol.js';
 
-/** The functions of assembly/index.ts. */
+/** The functions of assembly/index.ts. A pointer comes back signed. */
 export interface EngineExports {
   readonly memory: WebAssembly.Memory;
   allocate(bytes: number): number;
+  reserveCube(bytes: number): number;
   configure(parameters: number, length: number): void;
   setHome(from: number, to: number, quadrant: number): void;
   beginKernel(bundles: number, length: number, lanes: number, maxSteps: number): void;

@@ -11,7 +11,7 @@ const PAGE_SHIFT: u32 = 12;
 const homes = new StaticArray<u8>(1 << (31 - PAGE_SHIFT));
 
 export function setHome(from: f64, to: f64, quadrant: i32): void {
-  homes.fill(u8(quadrant + 1), i32(u32(from) >> PAGE_SHIFT), i32(u32(to) >> PAGE_SHIFT));
+  homes.fill(u8(quadrant + 1), i32(u64(from) >> PAGE_SHIFT), i32(u64(to) >> PAGE_SHIFT));
 }
 
 /** @inline */

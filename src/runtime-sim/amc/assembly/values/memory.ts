@@ -1,5 +1,19 @@
 /** The cube's bytes, as values of each type. */
-import { Limit, Type } from '../../protocol.js';
+import { Type } from '../../protocol.js';
+import { allocate } from '../records.js';
+
+/** The allocator's blocks stop at 1 GB, but follow one another with only a word of its own between them. */
+const BLOCK_BYTES: usize = 1 << 29;
+
+let cube: usize = 0;
+
+export function reserveCube(bytes: usize): usize {
+  cube = allocate(min(bytes, BLOCK_BYTES));
+  for (let done = BLOCK_BYTES; done < bytes; done += BLOCK_BYTES) {
+    store<u32>(allocate(min(bytes - done, BLOCK_BYTES)) - 4, 0);
+  }
+  return cube;
+}
 
 /** @inline */
 export function bytesOf(type: Type): u32 {
@@ -8,7 +22,7 @@ export function bytesOf(type: Type): u32 {
 
 /** @inline */
 export function readValue(type: Type, address: u32): f64 {
-  const at = usize(Limit.CubeStart) + address;
+  const at = cube + address;
   switch (type) {
     case Type.f64:
       return load<f64>(at);
@@ -33,7 +47,7 @@ export function readValue(type: Type, address: u32): f64 {
 
 /** @inline */
 export function writeValue(type: Type, address: u32, value: f64): void {
-  const at = usize(Limit.CubeStart) + address;
+  const at = cube + address;
   if (type === Type.f64) store<f64>(at, value);
   else if (type === Type.f32) store<f32>(at, f32(value));
   else if (type <= Type.u32) store<u32>(at, wordOf(value));
@@ -48,7 +62,7 @@ export function wordOf(value: f64): u32 {
 
 /** Reads values that lie side by side. @inline */
 export function readRun(type: Type, address: u32, to: usize, count: i32): void {
-  const from = usize(Limit.CubeStart) + address;
+  const from = cube + address;
   let done = 0;
   if (type === Type.f64) {
     for (; done + 2 <= count; done += 2) v128.store(to + done * 8, v128.load(from + done * 8));
@@ -62,7 +76,7 @@ export function readRun(type: Type, address: u32, to: usize, count: i32): void {
 
 /** @inline */
 export function writeRun(type: Type, address: u32, from: usize, count: i32): void {
-  const to = usize(Limit.CubeStart) + address;
+  const to = cube + address;
   let done = 0;
   if (type === Type.f64) {
     for (; done + 2 <= count; done += 2) v128.store(to + done * 8, v128.load(from + done * 8));
