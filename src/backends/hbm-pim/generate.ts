@@ -7,7 +7,7 @@ import type { Affine, Data, Parity } from '../../isa/hbm-pim/program.js';
 import { upTo } from '../../support/integers.js';
 import { invariant, present } from '../../support/invariant.js';
 import { layoutOf, type Pitches, records } from './layouts.js';
-import type { Mac, PointCode, Reads } from './point-code.js';
+import { isSent, type Mac, type PointCode, type Reads } from './point-code.js';
 import type { Action, Location } from './select.js';
 import type { DeviceStage } from './stages.js';
 import { type Home, parityOf, type Storage } from './storage.js';
@@ -153,21 +153,20 @@ export class Generator {
   private multiplyAccumulate({ weights, factor }: Mac, window: Window): Burst[] {
     const { grfEntries } = this.machine;
     const home = this.storage.homeOf(weights);
-    const isSent = typeof factor === 'object' && 'sent' in factor;
-    const data = isSent ? this.dataOf(factor.sent, 'addresses', window) : undefined;
-    const source: Operand = isSent ? { place: 'HOST' } : this.operandOf(factor);
+    const data = isSent(factor) ? this.dataOf(factor.sent, 'addresses', window) : undefined;
+    const source: Operand = isSent(factor) ? { place: 'HOST' } : this.operandOf(factor);
     const rows = [...this.storage.weightRows];
     // Half of the first row comes last, so that the other parity is free for the next scalars.
-    if (!isSent && rows.length % 2 === 0 && rows[0].count > 1) {
+    if (!data && rows.length % 2 === 0 && rows[0].count > 1) {
       const half = Math.floor(rows[0].count / 2);
       rows.push({ ...rows[0], from: half, count: rows[0].count - half });
       rows[0] = { ...rows[0], count: half };
     }
     return rows.map(({ from, count, parity }): Burst => {
-      const isWhole = window.count === grfEntries && !isSent;
+      const isWhole = window.count === grfEntries && !data;
       const commands = upTo(isWhole ? 1 : count).map(
         (way): ColumnCommand => ({
-          kind: isSent ? 'WR' : 'RD',
+          kind: data ? 'WR' : 'RD',
           parity,
           address: this.addressOf(home, (from + way) * grfEntries + window.from, window),
           count: isWhole ? count * grfEntries : window.count,

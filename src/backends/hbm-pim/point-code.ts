@@ -16,6 +16,9 @@ export interface Mac {
   readonly shared: Expr;
 }
 
+export const isSent = (factor: Mac['factor']): factor is { readonly sent: Expr } =>
+  typeof factor === 'object' && 'sent' in factor;
+
 export interface PointCode {
   readonly actions: readonly Action[];
   /** Without it, a sum's actions add up in all the entries of GRF_B. */

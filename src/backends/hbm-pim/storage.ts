@@ -4,7 +4,7 @@ import type { Parity } from '../../isa/hbm-pim/program.js';
 import { lcm, roundUp, upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import { type Pitches, records, type WayRange } from './layouts.js';
-import { type PointCode, type Reads, slotsOf } from './point-code.js';
+import { isSent, type Mac, type PointCode, type Reads, slotsOf } from './point-code.js';
 import type { Slot } from './select.js';
 import { type Axis, moves, type Tiling } from './tiling.js';
 
@@ -41,7 +41,7 @@ export class Storage {
     this.free = { ...free };
     const ways = Math.max(...tiling.map((spread) => spread.ways));
     this.placeSlots(slotsOf(code), code.mac ? 1 : ways, !!code.mac);
-    if (code.mac) this.placeWeights(code.mac.weights, ways);
+    if (code.mac) this.placeWeights(code.mac, ways);
   }
 
   homeOf(slot: Slot): Home {
@@ -92,9 +92,11 @@ export class Storage {
   }
 
   /** A MAC takes its accumulator from the address too, so a record spans all of them. */
-  private placeWeights(slot: Slot, ways: number): void {
+  private placeWeights({ weights: slot, factor }: Mac, ways: number): void {
     const { grfEntries, dram } = this.machine;
-    const perRow = this.alternatesWeights ? Math.max(1, Math.floor(dram.columns / grfEntries)) : ways;
+    // With no register writes in between to hide a row switch, even a short record takes both parities.
+    const most = Math.min(Math.floor(dram.columns / grfEntries), isSent(factor) ? Math.ceil(ways / 2) : ways);
+    const perRow = this.alternatesWeights ? Math.max(1, most) : ways;
     for (const row of upTo(Math.ceil(ways / perRow))) {
       const from = row * perRow;
       this.weightRows.push({ from, count: Math.min(perRow, ways - from), parity: this.alternate() });
