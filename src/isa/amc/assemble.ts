@@ -2,7 +2,7 @@ import type { Diagnostic } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import { didYouMean } from '../../support/suggest.js';
 import { assemblyError, Mistake, parseInteger, slice, type Token } from '../assembly.js';
-import { Line } from '../hbm-pim/line.js';
+import { Line } from '../line.js';
 import { COUNTERS, SLICES, VECTOR_LENGTH } from './instructions.js';
 import type { AmcMachine } from './machine.js';
 import { parseAlu } from './parse-alu.js';

@@ -1,5 +1,5 @@
 import { Mistake, slice, type Token } from '../assembly.js';
-import { choose, type Line } from '../hbm-pim/line.js';
+import { choose, type Line } from '../line.js';
 import { parseImmediate } from './immediates.js';
 import { OPERATIONS } from './instructions.js';
 import { ALU_OPS, ELEMENT_TYPES, impliesVector, REGISTER_FILES, sourceType, typesOf } from './operands.js';

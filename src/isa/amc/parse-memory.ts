@@ -1,5 +1,5 @@
 import { Mistake, parseInteger, slice } from '../assembly.js';
-import { choose, type Line } from '../hbm-pim/line.js';
+import { choose, type Line } from '../line.js';
 import type { RegisterFile } from './instructions.js';
 import { ELEMENT_TYPES, impliedStride, impliesVector } from './operands.js';
 import { splitMnemonic } from './parse-alu.js';

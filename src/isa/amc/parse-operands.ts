@@ -1,6 +1,6 @@
 /** Registers and elements, as one slice's sub-instruction may name them. */
 import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
-import type { Line } from '../hbm-pim/line.js';
+import type { Line } from '../line.js';
 import { type RegisterFile, SLICES, VECTOR_LENGTH } from './instructions.js';
 import type { AmcMachine } from './machine.js';
 import { REGISTER_FILES, registerName } from './operands.js';

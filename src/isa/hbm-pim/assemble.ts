@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import { assemblyError, Mistake, type Token } from '../assembly.js';
-import { Line } from './line.js';
+import { Line } from '../line.js';
 import type { HbmPimMachine } from './machine.js';
 import { parseCommand } from './parse-command.js';
 import { parseInstruction } from './parse-instruction.js';

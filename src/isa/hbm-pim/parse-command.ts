@@ -1,6 +1,6 @@
 import { FLOAT, Mistake, parseInteger, slice } from '../assembly.js';
+import type { Line } from '../line.js';
 import { WORDS_A_VECTOR } from './encode.js';
-import type { Line } from './line.js';
 import type { HbmPimMachine } from './machine.js';
 import type { Affine, Command, Data, Microkernel, Register } from './program.js';
 

@@ -1,6 +1,6 @@
 import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
+import { choose, type Line } from '../line.js';
 import { INSTRUCTIONS, type Instruction, LARGEST_COUNT, type Mnemonic, type Operand, PLACES } from './instructions.js';
-import { choose, type Line } from './line.js';
 import type { HbmPimMachine } from './machine.js';
 import { isRegister, operandProblem } from './operands.js';
 

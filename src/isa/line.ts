@@ -1,6 +1,6 @@
 /** A cursor over the tokens of one line of assembly. Commas and white space both separate. */
-import { didYouMean } from '../../support/suggest.js';
-import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
+import { didYouMean } from '../support/suggest.js';
+import { Mistake, parseInteger, slice, type Token } from './assembly.js';
 
 const TOKEN = /;.*|"(?:[^"\\]|\\.)*"|\[[^\];]*\]?|=|[^\s,;=[]+/g;
 
