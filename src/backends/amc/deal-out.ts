@@ -34,8 +34,10 @@ export function dealOut(
   const longest = (vars: readonly RVar[]): RVar => cheapest(vars, ({ extent }) => -Math.min(extent, VECTOR_LENGTH));
   const inner = domain.indexOf(longest(domain));
   const outer = domain.indexOf(longest(domain.toReversed()));
-  const elements = Math.min(most.elements, domain[inner].extent, points >> 1 || most.elements);
-  const lanes = Math.max(1, Math.min(most.lanes, domain[outer].extent, Math.floor(points / (elements * FEWEST_STEPS))));
+  const elements = Math.min(most.elements, domain[inner].extent, Math.floor(points / 2));
+  const unit = inner === outer ? elements : 1;
+  const blocks = Math.floor(domain[outer].extent / unit);
+  const lanes = Math.max(1, Math.min(most.lanes, blocks, Math.floor(points / (elements * FEWEST_STEPS))));
   if (elements * lanes <= 1) return undefined;
 
   const partials: RVar[] = [];
@@ -54,7 +56,7 @@ export function dealOut(
   };
   // A lane takes a block, for its quadrant's sake; the elements of a vector take turns, for unit strides.
   if (lanes > 1) {
-    const steps = roundDown(domain[outer].extent / lanes, inner === outer ? elements : 1);
+    const steps = roundDown(domain[outer].extent / lanes, unit);
     cut(outer, 'lane', lanes, steps, steps);
   }
   if (elements > 1) {

@@ -7,6 +7,8 @@ const PROGRAMS = {
     Func c(j, i) = f64(0); c(j, i) += a(k, i) * b(j, k); Output c(77, 71);`,
   'a sum with unrolled terms': `Input<i32> a(103, 40); RDom r(2, 101); r.where(r != 7); Func s(y) = 5; s(y) += a(r, y);
     Output s(40); s.update(0).unroll(r, 4);`,
+  'a sum whose longest variable is shorter than the lanes need': `Input<i32> a(40, 9, 9); RDom r(0, 40, 0, 9, 0, 9);
+    Func out() = sum(a(r.x, r.y, r.z)); Output out();`,
   'a long sum with a remainder': 'Input<i32> a(70001); RDom r(1, 70000); Func out() = sum(a(r) * r); Output out();',
   'a maximum for each of three planes, under a condition': `Input<f32> a(203, 67, 3); RDom r(0, 203, 0, 67);
     r.where(r.x != r.y); Func out(c) = maximum(a(r.x, r.y, c)); Output out(3);`,
