@@ -3,8 +3,9 @@ import { COUNTERS, REQUEST_BYTES } from '../../../isa/amc/instructions.js';
 import type { LoopSchedule } from '../../../isa/amc/manifest.js';
 import type { Bundle } from '../../../isa/amc/program.js';
 import { remember } from '../../../support/collections.js';
+import { refuse } from '../../../support/diagnostic.js';
 import { roundUp, sumOf, upTo } from '../../../support/integers.js';
-import { invariant, present } from '../../../support/invariant.js';
+import { present } from '../../../support/invariant.js';
 import { type Block, compute, type Region, type Repeat, read } from './code.js';
 import { appendLoop, emitBlock, resolveBranches } from './emit.js';
 import { residentsOf } from './homes.js';
@@ -72,7 +73,11 @@ export function fillBuffer(whole: Region, model: Model, area: SpillArea, pipelin
   }
 
   function plan(region: Region, depth: number, around?: Repeat): void {
-    invariant(depth <= COUNTERS, 'more nested loops than counters');
+    if (depth > COUNTERS) {
+      refuse(`the loop over \`${around?.name}\` is nested deeper than a lane's ${COUNTERS} counters allow`, {
+        help: 'use fewer dimensions in one definition',
+      });
+    }
     for (const part of region) {
       if (part.kind === 'loop') plan(part.body, depth + 1, part);
       else {
