@@ -1,18 +1,11 @@
 /** Says which directives cannot have their effect on this machine. */
 import { type Func, isPureDimension } from '../../ir/pipeline.js';
 import { independentRVars, reductionOf } from '../../ir/reduction.js';
-import { innerOf, rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
+import { rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
 import { hasInlineForm } from '../../passes/fold-updates.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
-import type { Span } from '../../support/span.js';
+import { idleTiling, onePerPlace, warning } from '../idle-directives.js';
 import { reductionsIn } from './sizes.js';
-
-const warning = (span: Span, message: string, help: string): Diagnostic => ({
-  severity: 'warning',
-  message,
-  span,
-  help,
-});
 
 export function idleDirectives(funcs: readonly Func[], schedule: Schedule): Diagnostic[] {
   const warnings = schedule.flatMap(({ func: name, placement, stages }) => {
@@ -27,7 +20,7 @@ export function idleDirectives(funcs: readonly Func[], schedule: Schedule): Diag
       ...own,
     ];
   });
-  return [...new Map(warnings.map((entry) => [entry.span, entry])).values()];
+  return onePerPlace(warnings);
 }
 
 /** The RVars of a definition whose points must follow one another. */
@@ -47,12 +40,8 @@ function takesUnroll(func: Func, stage: number): boolean {
   return hasInlineForm(reduction) && reductionsIn([reduction.term, ...update.domain.where]).length === 0;
 }
 
-function inStage(
-  { loops, splits, staging }: StageSchedule,
-  ordered: readonly string[],
-  mayUnroll: boolean,
-): Diagnostic[] {
-  const marked = loops.flatMap(({ id, name, kind, span }) =>
+function inStage(stage: StageSchedule, ordered: readonly string[], mayUnroll: boolean): Diagnostic[] {
+  const marked = stage.loops.flatMap(({ id, name, kind, span }) =>
     span && ordered.includes(rootOf(id)) && !(mayUnroll && kind === 'unrolled')
       ? warning(
           span,
@@ -61,27 +50,5 @@ function inStage(
         )
       : [],
   );
-  const plain = splits.flatMap(({ id, span }) =>
-    loops.some(
-      (loop) =>
-        loop.kind !== 'serial' &&
-        (loop.id.startsWith(innerOf(id)) || (loop.kind === 'parallel' && rootOf(loop.id) === rootOf(id))),
-    )
-      ? []
-      : warning(
-          span,
-          'with no cache, a tile on amc is its vectors and unrolled copies, so this split does nothing',
-          'give its inner loop `vectorize` or `unroll`',
-        ),
-  );
-  const staged = staging
-    ? [
-        warning(
-          staging.span,
-          '`load_pgsm` does nothing on amc, which has no scratchpad',
-          'move it into `schedule simb { }`',
-        ),
-      ]
-    : [];
-  return [...marked, ...plain, ...staged];
+  return [...marked, ...idleTiling(stage, 'amc')];
 }

@@ -8,6 +8,7 @@ import type { HostProgram } from '../../isa/host/program.js';
 import { Simplifier } from '../../passes/simplify.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import type { CheckedProgram } from '../checked-program.js';
+import { idleTiling, onePerPlace } from '../idle-directives.js';
 import { toUnitArithmetic } from './arithmetic.js';
 import { lowerBound, streamedBy } from './bound.js';
 import { Builder } from './builder.js';
@@ -69,12 +70,9 @@ export function compileHbmPim(
   return { manifest, kernels: builder.kernels, hostPrograms: builder.hostPrograms, warnings: idleDirectives(pipeline) };
 }
 
-function idleDirectives({ funcs }: ScheduledPipeline): Diagnostic[] {
-  return funcs.flatMap(({ stages }) =>
-    stages.flatMap((stage): Diagnostic[] => {
-      if (!stage?.staging) return [];
-      const message = '`load_pgsm` does nothing on hbm-pim, which has no scratchpad';
-      return [{ severity: 'warning', message, span: stage.staging.span, help: 'move it into `schedule simb { }`' }];
-    }),
+const idleDirectives = ({ funcs }: ScheduledPipeline): Diagnostic[] =>
+  onePerPlace(
+    funcs
+      .filter(({ placement }) => placement?.kind !== 'host')
+      .flatMap(({ stages }) => stages.flatMap((stage) => (stage ? idleTiling(stage, 'hbm-pim') : []))),
   );
-}

@@ -105,6 +105,11 @@ describe('directives steer the tiling', () => {
     expect(await tilingOf(gemv(512, 512, 'y.update(0).parallel(m);'))).not.toMatch(/k on [^;]*channels/);
   });
 
+  test('a split that cannot act warns', async () => {
+    const { warnings } = await runOnDevice(table('out.split(x, xo, xi, 8);'));
+    expect(warnings.map(({ message }) => message)).toEqual([expect.stringMatching(/this split does nothing/)]);
+  });
+
   test('unroll sets the size of a group', async () => {
     expect(await tilingOf(table('out.unroll(x, 4).vectorize(y, 16).parallel(y);'))).toMatch(/x on 4 registers/);
   });
