@@ -16,19 +16,27 @@ export function estimateCycles(works: readonly Work[], { dram }: HbmPimMachine, 
   const rowOf = (work: Access): number =>
     work.kind === 'set' ? REGISTER_ROW : Math.floor(work.commands[0].address.constant / dram.columns);
 
+  const rowSwitchAfter = (work: Access): number =>
+    (writes(work) ? dram.tCWL + dram.tWR : dram.tRTP) + dram.tRP + dram.tRCD;
+
   /** `advance` is how far a loop has moved the address in between. */
   const between = (before: Access, after: Access, advance: number): number => {
     const rowChanges = rowOf(before) === rowOf(after) ? Math.min(1, advance / dram.columns) : 1;
-    const rowSwitch = (writes(before) ? dram.tCWL + dram.tWR : dram.tRTP) + dram.tRP + dram.tRCD;
-    const rowCycles = parityOf(before) === parityOf(after) ? rowChanges * rowSwitch : 0;
+    const rowCycles = parityOf(before) === parityOf(after) ? rowChanges * rowSwitchAfter(before) : 0;
     return Math.max(rowCycles, writes(before) === writes(after) ? 0 : turn) + (before === after ? 0 : groupCycles);
   };
 
   const cyclesOf = (work: Work): number => {
     if (work.kind !== 'loop') return (work.kind === 'set' ? work.count : stepsOf(work)) * dram.tCCDL;
     const all = flattened(work.body);
-    const advance = all[0].kind === 'burst' ? (all[0].commands[0].address.steps[work.counter] ?? 0) : 0;
-    return work.count * (sequence(work.body) + between(all[all.length - 1], all[0], advance));
+    const advanceOf = (access: Access): number =>
+      access.kind === 'burst' ? (access.commands[0].address.steps[work.counter] ?? 0) : 0;
+    const trip = sequence(work.body) + between(all[all.length - 1], all[0], advanceOf(all[0]));
+    // A short trip is over before the other parity has opened its next row.
+    const rowBound = all.map((access) =>
+      advanceOf(access) >= dram.columns ? cyclesOf(access) + rowSwitchAfter(access) : 0,
+    );
+    return work.count * Math.max(trip, ...rowBound);
   };
 
   const sequence = (all: readonly Work[]): number =>
