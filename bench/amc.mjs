@@ -6,9 +6,30 @@ import { baselineMs, path } from './processes.mjs';
 
 const baseline = baselineMs();
 
+/** Integers in [0, count), scattered evenly and the same in every run. */
+const scattered = (count, shape) => ({
+  dtype: 'i32',
+  shape,
+  data: Int32Array.from(
+    { length: shape[0] * shape[1] },
+    (_, at) => (Math.imul(Math.imul(at, at + 1), 0x9e3779b1) >>> 8) % count,
+  ),
+});
+/** Random data would crowd the indices into the first 256 nodes. */
+const INDICES = {
+  mesh: ({ N, V }) => ({ corner: scattered(V, [8, N]) }),
+  spmv_ell: ({ N }) => ({ column: scattered(N, [7, N]) }),
+};
+
 async function measure(name, defines, { lanes = 32, affinity = 'quadrant', ...options } = {}) {
   progress(`${name} on ${lanes} lanes`);
-  const { report } = await run(sourceOf(name), { target: 'amc', defines, set: { lanes, affinity }, ...options });
+  const { report } = await run(sourceOf(name), {
+    target: 'amc',
+    defines,
+    inputs: INDICES[name]?.(defines),
+    set: { lanes, affinity },
+    ...options,
+  });
   if (!['exact', 'within-bound'].includes(report.check.status)) throw new Error(`${name} fails its check`);
   return report;
 }
@@ -76,10 +97,12 @@ const simulateMs = Math.min(all.dgemm.wallMs.simulate, (await simulate(dgemm)).r
 const compileTimes = [];
 for (const name of readdirSync(path('../test/corpus')).filter((entry) => !entry.endsWith('.md'))) {
   if (!JSON.parse(readFileSync(path(`../test/corpus/${name}/case.json`), 'utf8')).targets.includes('amc')) continue;
+  // A program that takes its size from its input gets that of the others.
+  const defines = name === 'lang_meta' ? { W: 512, H: 512 } : {};
   let ms = Infinity;
   for (let round = 0; round < 3; round++) {
     const start = performance.now();
-    await compile(sourceOf(name), { target: 'amc' });
+    await compile(sourceOf(name), { target: 'amc', defines });
     ms = Math.min(ms, performance.now() - start);
   }
   compileTimes.push({ name, ms });

@@ -122,7 +122,7 @@ describe('what does not fit is refused with the size needed and one that fits', 
     const scheduled = (w: number, h: number) =>
       `${LARGE} out.ipim_tile(x, y, xi, yi, ${w}, ${h}).unroll(xi).unroll(yi);`;
     const set = { vsmBytes: 32768 };
-    const { message, help } = await refusalOf(scheduled(16, 16), { set });
+    const { message, help } = await refusalOf(scheduled(32, 32), { set });
     expect(message).toMatch(/code of `out` needs \d+ bytes of the VSM, which has 32768/);
     const [, w, h] = help?.match(/fits with (\d+) along `x` and (\d+) along `y`/) ?? [];
     await compile(scheduled(Number(w), Number(h)), { set });
