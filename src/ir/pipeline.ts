@@ -74,3 +74,7 @@ export function isPureDimension(func: Func, update: Update, dim: number): boolea
   const arg = update.args[dim];
   return arg.kind === 'var' && arg.name === func.vars[dim];
 }
+
+/** Whether an update runs over every point of its Func, each on its own. */
+export const isPureUpdate = (func: Func, update: Update): boolean =>
+  func.vars.every((_, dim) => isPureDimension(func, update, dim));

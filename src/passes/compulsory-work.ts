@@ -1,6 +1,7 @@
 /** The least work of an algorithm, whatever its schedule. */
 import type { Expr, Op } from '../ir/expr.js';
 import { type ArrayDeclaration, extentOf, type Pipeline, type Regions, updateExprs, volumeOf } from '../ir/pipeline.js';
+import type { Schedule } from '../ir/schedule.js';
 import { definitionsOf, pureDimensions } from '../ir/scheduled.js';
 import { callsIn } from '../ir/traverse.js';
 import { productOf, sumOf } from '../support/integers.js';
@@ -17,10 +18,11 @@ export interface CompulsoryWork {
 export function compulsoryWork(
   pipeline: Pipeline,
   regions: Regions,
-  onHost: ReadonlySet<string>,
+  schedule: Schedule,
   fused: readonly Op[],
   exprs: Simplifier,
 ): CompulsoryWork {
+  const onHost = new Set(schedule.flatMap(({ func, placement }) => (placement?.kind === 'host' ? func : [])));
   // A region is a box around what is read, so a Func that is read sparsely needs fewer points than it has.
   const demand = new Map(pipeline.outputs.map(({ name, extents }) => [name, productOf(extents)]));
   const pointsOf = (name: string): number => Math.min(demand.get(name) ?? 0, volumeOf(regions.get(name) ?? []));

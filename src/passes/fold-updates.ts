@@ -3,7 +3,7 @@
  * pure definition join it.
  */
 import { call, type Expr, type ReduceOp } from '../ir/expr.js';
-import { isPureDimension, type Update } from '../ir/pipeline.js';
+import { isPureUpdate, type Update } from '../ir/pipeline.js';
 import { identityOf } from '../ir/reduce-identity.js';
 import { type Reduction, reductionOf } from '../ir/reduction.js';
 import type { ScheduledFunc } from '../ir/scheduled.js';
@@ -19,7 +19,7 @@ export function foldUpdates(func: ScheduledFunc, exprs: Simplifier): ScheduledFu
   const stages = [func.stages[0]];
   for (const [at, original] of func.updates.entries()) {
     if (pointsIn(original.domain.vars) === 0) continue;
-    const isPure = func.vars.every((_, dim) => isPureDimension(func, original, dim));
+    const isPure = isPureUpdate(func, original);
     const update = isPure ? withoutDomain(func, original, exprs) : original;
     if (isPure && update.domain.vars.length === 0 && updates.length === 0) {
       const before = value;

@@ -1,5 +1,5 @@
 /** Says which directives cannot have their effect on this machine. */
-import { type Func, isPureDimension } from '../../ir/pipeline.js';
+import { type Func, isPureUpdate } from '../../ir/pipeline.js';
 import { independentRVars, reductionOf } from '../../ir/reduction.js';
 import { rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
 import { hasInlineForm } from '../../passes/fold-updates.js';
@@ -27,7 +27,7 @@ export function idleDirectives(funcs: readonly Func[], schedule: Schedule): Diag
 function inOrder(func: Func, stage: number): string[] {
   const update = func.updates[stage - 1];
   if (!update) return [];
-  const isFolded = func.vars.every((_, dim) => isPureDimension(func, update, dim));
+  const isFolded = isPureUpdate(func, update);
   const free = isFolded ? new Set() : independentRVars(func, update);
   return update.domain.vars.map(({ name }) => name).filter((name) => !free.has(name));
 }
@@ -35,7 +35,7 @@ function inOrder(func: Func, stage: number): string[] {
 /** Whether the definition is a reduction whose terms can be taken several at a time. */
 function takesUnroll(func: Func, stage: number): boolean {
   const update = func.updates[stage - 1];
-  if (!update || !func.vars.every((_, dim) => isPureDimension(func, update, dim))) return false;
+  if (!update || !isPureUpdate(func, update)) return false;
   const reduction = reductionOf(func, update);
   return hasInlineForm(reduction) && reductionsIn([reduction.term, ...update.domain.where]).length === 0;
 }

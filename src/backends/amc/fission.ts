@@ -41,12 +41,7 @@ export function splitNest(nest: Nest, array: string, exprs: Simplifier): [Nest, 
   const parallel = dimsReadBy(part, variables);
   const index = parallel.map(({ name }) => exprs.variable(name, span));
   const read = exprs.simplify(call(array, part.type, index, span));
-  const replaced = new Map<Expr, Expr>([[part, read]]);
-  const replace = (expr: Expr): Expr => {
-    const result = replaced.get(expr) ?? exprs.node({ ...expr, args: expr.args.map(replace) });
-    replaced.set(expr, result);
-    return result;
-  };
+  const replace = exprs.rewriter((expr) => (expr === part ? read : expr));
   return [
     { array, parallel, serial: [], index, value: part, where: [], isUpdate: false, span },
     mapNest(nest, replace),

@@ -1,28 +1,20 @@
-/** The AMC back end. `lower.ts` lists the passes on Funcs, `builder.ts` makes kernels, and `bundles/` schedules them. */
-import { inputsFeedingFloatSums } from '../../ir/float-sums.js';
 import { REQUEST_BYTES, SLICES } from '../../isa/amc/instructions.js';
 import { type AmcMachine, PEAK_BYTES_PER_CYCLE } from '../../isa/amc/machine.js';
 import type { AmcManifest } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
-import type { HostProgram } from '../../isa/host/program.js';
 import { compulsoryWork } from '../../passes/compulsory-work.js';
 import { Simplifier } from '../../passes/simplify.js';
 import { cheapest } from '../../support/collections.js';
-import type { Diagnostic } from '../../support/diagnostic.js';
 import { sumOf } from '../../support/integers.js';
 import { bytesOf } from '../../support/scalar-type.js';
+import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
 import { Arrays } from './arrays.js';
 import { type AmcOptions, Builder } from './builder.js';
 import { idleDirectives } from './directives.js';
 import { lower } from './lower.js';
 
-export interface AmcBuild {
-  readonly manifest: AmcManifest;
-  readonly kernels: Map<string, Kernel>;
-  readonly hostPrograms: Map<string, HostProgram>;
-  readonly warnings: Diagnostic[];
-}
+export type AmcBuild = Compiled<AmcManifest, Kernel>;
 
 const PARAM_BYTES = 8;
 
@@ -39,14 +31,12 @@ export function compileAmc(
   const paramAddresses = new Map(params.map((param) => [param.name, param.address]));
   const builder = new Builder(pipeline, machine, { arrays, exprs, paramAddresses }, options);
 
-  const summed = inputsFeedingFloatSums(program.pipeline);
   const manifest: AmcManifest = {
     formatVersion: 1,
     target: 'amc',
     machineName: name,
     machine,
-    inputs: pipeline.inputs.map(({ span: _, ...input }) => ({ ...input, feedsFloatSum: summed.has(input.name) })),
-    outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
+    ...signaturesOf(program.pipeline),
     params,
     bytesInUse: arrays.bytesInUse,
     homes: arrays.homes,
@@ -63,8 +53,7 @@ function lowerBound(
   machine: AmcMachine,
   exprs: Simplifier,
 ): AmcManifest['bound'] {
-  const onHost = new Set(schedule.flatMap(({ func, placement }) => (placement?.kind === 'host' ? func : [])));
-  const { operations, traffic } = compulsoryWork(pipeline, regions, onHost, ['add', 'sub'], exprs);
+  const { operations, traffic } = compulsoryWork(pipeline, regions, schedule, ['add', 'sub'], exprs);
   const bytes = sumOf(traffic.map(({ array, elements }) => elements * bytesOf(array.type)));
   const floors = {
     dram: bytes / PEAK_BYTES_PER_CYCLE(machine),

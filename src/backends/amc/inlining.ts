@@ -1,18 +1,10 @@
 /** Decides which Funcs are inlined. Where the schedule is silent, it compares the cycles of the two choices. */
 import type { Expr } from '../../ir/expr.js';
 import { funcExprs, updateExprs, volumeOf } from '../../ir/pipeline.js';
-import {
-  calleesOf,
-  definitionsOf,
-  pureDimensions,
-  type ScheduledFunc,
-  type ScheduledPipeline,
-} from '../../ir/scheduled.js';
+import { definitionsOf, pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { dimsOf, pointsIn } from '../../passes/dimensions.js';
-import { inlineInto } from '../../passes/inline.js';
-import { readsData, type Simplifier } from '../../passes/simplify.js';
-import { remember } from '../../support/collections.js';
-import { refuse } from '../../support/diagnostic.js';
+import { type InliningPolicy, inlineBy, isView, mayVanish } from '../../passes/inline.js';
+import type { Simplifier } from '../../passes/simplify.js';
 import { sumOf } from '../../support/integers.js';
 import { nextAlong } from './copies.js';
 import { cyclesOf, instructionsIn } from './sizes.js';
@@ -23,43 +15,20 @@ const KERNEL_COST = 400;
 const MOST_CHOSEN_INSTRUCTIONS = 128;
 const MOST_SHARING_INSTRUCTIONS = 40;
 const MOST_INSTRUCTIONS = 20_000;
+const MOST_STORED_POINTS = 2 ** 28;
 
 export function inlineFuncs(pipeline: ScheduledPipeline, lanes: number, exprs: Simplifier): ScheduledPipeline {
-  const funcs = new Map(pipeline.funcs.map((func) => [func.name, func]));
-  const callees = new Map(pipeline.funcs.map((func) => [func.name, calleesOf(func)]));
-  const costs = new Map<ScheduledFunc, number>();
-  const costOf = (func: ScheduledFunc): number => remember(costs, func, () => estimateCycles(func, lanes, exprs));
-
-  for (const { name } of pipeline.funcs) {
-    const func = funcs.get(name) as ScheduledFunc;
-    const isForced = func.placement?.kind === 'inline' || func.placement?.kind === 'at';
-    const isOutput = pipeline.outputs.some((output) => output.name === name);
-    if (func.updates.length > 0 || isOutput || (!isForced && (func.placement || func.stages[0]))) continue;
-
-    const consumers = [...funcs.values()].filter((other) => callees.get(other.name)?.has(name));
-    const fused = consumers.map((consumer) => inlineInto(consumer, func, exprs));
-    const size = Math.max(0, ...fused.map((consumer) => instructionsIn(funcExprs(consumer))));
-    if (isForced && size > MOST_INSTRUCTIONS) {
-      refuse(`inlining \`${name}\` makes an expression of ${size} operations, and the limit is ${MOST_INSTRUCTIONS}`, {
-        span: func.placement?.span ?? func.span,
-        help: `use \`${name}.compute_root()\``,
-      });
-    }
-    const isView = func.value.kind === 'call' && !func.value.args.some(readsData);
-    // Inlining into a host Func would move work there unasked.
-    const isWorthIt = (): boolean =>
-      consumers.every(({ placement }) => placement?.kind !== 'host') &&
-      (volumeOf(func.region) > 2 ** 28 ||
-        (size <= MOST_CHOSEN_INSTRUCTIONS && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf))));
-    if (!isForced && !isView && !isWorthIt()) continue;
-
-    for (const consumer of fused) {
-      funcs.set(consumer.name, consumer);
-      callees.set(consumer.name, calleesOf(consumer));
-    }
-    funcs.delete(name);
-  }
-  return { ...pipeline, funcs: [...funcs.values()] };
+  const policy: InliningPolicy = {
+    decide(func, isFree) {
+      const isAsked = func.placement?.kind === 'inline' || func.placement?.kind === 'at';
+      return isFree ? 'weigh' : isAsked && mayVanish(func, pipeline) ? 'force' : 'keep';
+    },
+    mustGo: (func) => isView(func) || volumeOf(func.region) > MOST_STORED_POINTS,
+    sizeOf: (func) => instructionsIn(funcExprs(func)),
+    cyclesOf: (func) => estimateCycles(func, lanes, exprs),
+    mostSize: { chosen: MOST_CHOSEN_INSTRUCTIONS, forced: MOST_INSTRUCTIONS },
+  };
+  return inlineBy(policy, pipeline, exprs);
 }
 
 /** What a Func would take as kernels of its own. Small loops are unrolled by rows, which share what they can. */

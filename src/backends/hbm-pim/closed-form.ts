@@ -1,7 +1,7 @@
 /** A Func with updates as one expression of its Vars, which is all that a lane can compute. */
 import type { Expr } from '../../ir/expr.js';
 import { floatSumTerm } from '../../ir/float-sums.js';
-import { type Func, isPureDimension, type Update } from '../../ir/pipeline.js';
+import { type Func, isPureUpdate, type Update } from '../../ir/pipeline.js';
 import type { Simplifier } from '../../passes/simplify.js';
 import { refuseOnDevice } from './refusal.js';
 
@@ -11,7 +11,7 @@ export function closedForm(func: Func, exprs: Simplifier): Expr {
 
 function afterUpdate(func: Func, update: Update, before: Expr, exprs: Simplifier): Expr {
   const { domain, span } = update;
-  if (!func.vars.every((_, dim) => isPureDimension(func, update, dim))) {
+  if (!isPureUpdate(func, update)) {
     refuseOnDevice('a unit cannot choose where an update writes', span, 'index the update by the Vars alone');
   }
   if (domain.vars.length === 0) {

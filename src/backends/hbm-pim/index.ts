@@ -1,12 +1,10 @@
-/** The HBM-PIM back end: stages, a tiling and a kernel for each, and the host's steps between them. */
-import { inputsFeedingFloatSums } from '../../ir/float-sums.js';
 import { attachSchedule, type ScheduledPipeline } from '../../ir/scheduled.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel, Ordering } from '../../isa/hbm-pim/program.js';
-import type { HostProgram } from '../../isa/host/program.js';
 import { Simplifier } from '../../passes/simplify.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
+import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
 import { idleTiling, onePerPlace } from '../idle-directives.js';
 import { toUnitArithmetic } from './arithmetic.js';
@@ -16,12 +14,7 @@ import { fuseStages } from './fuse.js';
 import { printStages, printTiling } from './print.js';
 import { cutIntoStages, type Stage } from './stages.js';
 
-export interface HbmPimBuild {
-  readonly manifest: HbmPimManifest;
-  readonly kernels: Map<string, Kernel>;
-  readonly hostPrograms: Map<string, HostProgram>;
-  readonly warnings: Diagnostic[];
-}
+export type HbmPimBuild = Compiled<HbmPimManifest, Kernel>;
 
 export interface HbmPimOptions {
   readonly ordering: Ordering;
@@ -53,15 +46,13 @@ export function compileHbmPim(
   const builder = new Builder(pipeline, regions, stages, { machine, ordering });
   onPass?.('tile', () => builder.plans.map(({ stage, tiling }) => `${stage.name}: ${printTiling(tiling)}`).join('\n'));
 
-  const summed = inputsFeedingFloatSums(program.pipeline);
   const manifest: HbmPimManifest = {
     formatVersion: 1,
     target: 'hbm-pim',
     machineName: name,
     machine,
     ordering,
-    inputs: pipeline.inputs.map(({ span: _, ...input }) => ({ ...input, feedsFloatSum: summed.has(input.name) })),
-    outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
+    ...signaturesOf(program.pipeline),
     params: pipeline.params.map(({ span: _, ...param }) => param),
     steps: builder.steps,
     streamed: streamedBy(builder.plans),

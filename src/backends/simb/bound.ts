@@ -1,18 +1,16 @@
-import type { Pipeline, Regions } from '../../ir/pipeline.js';
 import { LANES } from '../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../isa/simb/machine.js';
 import { compulsoryWork } from '../../passes/compulsory-work.js';
 import type { Simplifier } from '../../passes/simplify.js';
 import { sumOf } from '../../support/integers.js';
+import type { CheckedProgram } from '../checked-program.js';
 
 export function lowerBound(
-  pipeline: Pipeline,
-  regions: Regions,
-  onHost: ReadonlySet<string>,
+  { pipeline, regions, schedule }: CheckedProgram,
   machine: SimbMachine,
   exprs: Simplifier,
 ): { cycles: number; limitedBy: string } {
-  const { operations, traffic } = compulsoryWork(pipeline, regions, onHost, ['add'], exprs);
+  const { operations, traffic } = compulsoryWork(pipeline, regions, schedule, ['add'], exprs);
   const lanes = peCount(machine) * LANES;
   const accesses = sumOf(traffic.map(({ elements }) => elements)) / lanes;
   const floors = {

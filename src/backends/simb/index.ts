@@ -1,5 +1,3 @@
-/** The SIMB back end. `lower.ts` lists the passes up to loops, and `code/finish.ts` those on instructions. */
-import { inputsFeedingFloatSums } from '../../ir/float-sums.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import type { HostProgram } from '../../isa/host/program.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
@@ -7,9 +5,9 @@ import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import type { SimbManifest, Step } from '../../isa/simb/manifest.js';
 import type { Kernel } from '../../isa/simb/program.js';
 import { Simplifier } from '../../passes/simplify.js';
-import type { Diagnostic } from '../../support/diagnostic.js';
 import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
+import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
 import { compileHostStage } from '../host/index.js';
 import { lowerBound } from './bound.js';
@@ -21,12 +19,7 @@ import { lower } from './lower.js';
 import { vaultsHolding } from './plan/grid.js';
 import { type Plan, storagesOf } from './plan/steps.js';
 
-export interface SimbBuild {
-  readonly manifest: SimbManifest;
-  readonly kernels: Map<string, Kernel>;
-  readonly hostPrograms: Map<string, HostProgram>;
-  readonly warnings: Diagnostic[];
-}
+export type SimbBuild = Compiled<SimbManifest, Kernel>;
 
 interface NamedMachine {
   readonly name: string;
@@ -105,19 +98,16 @@ function build(
     };
   });
 
-  const summed = inputsFeedingFloatSums(program.pipeline);
-  const onHost = new Set(program.schedule.flatMap(({ func, placement }) => (placement?.kind === 'host' ? func : [])));
   const manifest: SimbManifest = {
     formatVersion: 1,
     target: 'simb',
     machineName: name,
     machine,
-    inputs: pipeline.inputs.map(({ span: _, ...input }) => ({ ...input, feedsFloatSum: summed.has(input.name) })),
-    outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
+    ...signaturesOf(program.pipeline),
     params,
     bankBytesInUse: bankBytesInUse(plan, machine),
     steps,
-    bound: lowerBound(program.pipeline, program.regions, onHost, machine, exprs),
+    bound: lowerBound(program, machine, exprs),
   };
   return { manifest, kernels, hostPrograms, warnings };
 }

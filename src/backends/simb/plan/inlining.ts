@@ -13,9 +13,8 @@ import { visit } from '../../../ir/traverse.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
 import { FootprintAnalysis } from '../../../passes/footprint.js';
-import { inlineInto } from '../../../passes/inline.js';
-import { readsData, type Simplifier } from '../../../passes/simplify.js';
-import { refuse } from '../../../support/diagnostic.js';
+import { type InliningPolicy, inlineBy } from '../../../passes/inline.js';
+import type { Simplifier } from '../../../passes/simplify.js';
 import { productOf, sumOf } from '../../../support/integers.js';
 import { BlockCost } from './block-cost.js';
 import { SMALL_TABLE } from './distribute.js';
@@ -37,45 +36,17 @@ export function inlineFuncs(
   blockSize: number,
   exprs: Simplifier,
 ): ScheduledPipeline {
-  const funcs = new Map(pipeline.funcs.map((func) => [func.name, func]));
-  const callees = new Map(pipeline.funcs.map((func) => [func.name, calleesOf(func)]));
-  const costs = new WeakMap<ScheduledFunc, number>();
-  const costOf = (func: ScheduledFunc): number => {
-    if (!costs.has(func)) costs.set(func, estimateCycles(func, arrays, machine, blockSize));
-    return costs.get(func) as number;
+  const policy: InliningPolicy = {
+    decide(func, isFree, funcs) {
+      if (!isFree) return func.placement?.kind === 'inline' ? 'force' : 'keep';
+      const readsNested = [...calleesOf(func)].some((callee) => funcs.get(callee)?.placement?.kind === 'at');
+      return readsNested ? 'force' : 'weigh';
+    },
+    sizeOf,
+    cyclesOf: (func) => estimateCycles(func, arrays, machine, blockSize),
+    mostSize: { chosen: MOST_CHOSEN_NODES, forced: MOST_NODES },
   };
-
-  for (const { name } of pipeline.funcs) {
-    const func = funcs.get(name) as ScheduledFunc;
-    const isOutput = pipeline.outputs.some((output) => output.name === name);
-    const isFree = !func.placement && !func.stages[0] && func.updates.length === 0 && !isOutput;
-    if (!isFree && func.placement?.kind !== 'inline') continue;
-
-    const consumers = [...funcs.values()].filter((other) => callees.get(other.name)?.has(name));
-    const fused = consumers.map((consumer) => inlineInto(consumer, func, exprs));
-    const nodes = Math.max(0, ...fused.map(sizeOf));
-    const isForced =
-      !isFree || [...(callees.get(name) ?? [])].some((callee) => funcs.get(callee)?.placement?.kind === 'at');
-    if (isForced && nodes > MOST_NODES) {
-      refuse(`inlining \`${name}\` makes an expression of ${nodes} operations, and the limit is ${MOST_NODES}`, {
-        span: func.placement?.span ?? func.span,
-        help: `use \`${name}.compute_root()\``,
-      });
-    }
-    // Inlining into a host Func would move work there unasked; a mere change of coordinates is none.
-    const feedsHost = consumers.some((consumer) => consumer.placement?.kind === 'host');
-    const isWorthIt = (): boolean =>
-      nodes <= MOST_CHOSEN_NODES && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
-    if (!isForced && !(feedsHost ? func.value.kind === 'call' && !func.value.args.some(readsData) : isWorthIt()))
-      continue;
-
-    for (const consumer of fused) {
-      funcs.set(consumer.name, consumer);
-      callees.set(consumer.name, calleesOf(consumer));
-    }
-    funcs.delete(name);
-  }
-  return withoutUnusedFuncs({ ...pipeline, funcs: [...funcs.values()] });
+  return withoutUnusedFuncs(inlineBy(policy, pipeline, exprs));
 }
 
 function sizeOf(func: ScheduledFunc): number {
