@@ -18,7 +18,7 @@ const MAY_IMPORT: Record<string, readonly string[]> = {
   io: ['isa'],
   report: ['reference', 'runtime-sim'],
   api: BELOW_API,
-  'index.ts': ['api', 'io', 'reference', 'report'],
+  'index.ts': ['api', 'io', 'reference', 'report', 'runtime-sim'],
   cli: ['api', 'io', 'isa', 'report'],
 };
 

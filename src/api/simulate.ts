@@ -51,11 +51,10 @@ export function prepareSimulation(
   const bindMs = stopwatch.lap();
   const execute = async () => {
     const { onProgress } = options;
-    const { outputs, cycles, seconds, wallMs, ...details } = await build.simulate(
-      bindings,
-      onProgress && ((fraction) => onProgress('simulate', fraction)),
+    const { outputs, cycles, seconds, wallMs, ...details } = await build.simulate(bindings, {
+      onProgress: onProgress && ((fraction) => onProgress('simulate', fraction)),
       maxSteps,
-    );
+    });
     const report: Report = {
       formatVersion: REPORT_VERSION,
       target: build.target,

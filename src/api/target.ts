@@ -6,6 +6,7 @@ import type { Schedule } from '../ir/schedule.js';
 import type { Preset } from '../isa/parameters.js';
 import type { ParameterListing } from '../isa/resolve-machine.js';
 import type { SimulationResult } from '../runtime-sim/result.js';
+import type { Supervision } from '../runtime-sim/session.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { Bindings, Interface } from './bindings.js';
 import type { CompileOptions, MachineOptions } from './types.js';
@@ -31,7 +32,7 @@ export interface Executable extends Interface {
   readonly machine: object;
   readonly bound: { readonly cycles: number; readonly limitedBy: string };
   readonly warnings: readonly Diagnostic[];
-  simulate(bindings: Bindings, onProgress?: (fraction: number) => void, maxSteps?: number): Promise<SimulationResult>;
+  simulate(bindings: Bindings, supervision: Supervision): Promise<SimulationResult>;
 }
 
 /** The options that only some targets have: each one's flag, and the value that asks for nothing. */

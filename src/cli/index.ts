@@ -1,56 +1,28 @@
 /** The command line: a thin layer over the API. */
-import { Command, CommanderError, Option } from 'commander';
+import { CommanderError, Command as Parser } from 'commander';
 import { PimcError } from '../support/diagnostic.js';
-import { type CompileFlags, compileCommand, runCommand, simCommand, targetsCommand } from './commands.js';
-import { compilerFlags, dataFlags, executionFlags, machineFlags } from './flags.js';
+import type { Command } from './command.js';
+import { compileCommand } from './commands/compile.js';
+import { runCommand } from './commands/run.js';
+import { simCommand } from './commands/sim.js';
+import { targetsCommand } from './commands/targets.js';
+import type { Flags } from './flags.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
 
 /** Set by the build, from package.json. */
 declare const PIMC_VERSION: string | undefined;
 
-const COMMANDS = [
-  {
-    usage: 'compile <program>',
-    description: 'compile a .pim program to a build folder, or print its assembly',
-    action: compileCommand,
-    flags: () => [
-      new Option('-o, --out <folder>', 'write the build there'),
-      new Option('--emit <what>', 'print the assembly, or the IR after each pass').choices(['asm', 'ir']),
-      ...dataFlags(),
-      ...machineFlags(),
-      ...compilerFlags(),
-    ],
-  },
-  {
-    usage: 'run <program>',
-    description: 'compile, simulate, check against the reference, and print a report',
-    action: runCommand,
-    flags: () => [
-      ...dataFlags(),
-      ...executionFlags(),
-      new Option('--no-check', 'skip the reference'),
-      ...machineFlags(),
-      ...compilerFlags(),
-    ],
-  },
-  {
-    usage: 'sim <folder>',
-    description: 'simulate a build folder',
-    action: simCommand,
-    flags: () => [...dataFlags(), ...executionFlags(), ...machineFlags()],
-  },
-  {
-    usage: 'targets [name]',
-    description: "list targets and presets, or one's parameters",
-    action: targetsCommand,
-    flags: () => [...machineFlags(), new Option('--json', 'print JSON')],
-  },
+const COMMANDS: readonly Command<Flags, readonly unknown[]>[] = [
+  compileCommand,
+  runCommand,
+  simCommand,
+  targetsCommand,
 ];
 
 /** Gives the exit status. */
 export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
   let status: number = EXIT.ok;
-  const program = new Command('pimc')
+  const program = new Parser('pimc')
     .description('A Halide-style compiler and cycle-level simulator for processing-in-memory machines.')
     .exitOverride()
     .configureOutput({
@@ -59,11 +31,11 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     })
     .showHelpAfterError('(`--help` lists the commands and their flags)');
   if (typeof PIMC_VERSION === 'string') program.version(PIMC_VERSION);
-  for (const { usage, description, action, flags } of COMMANDS) {
+  for (const { usage, description, flags, run } of COMMANDS) {
     const command = program.command(usage).description(description);
     for (const flag of flags()) command.addOption(flag);
-    command.action(async (operand: string, given: CompileFlags) => {
-      status = await action(operand, given, terminal);
+    command.action(async () => {
+      status = await run(command.processedArgs, command.opts(), terminal);
     });
   }
   try {

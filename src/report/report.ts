@@ -15,7 +15,7 @@ interface Common {
   readonly wallMs: Readonly<Record<'compile' | 'load' | 'simulate' | 'check', number>>;
 }
 
-export interface Report extends Common, Omit<SimulationResult, 'outputs' | 'wallMs'> {
+export interface Report extends Common, Omit<SimulationResult, 'outputs' | 'wallMs' | 'profile' | 'timeline'> {
   readonly target: string;
   /** The name of the preset or the machine file. */
   readonly machine: string;

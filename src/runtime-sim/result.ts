@@ -1,5 +1,6 @@
 import type { LoopSchedule } from '../isa/amc/manifest.js';
 import type { NdArray } from '../support/nd-array.js';
+import type { Profile, Timeline } from './profile.js';
 
 /**
  * What any target's simulator gives back. Times are those of the whole machine; counts of work are summed over its
@@ -56,6 +57,9 @@ export interface SimulationResult {
   readonly flopEfficiency?: number;
   /** AMC only. What the scheduler made of each innermost loop. */
   readonly loops?: readonly LoopSchedule[];
+  /** Only when asked for. */
+  readonly profile?: Profile;
+  readonly timeline?: Timeline;
   /** Real time. `load` is assembling, allocating, placing and collecting; `simulate` is all execution and timing. */
   readonly wallMs: { readonly load: number; readonly simulate: number };
 }

@@ -3,19 +3,26 @@ import { type ArraySignature, outputArrayName } from '../isa/arrays.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
 import type { NdArray } from '../support/nd-array.js';
+import type { Recording } from './profile.js';
 import type { SimulationResult } from './result.js';
 
 const SECONDS_A_NANOSECOND = 1e-9;
 /** The least step of progress that is worth telling. */
 const PROGRESS_STEP = 0.002;
 
-export interface SessionOptions {
+/** How a run is watched, and when it is stopped. */
+export interface Supervision extends Recording {
+  /** Hears a rising fraction that ends at 1. */
+  readonly onProgress?: (fraction: number) => void;
+  /** What makes a runaway; each target counts in its own way. */
+  readonly maxSteps?: number;
+}
+
+export interface SessionOptions extends Supervision {
   readonly inputs: ReadonlyMap<string, NdArray>;
   readonly params: ReadonlyMap<string, number>;
   /** Runs a `host` step, and adds its results to `arrays`. */
   readonly runHost?: (program: string, arrays: Map<string, NdArray>) => { cycles: number; work: string };
-  /** Hears a rising fraction that ends at 1. */
-  readonly onProgress?: (fraction: number) => void;
 }
 
 interface Manifest {

@@ -31,9 +31,9 @@ export const amc: Target = {
     return {
       ...manifest,
       warnings,
-      async simulate(bindings, onProgress, maxSteps) {
+      async simulate(bindings, supervision) {
         const { simulateAmc } = await import('../../runtime-sim/amc/index.js');
-        return simulateAmc(manifest, kernels, { ...hostSide(bindings), onProgress, maxSteps });
+        return simulateAmc(manifest, kernels, { ...hostSide(bindings), ...supervision });
       },
     };
   },

@@ -34,10 +34,10 @@ export const hbmPim: Target = {
     return {
       ...manifest,
       warnings,
-      async simulate(bindings, onProgress, maxSteps) {
+      async simulate(bindings, supervision) {
         const { simulateHbmPim } = await import('../../runtime-sim/hbm-pim/index.js');
         const { seed } = bindings.random;
-        return simulateHbmPim(manifest, kernels, { ...hostSide(bindings), seed, onProgress, maxSteps });
+        return simulateHbmPim(manifest, kernels, { ...hostSide(bindings), seed, ...supervision });
       },
     };
   },

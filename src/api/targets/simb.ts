@@ -34,9 +34,9 @@ export const simb: Target = {
     return {
       ...manifest,
       warnings,
-      async simulate(bindings, onProgress, maxSteps) {
+      async simulate(bindings, supervision) {
         const { simulateSimb } = await import('../../runtime-sim/simb/index.js');
-        return simulateSimb(manifest, kernels, { ...hostSide(bindings), onProgress, maxSteps });
+        return simulateSimb(manifest, kernels, { ...hostSide(bindings), ...supervision });
       },
     };
   },

@@ -1,0 +1,27 @@
+import { openBuild, prepareSimulation } from '../../api/simulate.js';
+import { readBuildFolder } from '../../io/build-folder.js';
+import type { Command } from '../command.js';
+import { finish } from '../finish.js';
+import { dataFlags, executionFlags, machineFlags } from '../flags.js';
+import { machineOptions, readInputs } from '../options.js';
+import { createProgress } from '../progress.js';
+
+export const simCommand: Command = {
+  usage: 'sim <folder>',
+  description: 'simulate a build folder',
+  flags: () => [...dataFlags(), ...executionFlags(), ...machineFlags()],
+
+  async run([folder], flags, terminal) {
+    const build = openBuild({ files: readBuildFolder(folder) }, { ...machineOptions(flags), target: flags.target });
+    const inputs = await readInputs(build.inputs, flags, terminal);
+    const progress = await createProgress(terminal.stderr);
+    const options = {
+      inputs,
+      params: Object.fromEntries(flags.param ?? []),
+      seed: flags.seed,
+      maxSteps: flags.maxSteps,
+      onProgress: progress?.update,
+    };
+    return finish(prepareSimulation(build, options), flags, terminal, progress);
+  },
+};

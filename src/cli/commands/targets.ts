@@ -1,0 +1,42 @@
+import { Option } from 'commander';
+import { findTarget, REFERENCE, TARGETS } from '../../api/registry.js';
+import type { Target } from '../../api/target.js';
+import { table } from '../../report/format.js';
+import type { Command } from '../command.js';
+import { type Flags, machineFlags } from '../flags.js';
+import { machineOptions } from '../options.js';
+import { EXIT } from '../terminal.js';
+
+export const targetsCommand: Command<Flags, [targetOrPreset?: string]> = {
+  usage: 'targets [name]',
+  description: "list targets and presets, or one's parameters",
+  flags: () => [...machineFlags(), new Option('--json', 'print JSON')],
+
+  async run([name], flags, { stdout }) {
+    const options = machineOptions(flags);
+    const print = (json: unknown, rows: string[][]) =>
+      stdout.write(`${flags.json ? JSON.stringify(json, null, 2) : table(rows)}\n`);
+    if (name === undefined && !flags.machine && !flags.set) {
+      const rowsOf = ({ name, description, presets }: Target): string[][] => [
+        [name, description],
+        ...presets.map((preset) => [`  -m ${preset.name}`, preset.description]),
+      ];
+      const reference = [REFERENCE, 'For `run` only: evaluates the algorithm, with no schedule and no machine.'];
+      print(
+        TARGETS.map(({ name, description, presets }) => ({ name, description, presets })),
+        [...TARGETS.flatMap(rowsOf), reference],
+      );
+      return EXIT.ok;
+    }
+    const owner = TARGETS.find(({ presets }) => presets.some((preset) => preset.name === name));
+    const target = owner ?? findTarget(name);
+    const preset = owner && name;
+    const usual = target.listMachine({ machine: preset });
+    const listing = target
+      .listMachine({ ...options, machine: preset ?? options.machine })
+      .map((entry, i) => (entry.value === usual[i].value ? entry : { ...entry, origin: 'given' }));
+    const rows = listing.map(({ key, value, unit, origin }) => [key, String(value), unit, origin]);
+    print(listing, [['parameter', 'value', 'unit', 'origin'], ...rows]);
+    return EXIT.ok;
+  },
+};
