@@ -1,4 +1,5 @@
-// Builds dist/: the command (cli.js), the API (index.js) and its types. `--no-types` skips the slow last part.
+// Builds dist/: the command (cli.js), a sweep's worker (worker.js), the API (index.js), the charts that both load
+// when they draw (charts.cjs), and the API's types. `--no-types` skips the slow last part.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
@@ -44,11 +45,40 @@ schedule hbm_pim { }
 `,
 ];
 
+/** ECharts is as large as all the rest, so it has a file of its own, which only a run that draws has to read. */
+const CHARTS_APART = {
+  name: 'charts-apart',
+  setup(bundler) {
+    // A CommonJS stand-in stays lazy, where an external import would be hoisted to the top of the bundle.
+    bundler.onResolve({ filter: /\/svg\.js$/ }, ({ resolveDir, path }) =>
+      join(resolveDir, path) === join(root, 'src/report/charts/svg.js') ? { path: 'charts', namespace: 'apart' } : null,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'apart' }, () => ({
+      contents: "module.exports = require('./charts.cjs');",
+    }));
+    bundler.onResolve({ filter: /^\.\/charts\.cjs$/ }, () => ({ external: true }));
+  },
+};
+
 await buildWasm();
 mkdirSync(dist, { recursive: true });
-writeWhole('index.js', await bundle('src/index.ts', { banner: { js: REQUIRE } }));
+const define = { PIMC_VERSION: JSON.stringify(version), PIMC_BUILD: JSON.stringify(`${version}+${hashSource()}`) };
+const production = { 'process.env.NODE_ENV': '"production"' };
+writeWhole(
+  'charts.cjs',
+  await bundle('src/report/charts/svg.ts', { format: 'cjs', minify: true, define: production, plugins: [] }),
+);
+writeWhole('index.js', await bundle('src/index.ts', { define, banner: { js: REQUIRE } }));
 await buildCommand();
 if (!process.argv.includes('--no-types')) emitTypes();
+
+/** A sweep's rows name the build that ran them, since the version stays the same while someone changes the model. */
+function hashSource() {
+  const hash = createHash('sha256');
+  const files = readdirSync(join(root, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
+  for (const file of files.sort()) hash.update(readFileSync(join(root, 'src', file)));
+  return hash.digest('hex').slice(0, 8);
+}
 
 /** One text, since resolving hundreds of modules would take longer than a small run. */
 async function bundle(entry, options = {}) {
@@ -62,13 +92,14 @@ async function bundle(entry, options = {}) {
     format: 'esm',
     mainFields: ['module', 'main'],
     external: ['sharp'],
+    plugins: [CHARTS_APART],
     logLevel: 'warning',
     ...options,
   });
   return outputFiles[0].text;
 }
 
-/** cli.js only loads the bundle and its bytecode; see src/cli/bundle.ts. */
+/** cli.js and worker.js only load the bundle and its bytecode; see src/cli/bundle.ts. */
 async function buildCommand() {
   const text = await bundle('src/cli/index.ts', {
     format: 'cjs',
@@ -76,7 +107,8 @@ async function buildCommand() {
     minifyWhitespace: true,
     lineLimit: 200,
     supported: { 'dynamic-import': false },
-    define: { PIMC_VERSION: JSON.stringify(version) },
+    // CommonJS has no `import.meta`, and `createRequire` takes a path as well as a URL.
+    define: { ...define, 'import.meta.url': '__filename' },
     banner: { js: "'use strict';" },
   });
   // esbuild leaves regular expressions as written, and a text that is all ASCII loads faster.
@@ -86,6 +118,7 @@ async function buildCommand() {
   writeWhole(`${name}.cache`, await gatherBytecode(join(dist, name)));
   const options = { define: { PIMC_BUNDLE: JSON.stringify(name) }, banner: { js: '#!/usr/bin/env node' } };
   writeWhole('cli.js', await bundle('src/cli/main.ts', options), 0o755);
+  writeWhole('worker.js', await bundle('src/cli/worker-main.ts', { define: options.define }));
   for (const stale of readdirSync(dist).filter((file) => file.startsWith('cli-') && !file.startsWith(name))) {
     rmSync(join(dist, stale), { force: true });
   }

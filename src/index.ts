@@ -13,3 +13,5 @@ export { decodeF16, encodeF16 } from './support/f16.js';
 export type { NdArray } from './support/nd-array.js';
 export type { ScalarType } from './support/scalar-type.js';
 export type { Span } from './support/span.js';
+export { sweep } from './sweep/index.js';
+export type { Shard, SweepOptions, SweepProgram, SweepRow, SweepStatus } from './sweep/types.js';

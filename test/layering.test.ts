@@ -18,12 +18,13 @@ const MAY_IMPORT: Record<string, readonly string[]> = {
   io: ['isa'],
   report: ['reference', 'runtime-sim'],
   api: BELOW_API,
-  'index.ts': ['api', 'io', 'reference', 'report', 'runtime-sim'],
-  cli: ['api', 'io', 'isa', 'report'],
+  sweep: ['api', 'io', 'isa', 'report'],
+  'index.ts': ['sweep', 'api', 'io', 'reference', 'report', 'runtime-sim'],
+  cli: ['sweep', 'api', 'io', 'isa', 'report'],
 };
 
 /** Only these touch the machine that pimc runs on. */
-const MAY_USE_NODE = ['io', 'cli'];
+const MAY_USE_NODE = ['io', 'sweep', 'cli'];
 
 function isAllowed(file: string, specifier: string): boolean {
   const [layer] = file.split('/');

@@ -3,7 +3,7 @@ import type { Flags } from './flags.js';
 import type { Terminal } from './terminal.js';
 
 /** One of `pimc`'s commands. `Given` is what its flags parse to. */
-export interface Command<Given extends Flags = Flags, Operands = [string]> {
+export interface Command<Given = Flags, Operands = [string]> {
   /** Its name and operands, as Commander reads them. */
   readonly usage: string;
   readonly description: string;
@@ -11,3 +11,6 @@ export interface Command<Given extends Flags = Flags, Operands = [string]> {
   /** Gives the exit status. */
   run(operands: Operands, flags: Given, terminal: Terminal): Promise<number>;
 }
+
+/** Flags that are each well formed, but do not go together. */
+export class UsageError extends Error {}

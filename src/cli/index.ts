@@ -1,21 +1,25 @@
 /** The command line: a thin layer over the API. */
 import { CommanderError, Command as Parser } from 'commander';
 import { PimcError } from '../support/diagnostic.js';
-import type { Command } from './command.js';
+import { isOutOfMemory } from '../support/out-of-memory.js';
+import { type Command, UsageError } from './command.js';
 import { compileCommand } from './commands/compile.js';
+import { mergeCommand } from './commands/merge.js';
 import { runCommand } from './commands/run.js';
 import { simCommand } from './commands/sim.js';
+import { sweepCommand } from './commands/sweep.js';
 import { targetsCommand } from './commands/targets.js';
-import type { Flags } from './flags.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
 
 /** Set by the build, from package.json. */
 declare const PIMC_VERSION: string | undefined;
 
-const COMMANDS: readonly Command<Flags, readonly unknown[]>[] = [
+const COMMANDS: readonly Command<object, readonly unknown[]>[] = [
   compileCommand,
   runCommand,
   simCommand,
+  sweepCommand,
+  mergeCommand,
   targetsCommand,
 ];
 
@@ -46,13 +50,20 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
   }
 }
 
+/** What a worker of a sweep runs in place of a command. */
+export const serveSweep = async (parent: number): Promise<void> => (await import('../sweep/worker.js')).serve(parent);
+
 function explain(error: unknown, terminal: Terminal): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+  if (error instanceof UsageError) {
+    printDiagnostics(terminal, [{ severity: 'error', message: error.message }]);
+    return EXIT.usage;
+  }
   if (error instanceof PimcError) {
     printDiagnostics(terminal, error.diagnostics);
     return error.kind === 'fault' ? EXIT.failed : EXIT.input;
   }
-  if (error instanceof RangeError && /allocation failed|allocate/i.test(error.message)) {
+  if (isOutOfMemory(error)) {
     printDiagnostics(terminal, [
       { severity: 'error', message: 'there is not enough memory', help: 'use smaller extents' },
     ]);

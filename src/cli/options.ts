@@ -48,10 +48,13 @@ export async function readInputs(
 
 export function machineOptions({ machine, set = [] }: Flags): MachineOptions {
   return {
-    machine: machine !== undefined && namesFile(machine) ? readMachine(machine) : machine,
+    machine: machine === undefined ? undefined : loadMachine(machine),
     set: Object.fromEntries(set),
   };
 }
+
+/** A preset's name as it is, or the content of a machine file. */
+export const loadMachine = (machine: string): string | object => (namesFile(machine) ? readMachine(machine) : machine);
 
 function namesFile(machine: string): boolean {
   if (TARGETS.some(({ presets }) => presets.some(({ name }) => name === machine))) return false;

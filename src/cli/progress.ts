@@ -1,11 +1,10 @@
-import type { Phase } from '../api/types.js';
 import type { Stream } from './terminal.js';
 
 /** A shorter run shows no bar. */
 const QUIET_MS = 1000;
 
 export interface Progress {
-  readonly update: (phase: Phase, fraction: number) => void;
+  readonly update: (phase: string, fraction: number) => void;
   stop(): void;
 }
 

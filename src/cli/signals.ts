@@ -9,3 +9,17 @@ export function uninterrupted(write: () => void): void {
     for (const signal of signals) process.off(signal, wait);
   }
 }
+
+/** Lets `work` tidy up after an interrupt, and then dies of the signal, so that a shell's loop stops too. */
+export async function interruptible<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+  const controller = new AbortController();
+  const abort = (signal: NodeJS.Signals): void => controller.abort(signal);
+  for (const signal of signals) process.once(signal, abort);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const signal of signals) process.off(signal, abort);
+    if (controller.signal.aborted) process.kill(process.pid, controller.signal.reason);
+  }
+}

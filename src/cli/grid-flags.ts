@@ -1,0 +1,97 @@
+/** The flags that make a sweep's grid: those of `run`, with lists for values. */
+import { Option } from 'commander';
+import { ORDERINGS, type Ordering } from '../isa/hbm-pim/program.js';
+import { compilerFlags, dataFlags, executionFlags, type Flags, type Named } from './flags.js';
+import { expandList, invalid, splitList, splitPaths } from './value-lists.js';
+
+/** A flag may be repeated. Its texts are kept, for a job script to pass on. */
+export interface Listed<Value> {
+  readonly texts: readonly string[];
+  readonly values: readonly Value[];
+}
+
+export interface GridFlags extends Pick<Flags, 'input' | 'verify' | 'maxSteps' | 'check'> {
+  readonly target?: Listed<string>;
+  readonly machine?: Listed<string>;
+  readonly schedule?: Listed<string>;
+  readonly set?: Listed<Named>;
+  readonly define?: Listed<Named<number>>;
+  readonly param?: Listed<Named>;
+  readonly regalloc?: Listed<'min' | 'max'>;
+  readonly ordering?: Listed<Ordering>;
+  readonly seed?: Listed<number>;
+  readonly reorder?: Listed<boolean> | false;
+  readonly memoryOrder?: Listed<boolean> | false;
+  readonly pipeline?: Listed<boolean> | false;
+  readonly memoryAware?: Listed<boolean> | false;
+}
+
+const listed = <Value>(flags: string, description: string, parse: (text: string) => Value[]): Option =>
+  new Option(flags, description).argParser((text, earlier?: Listed<Value> | false): Listed<Value> => {
+    const { texts, values } = earlier || { texts: [], values: [] };
+    return { texts: [...texts, text], values: [...values, ...parse(text)] };
+  });
+
+const integer = (text: string): number =>
+  /^([+-]?\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : invalid(`${text} is not a whole number.`);
+
+function assignments(text: string): Named[] {
+  const [, name, list] = /^\s*([\w.]+)\s*=(.*)$/s.exec(text) ?? invalid('It must be name=values.');
+  if (list.includes('=')) invalid('Give each name a flag of its own.');
+  return expandList(list).map((value) => [name, value]);
+}
+
+const among =
+  <Choice extends string>(choices: readonly Choice[]) =>
+  (text: string): Choice[] =>
+    splitList(text).map(
+      (item) => choices.find((choice) => choice === item) ?? invalid(`Choose from ${choices.join(', ')}.`),
+    );
+
+const STATES = new Map(Object.entries({ on: true, off: false, true: true, false: false }));
+
+export function gridFlags(): Option[] {
+  const ofRun = [...dataFlags(), ...compilerFlags(), ...executionFlags()];
+  const asInRun = (...names: string[]): Option[] => ofRun.filter(({ long }) => names.includes(long ?? ''));
+  const states = (text: string): boolean[] =>
+    splitList(text).map((item) => STATES.get(item) ?? invalid('It must be on, off or on,off.'));
+  const onOff = (name: string, description: string): Option[] => [
+    listed(`--${name} <on,off>`, description, states),
+    ...asInRun(`--no-${name}`),
+  ];
+  return [
+    listed('-t, --target <names>', "targets (default: the machine's, else the program's)", splitList),
+    listed('-m, --machine <presets|files>', 'presets or JSON files', splitPaths),
+    listed('--set <key=values>', 'a parameter of the machine, such as dram.tRP=10,14,18', assignments),
+    listed('-D, --define <NAME=values>', 'a const, such as N=256..4096:x2 or N=8..32:8', (text) =>
+      assignments(text).map(([name, value]): Named<number> => [name, integer(value)]),
+    ),
+    listed('-p, --param <name=values>', 'a Param', assignments),
+    listed('--schedule <files>', "schedule files, `own` for the program's, or `default` for the target's", splitPaths),
+    listed('--regalloc <min,max>', "SIMB's register policies", among(['min', 'max'])),
+    ...onOff('reorder', "SIMB's instruction reordering"),
+    ...onOff('memory-order', "SIMB's order of memory accesses"),
+    listed('--ordering <kinds>', `HBM-PIM's orderings: ${ORDERINGS.join(', ')}`, among(ORDERINGS)),
+    ...onOff('pipeline', "AMC's software pipelining"),
+    ...onOff('memory-aware', "AMC's scheduling of loads for the latency of memory"),
+    listed('--seed <values>', "for random data and HBM-PIM's reordering (default: 0)", (text) =>
+      expandList(text).map(integer),
+    ),
+    ...asInRun('--input', '--verify', '--max-steps'),
+    new Option('--no-check', 'skip the reference'),
+  ];
+}
+
+/** The words that would give the same grid again. */
+export function gridWords(flags: GridFlags): string[] {
+  return gridFlags().flatMap((option): string[] => {
+    const { long = '', negate } = option;
+    const name = option.attributeName() as keyof GridFlags;
+    if (name === 'input') return (flags.input ?? []).map(([input, path]) => `${long}=${input && `${input}=`}${path}`);
+    const value = flags[name];
+    if (negate) return value === false ? [long] : [];
+    if (typeof value === 'object') return value.texts.map((text) => `${long}=${text}`);
+    if (typeof value === 'number') return [`${long}=${value}`];
+    return value ? [long] : [];
+  });
+}

@@ -1,0 +1,49 @@
+/** From a sweep's flags, and the files that they name, to its grid. */
+import { declaredInputs } from '../api/declared-inputs.js';
+import { readText } from '../io/text.js';
+import { groupBy } from '../support/collections.js';
+import { type Grid, planGrid } from '../sweep/grid.js';
+import type { GridOptions, SweepProgram } from '../sweep/types.js';
+import type { Named } from './flags.js';
+import type { GridFlags, Listed } from './grid-flags.js';
+import { loadMachine, readInputs } from './options.js';
+import type { Terminal } from './terminal.js';
+
+export async function readGrid(files: readonly string[], flags: GridFlags, terminal: Terminal): Promise<Grid> {
+  const { verify, maxSteps, check, input } = flags;
+  const states = (flag?: Listed<boolean> | false): GridOptions['reorder'] => (flag === false ? false : flag?.values);
+  const defines = byName(flags.define);
+  const options: GridOptions = {
+    ...{ verify, maxSteps, check, defines },
+    target: flags.target?.values,
+    machine: flags.machine?.values.map(loadMachine),
+    schedule: flags.schedule?.values.map((file) =>
+      file === 'own' ? null : file === 'default' ? '' : { text: readText(file), file },
+    ),
+    set: byName(flags.set),
+    params: byName(flags.param),
+    regalloc: flags.regalloc?.values,
+    ordering: flags.ordering?.values,
+    seed: flags.seed?.values,
+    reorder: states(flags.reorder),
+    memoryOrder: states(flags.memoryOrder),
+    pipeline: states(flags.pipeline),
+    memoryAware: states(flags.memoryAware),
+  };
+  // An input is read once for each program, so only a const that does not vary can have a say in its shape.
+  const fixed = Object.fromEntries(
+    Object.entries(defines).flatMap(([name, values]) => (values.length === 1 ? [[name, values[0]]] : [])),
+  );
+  const programs: SweepProgram[] = [];
+  for (const file of files) {
+    const text = readText(file);
+    const inputs = input && (await readInputs(declaredInputs(text, { file, defines: fixed }), { input }, terminal));
+    programs.push({ text, file, inputs });
+  }
+  return planGrid(programs, options);
+}
+
+function byName<Value>(flag?: Listed<Named<Value>>): Record<string, Value[]> {
+  const groups = [...groupBy(flag?.values ?? [], ([name]) => name)];
+  return Object.fromEntries(groups.map(([name, pairs]) => [name, pairs.map(([, value]) => value)]));
+}

@@ -1,0 +1,93 @@
+/** What `pimc sweep` does once its flags are parsed. */
+import { checkWritable } from '../io/files.js';
+import { inGridOrder } from '../sweep/columns.js';
+import { formatOf } from '../sweep/formats.js';
+import { type Grid, rowOf } from '../sweep/grid.js';
+import { checkPlot } from '../sweep/plot.js';
+import { refuseIfDoomed } from '../sweep/preflight.js';
+import { runGrid } from '../sweep/run-grid.js';
+import { WHOLE } from '../sweep/shards.js';
+import { pathWord, shardFolder, writeJobArray } from '../sweep/slurm.js';
+import type { SweepRow } from '../sweep/types.js';
+import { UsageError } from './command.js';
+import type { SweepFlags } from './commands/sweep.js';
+import { gridWords } from './grid-flags.js';
+import { readGrid } from './grid-options.js';
+import { createProgress } from './progress.js';
+import { checkResultsFlags, points, printRows, statusOf, writePlot } from './results.js';
+import { interruptible } from './signals.js';
+import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
+
+/** Well below the size of array that Slurm allows by default, which is 1,000. */
+const DEFAULT_SHARDS = 100;
+
+export async function runSweep(files: readonly string[], flags: SweepFlags, terminal: Terminal): Promise<number> {
+  const { out, plot, slurm, shards, shard, retryFailed } = flags;
+  checkResultsFlags(flags);
+  if (out === undefined && (slurm !== undefined || retryFailed))
+    throw new UsageError(`\`${retryFailed ? '--retry-failed' : '--slurm'}\` needs \`-o\``);
+  if (shards !== undefined && slurm === undefined)
+    throw new UsageError('`--shards` needs `--slurm`; to run one shard, give `--shard i/n`');
+  if (shard && plot !== undefined)
+    throw new UsageError('a shard has only some of the points: give `--plot` to `pimc merge`');
+
+  const grid = await readGrid(files, flags, terminal);
+  if (slurm !== undefined && out !== undefined) return prepareJob(grid, files, { ...flags, slurm, out }, terminal);
+  if (plot !== undefined) {
+    const blank = grid.points.map((point) => rowOf(grid, point, WHOLE));
+    checkPlot(plot, blank, flags);
+  }
+  const rows = await runLocally(grid, flags, terminal);
+  await writePlot(rows, flags);
+  return statusOf(rows);
+}
+
+async function runLocally(grid: Grid, flags: SweepFlags, terminal: Terminal): Promise<SweepRow[]> {
+  const { out, workers, shard, retryFailed, overwrite } = flags;
+  const progress = await createProgress(terminal.stderr);
+  const fresh: SweepRow[] = [];
+  let state: string | undefined;
+  return interruptible(async (signal) => {
+    try {
+      const rows = await runGrid(grid, {
+        ...{ output: out, workers, shard, retryFailed, overwrite, signal },
+        onRow: (row) => fresh.push(row),
+        onWarning: (warning) => printDiagnostics(terminal, [warning]),
+        onProgress(finished, total) {
+          state = `${finished} of ${points(total)}`;
+          progress?.update(state, finished / Math.max(1, total));
+        },
+      }).finally(progress?.stop);
+      printRows(rows, flags, terminal, rows.length - fresh.length);
+      return rows;
+    } catch (error) {
+      if (out === undefined && fresh.length > 0) printRows(inGridOrder(fresh), flags, terminal);
+      const advice = out === undefined ? 'With `-o`, a sweep can resume.' : 'The same command resumes it.';
+      if (state !== undefined) terminal.stderr.write(`The sweep stopped after ${state}. ${advice}\n`);
+      throw error;
+    }
+  });
+}
+
+function prepareJob(
+  grid: Grid,
+  programs: readonly string[],
+  flags: SweepFlags & { slurm: string; out: string },
+  { stdout }: Terminal,
+): number {
+  const { slurm, out, workers = 1 } = flags;
+  formatOf(out);
+  if (checkWritable(out) === checkWritable(slurm)) throw new UsageError('`--slurm` and `-o` name the same file');
+  refuseIfDoomed(grid);
+  const shards = Math.min(flags.shards ?? DEFAULT_SHARDS, grid.points.length);
+  writeJobArray(slurm, {
+    ...{ programs, shards, workers, output: out, folder: process.cwd() },
+    pimc: [process.execPath, process.argv[1]],
+    flags: [...gridWords(flags), ...(flags.retryFailed ? ['--retry-failed'] : [])],
+  });
+  stdout.write(`# ${points(grid.points.length)} in ${shards} shard${shards === 1 ? '' : 's'}. Submit the job, and merge when it has ended:
+sbatch ${pathWord(slurm)}
+pimc merge ${pathWord(shardFolder(out))} -o ${pathWord(out)}
+`);
+  return EXIT.ok;
+}

@@ -1,0 +1,131 @@
+/** From a sweep's programs and options to the axes of its grid. */
+import { basename } from 'node:path';
+import { DEFAULT_FILE } from '../api/program.js';
+import { findTarget, TARGETS } from '../api/registry.js';
+import { SWITCHES, type Switch } from '../api/target.js';
+import type { RunOptions } from '../api/types.js';
+import { isJsonObject } from '../isa/format-version.js';
+import { refuse } from '../support/diagnostic.js';
+import { didYouMean } from '../support/suggest.js';
+import { COMMON_AXES, columnsFor, oneLine, typedCell } from './columns.js';
+import type { Cell, GridOptions, SweepProgram, Values } from './types.js';
+
+/** All that `run` needs for one point. */
+export interface Settings extends RunOptions {
+  readonly source: string;
+}
+
+export interface Choice {
+  /** What the axis's column shows. */
+  readonly label: Cell;
+  readonly settings: Partial<Settings>;
+}
+
+export interface Axis {
+  readonly name: string;
+  readonly choices: readonly Choice[];
+}
+
+const PLAIN_AXES = [...(Object.keys(SWITCHES) as Switch[]), 'seed'] as const;
+/** Each with the prefix that its columns get where a name is taken. */
+const NAMED_AXES = { set: 'set', defines: 'const', params: 'param' } as const;
+const UNSET: readonly Choice[] = [{ label: null, settings: {} }];
+
+const listOf = <Value>(values: Values<Value>): readonly Value[] => (Array.isArray(values) ? values : [values as Value]);
+
+/** In grid order: the last axis changes fastest. */
+export function axesOf(programs: Values<string | SweepProgram>, options: GridOptions): Axis[] {
+  const { target, machine, schedule } = options;
+  const axes: Axis[] = [
+    { name: 'program', choices: programChoices(listOf(programs), options) },
+    { name: 'target', choices: target === undefined ? UNSET : listOf(target).map(targetChoice) },
+    { name: 'machine', choices: machine === undefined ? UNSET : machineChoices(listOf(machine), target === undefined) },
+    ...(schedule === undefined ? [] : [{ name: 'schedule', choices: scheduleChoices(listOf(schedule)) }]),
+    ...namedAxes(options),
+    ...PLAIN_AXES.flatMap((name) => {
+      const values = options[name];
+      return values === undefined ? [] : [axisOf(name, values, (value) => ({ [name]: value }))];
+    }),
+  ];
+  for (const { name, choices } of axes) {
+    if (choices.length === 0) refuse(`the list for \`${name}\` is empty`);
+    const seen = new Set<Cell>();
+    for (const { label } of choices) {
+      if (seen.has(label)) refuse(`the list for \`${name}\` has \`${label}\` twice`);
+      seen.add(label);
+    }
+  }
+  return axes;
+}
+
+function axisOf(name: string, values: Values<string | number | boolean>, settingsOf: (value: Cell) => object): Axis {
+  const choices = listOf(values).map((given) => {
+    const value = typedCell(given);
+    return { label: typeof value === 'string' ? oneLine(value) : value, settings: settingsOf(value) };
+  });
+  return { name, choices };
+}
+
+function namedAxes(options: GridOptions): Axis[] {
+  const taken = new Set(columnsFor([...COMMON_AXES, 'schedule', ...PLAIN_AXES]));
+  return (Object.keys(NAMED_AXES) as (keyof typeof NAMED_AXES)[]).flatMap((group) =>
+    Object.entries(options[group] ?? {}).map(([name, values]) => {
+      const column = taken.has(name) ? `${NAMED_AXES[group]}.${name}` : name;
+      taken.add(column);
+      return axisOf(column, values, (value) => ({ [group]: { [name]: value } }));
+    }),
+  );
+}
+
+function programChoices(given: readonly (string | SweepProgram)[], options: GridOptions): Choice[] {
+  const settings = given.map((program, at) => {
+    const unnamed = given.length > 1 ? `program-${at + 1}.pim` : (options.file ?? DEFAULT_FILE);
+    const {
+      text,
+      file = unnamed,
+      inputs = options.inputs,
+    } = typeof program === 'string' ? { text: program } : { ...program };
+    if (typeof text !== 'string') refuse('a program must be its text, or { text, file }');
+    return { source: text, file, inputs };
+  });
+  const labels = shortNames(settings.map(({ file }) => file));
+  return settings.map((settings, at) => ({ label: labels[at], settings }));
+}
+
+const targetChoice = (target: string): Choice => ({ label: findTarget(target).name, settings: { target } });
+
+/** Where no target is asked for, a machine brings its own, so that one list can hold machines of several. */
+function machineChoices(machines: readonly (string | object)[], bringsTarget: boolean): Choice[] {
+  return machines.map((machine, at) => {
+    const { name, target, preset } = isJsonObject(machine)
+      ? machine
+      : { name: machine, target: undefined, preset: machine };
+    const owner = TARGETS.find((known) => known.name === target || known.presets.some(({ name }) => name === preset));
+    if (!owner && typeof machine === 'string') {
+      const presets = TARGETS.flatMap(({ presets }) => presets.map(({ name }) => name));
+      refuse(`there is no preset \`${machine}\``, {
+        help: didYouMean(machine, presets) ?? '`pimc targets` lists them',
+      });
+    }
+    return {
+      label: typeof name === 'string' ? oneLine(name) : `machine-${at + 1}`,
+      settings: bringsTarget ? { machine, target: owner?.name } : { machine },
+    };
+  });
+}
+
+function scheduleChoices(schedules: readonly (RunOptions['schedule'] | null)[]): Choice[] {
+  const labels = shortNames(
+    schedules.map((schedule, at) => {
+      if (typeof schedule === 'string') return schedule === '' ? 'default' : `schedule-${at + 1}`;
+      return schedule?.file ?? 'own';
+    }),
+  );
+  return schedules.map((schedule, at) => ({ label: labels[at], settings: { schedule: schedule ?? undefined } }));
+}
+
+/** Without folders and `.pim`, unless only those tell two files apart. */
+function shortNames(files: readonly string[]): string[] {
+  const names = files.map((file) => basename(file, '.pim'));
+  return names.map((name, at) => oneLine(names.indexOf(name) === names.lastIndexOf(name) ? name : files[at]));
+}

@@ -1,0 +1,82 @@
+/** A row's columns: `point`, the axes, the outcome from `status` on, and then what identifies the row. */
+import { groupBy } from '../support/collections.js';
+import type { Cell, SweepRow, SweepStatus } from './types.js';
+
+export const RESULTS_VERSION = 1;
+
+export const STATUSES: readonly SweepStatus[] = ['ok', 'refused', 'fault', 'wrong', 'crashed', 'bug'];
+
+/** Every row has these axes. Where no target or machine was asked for, they hold what the run chose. */
+export const COMMON_AXES = ['program', 'target', 'machine'];
+
+/** Numbers from the report, by their paths in it. */
+export const METRICS = [
+  'cycles',
+  'seconds',
+  'bound.cycles',
+  'energy.joules',
+  'instructions.total',
+  'instructions.ipc',
+  'dram.reads',
+  'dram.writes',
+  'dram.activates',
+  'dram.rowHitRate',
+  'dram.bytesPerSecond',
+  'host.cycles',
+  'flopEfficiency',
+  'plainHbm.speedUp',
+  'check.maxAbsError',
+  'wallMs.compile',
+  'wallMs.load',
+  'wallMs.simulate',
+  'wallMs.check',
+];
+
+export const REPORT_COLUMNS = ['check.status', 'bound.limitedBy', ...METRICS];
+
+export const OUTCOME_COLUMNS = ['status', 'reason', ...REPORT_COLUMNS, 'mainStall', 'warnings', 'pimc'];
+
+/** `key` is last and of a fixed length, which tells a whole line of CSV from a torn one. */
+const IDENTITY_COLUMNS = ['formatVersion', 'sweep', 'points', 'shard', 'shards', 'key'];
+
+export const columnsFor = (axes: readonly string[]): string[] => [
+  'point',
+  ...axes,
+  ...OUTCOME_COLUMNS,
+  ...IDENTITY_COLUMNS,
+];
+
+export const axesIn = (columns: readonly string[]): string[] => columns.slice(1, columns.indexOf('status'));
+
+type Cells = Readonly<Record<string, Cell>>;
+
+/** The axes that tell the rows apart. A machine or a target that only follows from another is left out, unless wanted. */
+export function variedAxes(rows: readonly Cells[], wanted: readonly string[] = []): string[] {
+  const varies = (some: readonly Cells[], axis: string): boolean =>
+    new Set(some.map((row) => row[axis]).filter((value) => value !== null)).size > 1;
+  const follows = (axis: string, leader: string): boolean =>
+    [...groupBy(rows, (row) => row[leader])].every(([value, group]) => value !== null && !varies(group, axis));
+  const axes = new Set(axesIn(Object.keys(rows[0] ?? {})).filter((axis) => varies(rows, axis)));
+  for (const axis of ['machine', 'target'].filter((axis) => !wanted.includes(axis))) {
+    if (COMMON_AXES.some((leader) => leader !== axis && axes.has(leader) && follows(axis, leader))) axes.delete(axis);
+  }
+  return [...axes];
+}
+
+export const inGridOrder = (rows: Iterable<SweepRow>): SweepRow[] => [...rows].sort((a, b) => a.point - b.point);
+
+/** Spells out control characters, so that a row is one line of its file, and a label is valid in XML. */
+export const oneLine = (text: string): string =>
+  text.replace(/[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]/gu, (letter) =>
+    letter === '\n' ? '\\n' : `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
+/** Text that spells a number or a truth value becomes one, so that `14` and `'14'` are the same point. */
+export function typedCell(value: string | number | boolean): string | number | boolean {
+  if (typeof value === 'boolean') return value;
+  if (value === 'true' || value === 'false') return value === 'true';
+  const number = typeof value === 'number' || /^[+-]?\.?\d/.test(value) ? Number(value) : NaN;
+  // JSON has no infinity, NaN or negative zero.
+  if (Object.is(number, -0)) return '-0';
+  return Number.isFinite(number) ? number : String(value);
+}

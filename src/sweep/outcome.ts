@@ -1,0 +1,68 @@
+/** Runs one point, and turns whatever happens into the cells of its row. */
+import { run } from '../api/run.js';
+import { isJsonObject } from '../isa/format-version.js';
+import { describeMismatch } from '../report/text.js';
+import { cheapest } from '../support/collections.js';
+import { type Diagnostic, PimcError } from '../support/diagnostic.js';
+import { isOutOfMemory } from '../support/out-of-memory.js';
+import type { Settings } from './axes.js';
+import { oneLine, REPORT_COLUMNS } from './columns.js';
+import type { Cell, Outcome, SweepStatus } from './types.js';
+
+/** Set by the build: the version, and a hash of the source. */
+declare const PIMC_BUILD: string | undefined;
+
+export const BUILD = typeof PIMC_BUILD === 'string' ? PIMC_BUILD : 'unbuilt';
+
+/** Enough for a few diagnostics, and well within a spreadsheet's cell. */
+const MAX_TEXT = 2000;
+
+const cellOf = (text: string): string => oneLine(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
+
+export const failure = (status: SweepStatus, reason: string): Outcome => ({
+  status,
+  reason: cellOf(reason),
+  cycles: null,
+  pimc: BUILD,
+});
+
+export async function runPoint({ source, ...options }: Settings): Promise<Outcome> {
+  try {
+    const { report, warnings } = await run(source, options);
+    const mismatch = report.check.status === 'failed' ? report.check.mismatch : undefined;
+    const stalls = Object.entries(report.stalls).filter(([, cycles]) => cycles > 0);
+    return {
+      ...Object.fromEntries(['target', 'machine', ...REPORT_COLUMNS].map((path) => [path, fieldOf(report, path)])),
+      status: mismatch ? 'wrong' : 'ok',
+      reason: mismatch ? cellOf(describe([describeMismatch(mismatch)])) : null,
+      cycles: report.cycles,
+      mainStall: stalls.length > 0 ? cheapest(stalls, ([, cycles]) => -cycles)[0] : null,
+      warnings: warnings.length > 0 ? cellOf(describe(warnings)) : null,
+      pimc: BUILD,
+    };
+  } catch (error) {
+    if (error instanceof PimcError) {
+      const errors = error.diagnostics.filter(({ severity }) => severity === 'error');
+      return failure(error.kind === 'fault' ? 'fault' : 'refused', describe(errors));
+    }
+    if (isOutOfMemory(error)) return failure('crashed', 'there is not enough memory');
+    const trace = (error instanceof Error && error.stack) || String(error);
+    return failure('bug', `pimc has a bug; please report this: ${trace.replace(/\n\s*/g, ' ')}`);
+  }
+}
+
+function fieldOf(report: object, path: string): Cell {
+  const value = path.split('.').reduce<unknown>((part, key) => (isJsonObject(part) ? part[key] : undefined), report);
+  if (typeof value !== 'number') return typeof value === 'string' ? cellOf(value) : null;
+  // As in the report's JSON.
+  if (!Number.isFinite(value)) return String(value);
+  return path.startsWith('wallMs.') ? Math.round(value) : value;
+}
+
+const describe = (diagnostics: readonly Diagnostic[]): string =>
+  diagnostics
+    .map(({ span, message, help }) => {
+      const place = span ? `${span.file}:${span.line}:${span.column}: ` : '';
+      return `${place}${message}${help ? ` (${help})` : ''}`;
+    })
+    .join('; ');

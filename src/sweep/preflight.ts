@@ -1,0 +1,44 @@
+/** Finds a mistake that would fail every point, such as a misspelt name, before anything runs. */
+import { bind } from '../api/bindings.js';
+import { type LoadedProgram, loadProgram } from '../api/program.js';
+import { findTarget } from '../api/registry.js';
+import { remember } from '../support/collections.js';
+import { PimcError } from '../support/diagnostic.js';
+import type { Grid, Point } from './grid.js';
+
+/** One sound point is enough, and it is nearly always the first. The back ends are too slow to ask. */
+export function refuseIfDoomed({ points }: Grid): void {
+  const programs = new Map<string, LoadedProgram | PimcError>();
+  const mistakeIn = ({ labels, settings }: Point): unknown => {
+    const name = JSON.stringify([labels.program, labels.schedule, settings.target, settings.defines]);
+    const program = remember(programs, name, () => caught(() => loadProgram(settings.source, settings)));
+    if (program instanceof PimcError) return program;
+    return caught(() => {
+      findTarget(program.target).listMachine(settings);
+      const { params, seed } = settings;
+      bind({ inputs: [], outputs: [], params: program.pipeline.params }, { params, seed }, () => {});
+    });
+  };
+  let first: PimcError | undefined;
+  for (const point of points) {
+    let mistake: unknown;
+    try {
+      mistake = mistakeIn(point);
+    } catch {
+      // A bug of ours, which the point's worker will meet again and make a row of.
+      return;
+    }
+    if (!(mistake instanceof PimcError)) return;
+    first ??= mistake;
+  }
+  throw first;
+}
+
+function caught<Value>(attempt: () => Value): Value | PimcError {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof PimcError) return error;
+    throw error;
+  }
+}
