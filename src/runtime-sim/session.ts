@@ -25,6 +25,12 @@ export interface SessionOptions extends Supervision {
   readonly runHost?: (program: string, arrays: Map<string, NdArray>) => { cycles: number; work: string };
 }
 
+/** A manifest's step that runs a kernel. */
+export interface Launch {
+  readonly kernel: string;
+  readonly stage: string;
+}
+
 interface Manifest {
   readonly outputs: readonly ArraySignature[];
   readonly machine: { readonly tCK: number; readonly host: { readonly bytesPerCycle: number } };
@@ -65,7 +71,7 @@ export class Session {
     }
   }
 
-  addLaunch({ kernel, stage }: { readonly kernel: string; readonly stage: string }, cycles: number): void {
+  addLaunch({ kernel, stage }: Launch, cycles: number): void {
     this.launches.push({ name: kernel, stage, cycles });
     this.addToStage(stage, 'device', cycles);
   }

@@ -1,5 +1,6 @@
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { AmcManifest } from '../../isa/amc/manifest.js';
+import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import { type Command, Scope } from '../dram/command.js';
 import { channelSettings } from '../dram/config.js';
@@ -7,8 +8,10 @@ import { type BusTimings, sharedBusRules } from '../dram/rules.js';
 import { type Assembly, describeFault, faultOf } from './faults.js';
 import { Heap } from './heap.js';
 import { LoadedKernel } from './loaded-kernel.js';
-import { Parameter, type Total } from './protocol.js';
+import type { Profiler } from './profiler.js';
+import { Parameter, Total } from './protocol.js';
 import { RegisterLayout } from './registers.js';
+import type { Tracer } from './tracer.js';
 import { type EngineExports, instantiateEngine } from './wasm.js';
 
 /** Shared among a kernel's lanes, so that a runaway takes as long to catch on any number of them. */
@@ -41,6 +44,8 @@ export class Device {
   constructor(
     { machine, bytesInUse, homes }: AmcManifest,
     private readonly options: DeviceOptions,
+    private readonly profiler?: Profiler,
+    private readonly tracer?: Tracer,
   ) {
     const layout = new RegisterLayout(machine);
     const running = () => present(this.running, 'running kernel');
@@ -52,7 +57,26 @@ export class Device {
       },
       prepare: (lane, bundle, repeat, pipelines) => running().kernel.prepare(lane, bundle, repeat, pipelines),
       planByCycle: (bundle, repeat) => running().kernel.planByCycle(bundle, repeat),
-      logCommand: (vault, command, bank, row, cycle) => options.onDramCommand?.({ vault, command, bank, row, cycle }),
+      logCommand: (vault, command, bank, row, cycle) => {
+        profiler?.command(vault, command, bank);
+        tracer?.commands.add(vault, command, bank, row, cycle);
+        options.onDramCommand?.({ vault, command, bank, row, cycle });
+      },
+      logAccess(lane, vault, bank) {
+        profiler?.access(lane, vault, bank);
+        tracer?.commands.claim(lane, vault, bank);
+      },
+      logStall(lane, bundle, unit, cause, start, cycles) {
+        profiler?.stall(bundle, unit, cause, cycles);
+        if (lane === tracer?.lane) tracer.stall(bundle, unit, cause, start, cycles);
+      },
+      logHalt(lane, bundle, cycle, issuing) {
+        profiler?.halt(lane, bundle, cycle, issuing);
+        if (lane === tracer?.lane) tracer.halt(bundle, cycle);
+      },
+      logBundle: (bundle, repeat, cycle) => tracer?.bundle(bundle, repeat, cycle),
+      logRequest: (request, unit) => tracer?.request(request, unit),
+      logAnswer: (request, cycle) => tracer?.answer(request, cycle),
     });
     this.machine = machine;
     this.layout = layout;
@@ -87,10 +111,10 @@ export class Device {
     return this.now - start;
   }
 
-  /** Ends the run, and gives its totals. */
-  finish(): (index: Total) => number {
-    this.engine.finish();
-    return (index) => this.engine.total(index);
+  /** Each `Total` up to the present, which must be between kernels. */
+  totals(): number[] {
+    this.engine.completeTotals();
+    return upTo(Total.Count).map((index) => this.engine.total(index));
   }
 
   private parameters(): Float64Array {
@@ -103,7 +127,9 @@ export class Device {
     list[Parameter.QuadrantBytes] = interconnect.quadrantBytes;
     list[Parameter.LinkLatency] = interconnect.linkLatency;
     list[Parameter.LinkBytes] = interconnect.linkBytes;
-    list[Parameter.LogsCommands] = Number(this.options.onDramCommand !== undefined);
+    list[Parameter.LogsCommands] = Number((this.options.onDramCommand ?? this.profiler ?? this.tracer) !== undefined);
+    list[Parameter.LogsStalls] = Number(this.profiler !== undefined);
+    list[Parameter.TracedLane] = this.tracer?.lane ?? -1;
     const channel = channelSettings({
       banks: dram.banks,
       banksPerGroup: dram.banks,

@@ -2,9 +2,9 @@ import { VECTOR_LENGTH } from '../../isa/amc/instructions.js';
 import { registerName } from '../../isa/amc/operands.js';
 import type { Kernel, Register } from '../../isa/amc/program.js';
 import { PimcError } from '../../support/diagnostic.js';
-import type { Span } from '../../support/span.js';
-import { Fault, Unit } from './protocol.js';
+import { Fault } from './protocol.js';
 import type { RegisterLayout } from './registers.js';
+import { spansOf } from './spans.js';
 
 export interface Assembly {
   readonly file: string;
@@ -30,8 +30,9 @@ export const elementName = (register: Register, element: number): string =>
   `\`${registerName(register)}${register.file === 'scalar' ? '' : `[${element}]`}\``;
 
 export function faultOf(assembly: Assembly, lane: number, { site, message, help, other }: Complaint): PimcError {
-  const notes = other && [{ message: other.message, span: spanOf(assembly, other.site) }];
-  const span = spanOf(assembly, site);
+  const spans = spansOf(assembly);
+  const notes = other && [{ message: other.message, span: spans[other.site.bundle][other.site.unit] }];
+  const span = spans[site.bundle][site.unit];
   return new PimcError([{ severity: 'error', message: `lane ${lane} ${message}`, span, help, notes }], 'fault');
 }
 
@@ -61,20 +62,4 @@ export function describeFault(kind: Fault, value: number, detail: number, contex
         help: 'check its branches; if the loop does end, raise `--max-steps` (`maxSteps` in the API)',
       };
   }
-}
-
-const BUNDLE_LINE = /^\s*(?:[\w.$]+:\s*)?bundle(?![\w.$:])/;
-const BRANCH_LINE = /^\s*(?:count|loop|jump|halt)(?![\w.$:])/;
-
-function spanOf({ file, text, kernel }: Assembly, { bundle, unit }: Site): Span | undefined {
-  const { alu, memory, branch } = kernel.bundles[bundle];
-  if (unit < Unit.Branch) return (unit < Unit.Memory ? alu[unit] : memory[unit - Unit.Memory])?.span;
-  // Bundles and branches carry no span.
-  const lines = text.split(/\r?\n/);
-  const opening = lines.flatMap((line, at) => (BUNDLE_LINE.test(line) ? [at] : []))[bundle];
-  const isBranch = unit === Unit.Branch && branch !== undefined;
-  const at = isBranch ? lines.findIndex((line, at) => at > opening && BRANCH_LINE.test(line)) : opening;
-  const lineText = lines[at];
-  if (lineText === undefined) return undefined;
-  return { file, line: at + 1, column: lineText.search(/\S/) + 1, length: lineText.trim().length, lineText };
 }

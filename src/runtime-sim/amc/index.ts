@@ -7,10 +7,12 @@ import type { AmcManifest, Step } from '../../isa/amc/manifest.js';
 import { present } from '../../support/invariant.js';
 import { allocateArray } from '../../support/nd-array.js';
 import type { SimulationResult } from '../result.js';
-import { kernelSource, Session, type SessionOptions } from '../session.js';
+import { kernelSource, type Launch, Session, type SessionOptions } from '../session.js';
 import { Device, type DeviceOptions } from './device.js';
 import type { LoadedKernel } from './loaded-kernel.js';
+import { Profiler } from './profiler.js';
 import { Tally } from './tally.js';
+import { Tracer } from './tracer.js';
 import { transfer } from './transfer.js';
 
 export interface AmcOptions extends SessionOptions, DeviceOptions {}
@@ -26,6 +28,8 @@ export function simulateAmc(
 
 class Simulation {
   private readonly session: Session;
+  private readonly profiler?: Profiler;
+  private readonly tracer?: Tracer;
   private readonly device: Device;
   private readonly tally: Tally;
   private readonly kernels = new Map<string, LoadedKernel>();
@@ -36,7 +40,9 @@ class Simulation {
     options: AmcOptions,
   ) {
     this.session = new Session(manifest, options);
-    this.device = new Device(manifest, options);
+    if (options.profile) this.profiler = new Profiler(manifest.machine);
+    if (options.trace) this.tracer = new Tracer(manifest.machine, options.trace);
+    this.device = new Device(manifest, options, this.profiler, this.tracer);
     this.tally = new Tally(manifest.machine);
     for (const step of manifest.steps) {
       if (step.kind !== 'kernel' || this.kernels.has(step.kernel)) continue;
@@ -53,9 +59,17 @@ class Simulation {
     const { session, device, tally, manifest } = this;
     for (const param of manifest.params) this.placeParam(param);
     session.takeSteps(manifest.steps, (step, onProgress) => this.take(step, onProgress));
-    for (const kernel of this.kernels.values()) tally.addKernel(kernel);
+    for (const kernel of this.kernels.values()) {
+      for (const { variant, runs } of kernel.runs()) tally.addRuns(variant, runs);
+    }
     const summary = session.summary(device.now);
-    return { ...summary, ...tally.results(device.finish(), summary), loops: manifest.loops };
+    return {
+      ...summary,
+      ...tally.results(device.totals(), summary),
+      loops: manifest.loops,
+      ...(this.profiler && { profile: this.profiler.finish(summary.cycles) }),
+      ...(this.tracer && { timeline: this.tracer.timeline.finish(summary.cycles) }),
+    };
   }
 
   private placeParam(param: AmcManifest['params'][number]): void {
@@ -79,7 +93,7 @@ class Simulation {
         return;
       }
       case 'kernel':
-        session.addLaunch(step, this.launch(present(this.kernels.get(step.kernel), 'kernel'), onProgress));
+        session.addLaunch(step, this.launch(step, onProgress));
         return;
       case 'host':
         session.runHost(step);
@@ -87,11 +101,17 @@ class Simulation {
     }
   }
 
-  private launch(kernel: LoadedKernel, onProgress?: (fraction: number) => void): number {
+  private launch(step: Launch, onProgress?: (fraction: number) => void): number {
+    const kernel = present(this.kernels.get(step.kernel), 'kernel');
+    const start = this.device.now;
+    this.profiler?.begin(kernel);
+    this.tracer?.begin(step, kernel);
     // How long a kernel takes is unknown, so its progress only nears 1, at a pace that the bound sets.
     const pace = Math.max(this.manifest.bound.cycles / this.kernels.size, 1);
     const cycles = this.device.run(kernel, onProgress && ((done) => onProgress(done / (done + pace))));
     this.tally.addLaunch(kernel.assembly.kernel.lanes, cycles);
+    this.profiler?.end(step, kernel, cycles, this.device);
+    this.tracer?.end(step, start, cycles);
     return cycles;
   }
 }

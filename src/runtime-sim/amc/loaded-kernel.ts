@@ -12,9 +12,15 @@ const BUNDLE_BYTES = BundleField.Words * Int32Array.BYTES_PER_ELEMENT;
 const BRANCHES = { count: BranchKind.Count, loop: BranchKind.Loop, jump: BranchKind.Jump, halt: BranchKind.Halt };
 
 /** A bundle with one repeat count. */
-interface Variant {
+export interface Variant {
   readonly bundle: Bundle;
+  /** The bundle's number. */
+  readonly at: number;
+  readonly repeat: number;
   readonly parts: readonly Part[];
+}
+
+interface PlannedVariant extends Variant {
   readonly transitions: number[];
   plan?: number;
   byCycle?: number;
@@ -24,7 +30,7 @@ interface Variant {
 export class LoadedKernel {
   readonly address: number;
   private readonly hazards: HazardCheck;
-  private readonly variants = new Map<number, Variant>();
+  private readonly variants = new Map<number, PlannedVariant>();
 
   constructor(
     readonly assembly: Assembly,
@@ -65,19 +71,25 @@ export class LoadedKernel {
     return variant.byCycle;
   }
 
-  /** How often each bundle has run with each repeat count, summed over lanes and launches. */
-  *runs(): Generator<{ bundle: Bundle; parts: readonly Part[]; runs: number }> {
-    for (const { bundle, parts, transitions } of this.variants.values()) {
-      const runs = transitions.reduce((sum, address) => sum + this.heap.doubleAt(address), 0);
-      yield { bundle, parts, runs };
-    }
+  /** How often each bundle has run with each repeat count, summed over lanes and launches, in order of first run. */
+  runs(): { variant: Variant; runs: number }[] {
+    return [...this.variants.values()].map((variant) => ({
+      variant,
+      runs: variant.transitions.reduce((sum, address) => sum + this.heap.doubleAt(address), 0),
+    }));
   }
 
-  private variantOf(at: number, repeat: number): Variant {
+  variantOf(at: number, repeat: number): PlannedVariant {
     const { bundles } = this.assembly.kernel;
     const key = repeat * bundles.length + at;
     const bundle = bundles[at];
-    const variant = this.variants.get(key) ?? { bundle, parts: partsOf(bundle, repeat, this.machine), transitions: [] };
+    const variant = this.variants.get(key) ?? {
+      bundle,
+      at,
+      repeat,
+      parts: partsOf(bundle, repeat, this.machine),
+      transitions: [],
+    };
     this.variants.set(key, variant);
     return variant;
   }

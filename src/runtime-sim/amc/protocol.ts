@@ -28,7 +28,12 @@ export enum Parameter {
   QuadrantBytes,
   LinkLatency,
   LinkBytes,
+  /** With the lane of each access. */
   LogsCommands,
+  /** Of all lanes, with their halts. */
+  LogsStalls,
+  /** The lane whose bundles, requests and stalls are logged in any case; -1 for none. */
+  TracedLane,
   /** The rest describes a vault's DRAM. */
   Channel,
 }
@@ -45,6 +50,13 @@ export enum Total {
   Activates,
   RowMisses,
   Refreshes,
+  Count,
+}
+
+/** Why a running lane issues nothing, under the report's names. */
+export enum Stall {
+  load,
+  queueFull,
   Count,
 }
 
@@ -147,6 +159,7 @@ export enum Unit {
   Branch = 8,
   /** No unit, but the read of a repeat count. */
   Repeat,
+  Count,
 }
 
 export enum Type {

@@ -4,13 +4,22 @@ import { type AmcMachine, VAULTS } from '../../isa/amc/machine.js';
 import { sumOf } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { SimulationResult } from '../result.js';
-import type { LoadedKernel } from './loaded-kernel.js';
+import type { Variant } from './loaded-kernel.js';
 import type { Part } from './parts.js';
 import { Total } from './protocol.js';
 
 const JOULES_A_PICOJOULE = 1e-12;
-const FLOPS: Partial<Record<AluOp, number>> = { add: 1, sub: 1, mul: 1, div: 1, sqrt: 1, madd: 2, msub: 2, nmsub: 2 };
-const PEAK_FLOPS = 2 * SLICES;
+export const FLOPS: Partial<Record<AluOp, number>> = {
+  add: 1,
+  sub: 1,
+  mul: 1,
+  div: 1,
+  sqrt: 1,
+  madd: 2,
+  msub: 2,
+  nmsub: 2,
+};
+export const PEAK_FLOPS = 2 * SLICES;
 
 const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
 
@@ -26,18 +35,18 @@ export class Tally {
     this.sums.laneCycles += lanes * cycles;
   }
 
-  addKernel(kernel: LoadedKernel): void {
-    for (const { bundle, parts, runs } of kernel.runs()) {
-      if (bundle.branch) this.count(bundle.branch.op, 'branch', runs);
-      for (const part of parts) this.addPart(part, runs);
-    }
+  addRuns({ bundle, parts }: Variant, runs: number): void {
+    if (bundle.branch) this.count(bundle.branch.op, 'branch', runs);
+    for (const part of parts) this.addPart(part, runs);
   }
 
+  /** `totals` has each `Total`. */
   results(
-    total: (index: Total) => number,
+    totals: ArrayLike<number>,
     { cycles, seconds }: { cycles: number; seconds: number },
   ): Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy' | 'flopEfficiency'> {
     const { byKind, byCategory, sums } = this;
+    const total = (index: Total): number => totals[index];
     const instructions = sumOf(Object.values(byKind));
     const [reads, writes] = [total(Total.Reads), total(Total.Writes)];
     const [load, queueFull] = [total(Total.LoadStalls), total(Total.QueueStalls)];

@@ -1,6 +1,6 @@
 import type { Command } from '../dram/command.js';
 import { ENGINE_BASE64 } from './engine.generated.js';
-import type { Fault, Total } from './protocol.js';
+import type { Fault, Stall, Total } from './protocol.js';
 
 /** The functions of assembly/index.ts. A pointer comes back signed. */
 export interface EngineExports {
@@ -12,7 +12,7 @@ export interface EngineExports {
   beginKernel(bundles: number, length: number, lanes: number, maxSteps: number): void;
   run(windows: number): boolean;
   now(): number;
-  finish(): void;
+  completeTotals(): void;
   total(index: Total): number;
 }
 
@@ -22,6 +22,12 @@ export type EngineImports = {
   prepare(lane: number, bundle: number, repeat: number, pipelines: number): number;
   planByCycle(bundle: number, repeat: number): number;
   logCommand(vault: number, command: Command, bank: number, row: number, cycle: number): void;
+  logAccess(lane: number, vault: number, bank: number): void;
+  logStall(lane: number, bundle: number, unit: number, cause: Stall, start: number, cycles: number): void;
+  logHalt(lane: number, bundle: number, cycle: number, issuing: number): void;
+  logBundle(bundle: number, repeat: number, cycle: number): void;
+  logRequest(request: number, unit: number): void;
+  logAnswer(request: number, cycle: number): void;
 };
 
 let compiled: WebAssembly.Module | undefined;

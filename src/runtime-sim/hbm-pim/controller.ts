@@ -43,6 +43,20 @@ export class Timing {
   hostWait = 0;
 }
 
+export type StallCause = keyof Timing['stalls'];
+
+/** Hears how a channel's time goes. Each cycle is told once, as part of a stall or of a request's. */
+export interface Observer {
+  command(command: DramCommand): void;
+  stall(cause: StallCause, start: number, cycles: number): void;
+  /** It issues at `cycle`, and takes `cycles` that are no stall. */
+  served(request: Request, cycle: number, cycles: number): void;
+  /** It enters the queues. */
+  entered?(item: Request | 'orderlight', cycle: number): void;
+  /** The host's stall, as the gap that it leaves at the controller's end of the pipe. */
+  fence?(start: number, cycles: number): void;
+}
+
 export class Controller {
   /** When the last kernel ended. Refresh keeps its beat from one kernel to the next. */
   end = 0;
@@ -61,6 +75,7 @@ export class Controller {
     private readonly machine: HbmPimMachine,
     private readonly inOrder: boolean,
     private readonly onCommand?: (command: DramCommand) => void,
+    private readonly observers: readonly Observer[] = [],
   ) {
     this.dram = new CommandTiming(new Channel(describeChannel(machine, 1, PARITIES.length)));
     this.queues = new Queues(machine.controller.queue);
@@ -80,6 +95,7 @@ export class Controller {
         const resumes = Math.max(this.now, sentAt) + 1;
         timing.fences++;
         timing.hostWait += resumes - sentAt;
+        for (const observer of this.observers) observer.fence?.(arrival, resumes - sentAt);
         arrival = resumes + this.machine.pipe.latency;
         next++;
         continue;
@@ -95,6 +111,7 @@ export class Controller {
         this.now = enters;
         arrival = enters + 1;
         if (entering === 'orderlight') timing.packets++;
+        for (const observer of this.observers) observer.entered?.(entering, enters);
         queues.push(entering);
         next++;
       }
@@ -173,17 +190,20 @@ export class Controller {
       this.book('Mode', cycle + 1);
       this.timing.modeChanges++;
       this.timing.activates--;
+      for (const observer of this.observers) observer.served(serves, cycle, 0);
     }
     this.timing.order.push(serves);
     this.queues.retire(serves);
   }
 
-  private access({ command, bank, cycle }: Plan, { both, isWrite }: Request): void {
+  private access({ command, bank, cycle }: Plan, request: Request): void {
+    const { both, isWrite } = request;
     const { dram } = this.machine;
     const other = both ? 1 - bank : bank;
     const waitedForRow =
       Math.max(this.dram.earliestInBank(command, bank), this.dram.earliestInBank(command, other)) >= cycle;
     this.book(waitedForRow ? 'Row' : 'Turnaround', cycle);
+    for (const observer of this.observers) observer.served(request, cycle, cycle + dram.tCCDL - this.booked);
     this.booked = cycle + dram.tCCDL;
     this.end = Math.max(this.end, cycle + (isWrite ? dram.tCWL : dram.tCL) + BURST);
     this.countColumn(bank);
@@ -201,6 +221,7 @@ export class Controller {
   private record({ command, bank, row, cycle }: Plan): void {
     this.dram.record(command, bank, cycle);
     this.onCommand?.({ command, bank, row, cycle });
+    for (const observer of this.observers) observer.command({ command, bank, row, cycle });
     if (command === Command.Precharge) this.openRows[bank] = CLOSED;
     if (command !== Command.Activate) return;
     this.openRows[bank] = row;
@@ -219,9 +240,10 @@ export class Controller {
     this.refreshDue += dram.tREFI;
   }
 
-  private book(cause: keyof Timing['stalls'], until: number): void {
+  private book(cause: StallCause, until: number): void {
     if (until <= this.booked) return;
     this.timing.stalls[cause] += until - this.booked;
+    for (const observer of this.observers) observer.stall(cause, this.booked, until - this.booked);
     this.booked = until;
   }
 }

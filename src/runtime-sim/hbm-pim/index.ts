@@ -12,16 +12,18 @@ import { present } from '../../support/invariant.js';
 import { allocateArray } from '../../support/nd-array.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import type { SimulationResult } from '../result.js';
-import { kernelSource, Session, type SessionOptions } from '../session.js';
+import { kernelSource, type Launch, Session, type SessionOptions } from '../session.js';
 import { Banks } from './banks.js';
 import { Controller, type DramCommand } from './controller.js';
 import { Memory } from './memory.js';
 import { reorder, seededRandom } from './pipe.js';
 import { plainHbmCycles } from './plain-hbm.js';
+import { Profiler } from './profiler.js';
 import { DEFAULT_MAX_COMMANDS, EVEN, ODD, type Request, unroll } from './requests.js';
 import { Sequencer } from './sequencer.js';
 import { StepCheck } from './step-check.js';
 import { Tally } from './tally.js';
+import { Tracer } from './tracer.js';
 import { transfer } from './transfer.js';
 import { Units } from './units.js';
 
@@ -53,6 +55,8 @@ class Simulation {
   private readonly memory: Memory;
   private readonly banks: Banks;
   private readonly units: Units;
+  private readonly profiler?: Profiler;
+  private readonly tracer?: Tracer;
   private readonly controller: Controller;
   private readonly tally: Tally;
   private readonly random: () => number;
@@ -65,6 +69,8 @@ class Simulation {
   ) {
     const { machine, steps, ordering } = manifest;
     this.session = new Session(manifest, options);
+    if (options.profile) this.profiler = new Profiler(machine);
+    if (options.trace) this.tracer = new Tracer(machine, options.trace);
     let channels = 1;
     for (const step of steps) {
       if ('layout' in step) channels = Math.max(channels, channelsOf(step.layout));
@@ -77,7 +83,8 @@ class Simulation {
     this.memory = new Memory(Math.min(channels, machine.channels), machine.units);
     this.banks = new Banks(this.memory, dataAddresses(machine));
     this.units = new Units(this.memory, this.banks, machine.grfEntries, { feeds: this.feeds, params });
-    this.controller = new Controller(machine, ordering === 'in-order', options.onDramCommand);
+    const observers = [this.profiler, this.tracer].filter((observer) => observer !== undefined);
+    this.controller = new Controller(machine, ordering === 'in-order', options.onDramCommand, observers);
     this.tally = new Tally(machine);
     this.random = seededRandom(options.seed ?? 0);
   }
@@ -97,6 +104,8 @@ class Simulation {
       ordering: tally.ordering(ordering),
       outOfStep,
       plainHbm: { cycles: plain, speedUp: summary.cycles === 0 ? 1 : plain / summary.cycles },
+      ...(this.profiler && { profile: this.profiler.finish(summary.cycles) }),
+      ...(this.tracer && { timeline: this.tracer.timeline.finish(summary.cycles) }),
     };
   }
 
@@ -117,7 +126,7 @@ class Simulation {
         this.lineUp(step);
         return;
       case 'kernel':
-        session.addLaunch(step, this.launch(present(this.kernels.get(step.kernel), 'kernel'), onProgress));
+        session.addLaunch(step, this.launch(step, onProgress));
         return;
       case 'host':
         session.runHost(step);
@@ -128,10 +137,17 @@ class Simulation {
     }
   }
 
-  private launch(kernel: Kernel, onProgress?: (fraction: number) => void): number {
+  private launch(step: Launch, onProgress?: (fraction: number) => void): number {
     const { machine, ordering } = this.manifest;
-    const { tally, outOfStep } = this;
-    const sent = unroll(kernel, machine, this.options.maxSteps ?? DEFAULT_MAX_COMMANDS);
+    const { tally, outOfStep, profiler, tracer } = this;
+    const kernel = present(this.kernels.get(step.kernel), 'kernel');
+    const start = this.controller.end;
+    profiler?.begin(kernel);
+    tracer?.begin(step, kernel);
+    const sent = unroll(kernel, machine, this.options.maxSteps ?? DEFAULT_MAX_COMMANDS, (primitive) => {
+      profiler?.ran(primitive);
+      tracer?.expect(primitive);
+    });
     const check = new StepCheck(
       sent.filter((item) => typeof item !== 'string'),
       kernel,
@@ -140,7 +156,7 @@ class Simulation {
     const timing = this.controller.run(
       ordering === 'in-order' ? { items: sent, stragglers: new Set() } : reorder(sent, machine.pipe, this.random),
     );
-    const sequencer = new Sequencer(kernel, machine.crfWords);
+    const sequencer = new Sequencer(kernel, machine.crfWords, (jump) => profiler?.ran(jump));
     for (let issued = 0; issued < timing.order.length; issued++) {
       const request = timing.order[issued];
       const outcome = sequencer.take(request);
@@ -148,9 +164,13 @@ class Simulation {
       if (deviation && outOfStep.count++ === 0) outOfStep.first = `${placeOf(request)}: ${deviation}`;
       this.units.apply(request, outcome, kernel.channels);
       tally.addRequest(request, outcome, kernel.channels);
+      profiler?.took(request, outcome);
+      tracer?.took(request, outcome);
       onProgress?.(issued / timing.order.length);
     }
     tally.addKernel(timing, sequencer.jumps, kernel.channels);
+    profiler?.end(step, timing, sequencer.jumps);
+    tracer?.timeline.addLaunch(step, start, timing.cycles);
     return timing.cycles;
   }
 

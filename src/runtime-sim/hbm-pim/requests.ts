@@ -34,7 +34,13 @@ export const needs = (request: Request, parity: number): boolean =>
 
 export type Sent = Request | 'fence' | 'orderlight';
 
-export function unroll(kernel: Kernel, machine: HbmPimMachine, maxCommands: number): Sent[] {
+/** `onPrimitive` hears the command behind each fence and packet. */
+export function unroll(
+  kernel: Kernel,
+  machine: HbmPimMachine,
+  maxCommands: number,
+  onPrimitive?: (command: Command) => void,
+): Sent[] {
   const { columns, rows } = machine.dram;
   const sent: Sent[] = [];
   const counters = new Map<string, number>();
@@ -48,6 +54,7 @@ export function unroll(kernel: Kernel, machine: HbmPimMachine, maxCommands: numb
       case 'fence':
       case 'orderlight':
         sent.push(command.kind);
+        onPrimitive?.(command);
         return;
       case 'mode': {
         const row = rows - RESERVED_ROW[command.mode];

@@ -5,6 +5,7 @@ import { type Operation, triggerOf } from '../../isa/hbm-pim/operands.js';
 import { printInstruction } from '../../isa/hbm-pim/print.js';
 import type { Kernel } from '../../isa/hbm-pim/program.js';
 import { present } from '../../support/invariant.js';
+import type { Span } from '../../support/span.js';
 import { EVEN, ODD, type Request } from './requests.js';
 
 export type Mode = 'SB' | 'AB' | 'AB-PIM';
@@ -14,6 +15,7 @@ export interface Word {
   readonly at: number;
   readonly bits: number;
   readonly instruction: Instruction;
+  readonly span: Span | undefined;
   /** The last command found to suit it. A burst's requests share their command, and so need one check. */
   suits: Request['command'] | undefined;
 }
@@ -27,10 +29,11 @@ export interface Outcome {
 }
 
 const EXIT: Instruction = { mnemonic: 'EXIT' };
-const wordOf = (at: number, bits: number): Word => ({
+const wordOf = (at: number, bits: number, span?: Span): Word => ({
   at,
   bits,
   instruction: decodeInstruction(bits),
+  span,
   suits: undefined,
 });
 export const describeWord = ({ at, instruction }: Word): string => `word ${at}, \`${printInstruction(instruction)}\``;
@@ -47,6 +50,7 @@ export class Sequencer {
   constructor(
     private readonly kernel: Kernel,
     crfWords: number,
+    private readonly onJump?: (word: Word) => void,
   ) {
     this.crf = Array.from({ length: crfWords }, (_, at) => wordOf(at, encodeInstruction(EXIT)));
     this.spent = new Int32Array(crfWords);
@@ -96,7 +100,8 @@ export class Sequencer {
     );
     for (let n = 0; n < WORDS_A_VECTOR; n++) {
       const at = address * WORDS_A_VECTOR + n;
-      this.crf[at] = wordOf(at, encodeInstruction(words[item * WORDS_A_VECTOR + n]?.instruction ?? EXIT));
+      const word = words.at(item * WORDS_A_VECTOR + n);
+      this.crf[at] = wordOf(at, encodeInstruction(word?.instruction ?? EXIT), word?.span);
     }
   }
 
@@ -118,6 +123,7 @@ export class Sequencer {
       else if (instruction.mnemonic !== 'JUMP') return word;
       else {
         this.jumps++;
+        this.onJump?.(word);
         this.at += this.spend(instruction.count) ? -instruction.back : 1;
       }
     }

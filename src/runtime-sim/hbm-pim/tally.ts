@@ -5,7 +5,7 @@ import { sumOf } from '../../support/integers.js';
 import type { SimulationResult } from '../result.js';
 import type { Timing } from './controller.js';
 import { BURST } from './dram-setup.js';
-import type { Request } from './requests.js';
+import { EVEN, ODD, type Request } from './requests.js';
 import type { Outcome, Word } from './sequencer.js';
 
 const JOULES_A_PICOJOULE = 1e-12;
@@ -31,6 +31,8 @@ const addTo = (counts: Record<string, number>, key: string, amount: number): voi
 export class Tally {
   /** WRs whose data cross the pins, over all channels. */
   sent = 0;
+  /** By parity, the accesses of one bank in each unit, over all channels. */
+  readonly accesses = [0, 0];
   private readonly byKind: Record<string, number> = {};
   private readonly byCategory: Record<string, number> = {};
   private readonly stalls: Record<string, number> = {};
@@ -43,10 +45,12 @@ export class Tally {
 
   constructor(private readonly machine: HbmPimMachine) {}
 
-  addRequest({ command, both }: Request, { mode, word }: Outcome, channels: number): void {
+  addRequest({ command, parity, both }: Request, { mode, word }: Outcome, channels: number): void {
     const hasData = 'data' in command && command.data !== undefined;
     if (hasData) this.sent += channels;
-    if (hasData && command.kind === 'WR' && mode === 'AB') this.sums.writes += both ? 2 * channels : channels;
+    if (hasData && command.kind === 'WR' && mode === 'AB') {
+      for (const written of both ? [EVEN, ODD] : [parity]) this.addAccesses('writes', written, channels);
+    }
     if (word) this.triggered.set(word, (this.triggered.get(word) ?? 0) + channels);
   }
 
@@ -57,11 +61,21 @@ export class Tally {
       if (!('operands' in instruction)) continue;
       this.sums.operations += (LANE_OPERATIONS[instruction.mnemonic] ?? 0) * count;
       for (const [at, { place }] of instruction.operands.entries())
-        if (isBank(place)) this.sums[at === 0 ? 'writes' : 'reads'] += count;
+        if (isBank(place)) this.addAccesses(at === 0 ? 'writes' : 'reads', place === 'EVEN_BANK' ? EVEN : ODD, count);
     }
     this.triggered.clear();
     this.addInstructions('JUMP', jumps * channels);
     this.addTiming(timing, channels);
+  }
+
+  /** On elements; a MAC or a MAD is two. */
+  get operations(): number {
+    return this.sums.operations * this.machine.units * LANES;
+  }
+
+  private addAccesses(kind: 'reads' | 'writes', parity: number, count: number): void {
+    this.sums[kind] += count;
+    this.accesses[parity] += count;
   }
 
   private addInstructions(mnemonic: Mnemonic, count: number): void {
@@ -113,7 +127,7 @@ export class Tally {
       activates: sums.activates * price.activate,
       banks: (sums.reads * price.read + sums.writes * price.write) * machine.units * bankShare,
       pins: this.sent * price.write * (1 - bankShare),
-      units: sums.operations * machine.units * LANES * laneOperation,
+      units: this.operations * laneOperation,
     };
     const parts = Object.fromEntries(
       Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE]),

@@ -1,13 +1,17 @@
 /** The whole machine's values and time: a typed face on the WebAssembly engine. */
 import { INSTRUCTION_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
-import type { SimbMachine } from '../../isa/simb/machine.js';
+import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import type { VsmData } from '../../isa/simb/program.js';
+import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import type { Command } from '../dram/command.js';
 import { interpreterFault, outOfMemory, raceFault, runaway, type Site } from './faults.js';
 import type { LoadedProgram } from './loaded-program.js';
-import { Fault, Limit, Status } from './protocol.js';
+import { highestBit } from './masks.js';
+import type { Profiler } from './profiler.js';
+import { Fault, Limit, Stall, Status, Total } from './protocol.js';
 import { timingNumbers } from './timing-setup.js';
+import type { Tracer } from './tracer.js';
 import { type EngineExports, instantiateEngine } from './wasm.js';
 
 export interface BankCommand {
@@ -17,6 +21,13 @@ export interface BankCommand {
   readonly bank: number;
   readonly row: number;
   readonly cycle: number;
+}
+
+export interface DeviceOptions {
+  /** False times every vault and group on its own, which is slower and changes no cycle. */
+  readonly shareTiming?: boolean;
+  /** Hears every DRAM command. It turns sharing off. */
+  readonly onDramCommand?: (command: BankCommand) => void;
 }
 
 /** Where a vault is in its kernel. */
@@ -29,15 +40,19 @@ export interface VaultCursor {
 
 export class Device {
   readonly wasm: EngineExports;
+  /** By vault, the instructions that it has issued. */
+  readonly issued: Float64Array;
   /** By vault, the last program installed. */
   private readonly programs = new Map<number, LoadedProgram>();
   private running?: VaultCursor;
 
   constructor(
     readonly machine: SimbMachine,
-    sharesTiming: boolean,
-    log?: (command: BankCommand) => void,
+    { shareTiming = true, onDramCommand }: DeviceOptions,
+    profiler?: Profiler,
+    tracer?: Tracer,
   ) {
+    this.issued = new Float64Array(vaultCount(machine));
     this.wasm = instantiateEngine({
       fault: (kind, pe, value) => {
         throw kind === Fault.OutOfMemory ? outOfMemory() : interpreterFault(kind, this.site(), pe, value, machine);
@@ -46,13 +61,31 @@ export class Device {
         const program = present(this.programs.get(vault), 'program of a running vault');
         throw raceFault({ program, vault, pc }, pe, { program, vault, pc: otherPc }, otherPe, address);
       },
-      logCommand: (vault, group, command, bank, row, cycle) => log?.({ vault, group, command, bank, row, cycle }),
+      logCommand: (vault, pes, command, row, cycle) => {
+        profiler?.command(vault, pes, command);
+        if (vault === tracer?.vault) tracer.command(pes, command, row, cycle);
+        if (!onDramCommand) return;
+        const pe = highestBit(pes);
+        onDramCommand({ vault, group: Math.floor(pe / machine.pes), command, bank: pe % machine.pes, row, cycle });
+      },
+      logAlike: (vaults, count) => profiler?.shareCommandsWith([...this.wordsAt(vaults >>> 0, count)]),
+      logStall: (vault, pc, cause, start, cycles, weight) => {
+        profiler?.stall(vault, pc, cause, cycles * weight);
+        if (vault === tracer?.vault) tracer.stall(pc, cause, start, cycles);
+      },
+      logInstruction: (record, issue, retirement) => tracer?.instruction(record >>> 0, issue, retirement),
+      logBarrier: (pc, isSync, arrival, release) => tracer?.barrier(pc, isSync, arrival, release),
     });
     const { cubes, vaults, groups, pes, dataRegisters, addressRegisters, controlRegisters } = machine;
     const memories = [machine.bankBytes, machine.pgsmBytes, machine.vsmBytes, machine.dram.rowBytes];
     this.wasm.configure(cubes, vaults, groups, pes, dataRegisters, addressRegisters, controlRegisters, ...memories);
     this.wasm.locateGroups();
-    const numbers = timingNumbers(machine, sharesTiming && !log, log !== undefined);
+    const numbers = timingNumbers(machine, {
+      sharesTiming: shareTiming && !onDramCommand,
+      logsCommands: onDramCommand !== undefined || profiler !== undefined,
+      logsStalls: profiler !== undefined,
+      tracedVault: tracer?.vault,
+    });
     const pointer = this.allocate(numbers.length * Float64Array.BYTES_PER_ELEMENT);
     new Float64Array(this.wasm.memory.buffer, pointer).set(numbers);
     this.wasm.configureTiming(pointer, numbers.length);
@@ -97,14 +130,21 @@ export class Device {
       if (steps > maxSteps) throw runaway(this.site(), `${maxSteps} instructions since the last barrier`);
     }
     cursor.pc = wasm.programCounter();
+    this.issued[vault] += steps + Number(cursor.pc < program.lines.length);
     return steps;
   }
 
   /** How often each instruction has run, summed over vaults and launches. */
-  profile({ flow, lines }: LoadedProgram): Float64Array {
+  runCounts({ flow, lines }: LoadedProgram): Float64Array {
     const counts = new Float64Array(this.wasm.memory.buffer, flow, lines.length).slice();
     for (let pc = 1; pc < counts.length; pc++) counts[pc] += counts[pc - 1];
     return counts;
+  }
+
+  /** Each `Total` up to the present, which must be between kernels. */
+  totals(): number[] {
+    this.wasm.completeTotals();
+    return upTo(Total.Stalls + Stall.Count).map((index) => this.wasm.total(index));
   }
 
   private site(): Site {

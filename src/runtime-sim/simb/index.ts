@@ -8,21 +8,18 @@ import { present } from '../../support/invariant.js';
 import { elementCount } from '../../support/nd-array.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { SimulationResult } from '../result.js';
-import { kernelSource, Session, type SessionOptions } from '../session.js';
-import { type BankCommand, Device } from './device.js';
+import { kernelSource, type Launch, Session, type SessionOptions } from '../session.js';
+import { Device, type DeviceOptions } from './device.js';
 import { loadProgram } from './loaded-program.js';
 import { HostLink } from './placement.js';
-import { Stall, Total } from './protocol.js';
+import { Profiler } from './profiler.js';
 import { DEFAULT_MAX_STEPS, type LoadedKernel, runKernel } from './run-kernel.js';
-import { InstructionTally } from './tally.js';
+import { Tally } from './tally.js';
+import { Tracer } from './tracer.js';
 
-export interface SimbOptions extends SessionOptions {
-  /** False times every vault and group on its own, which is slower and changes no cycle. */
-  readonly shareTiming?: boolean;
+export interface SimbOptions extends SessionOptions, DeviceOptions {
   /** The most instructions that a vault may run between two barriers before it counts as a runaway. */
   readonly maxSteps?: number;
-  /** Hears every DRAM command. It turns sharing off. */
-  readonly onDramCommand?: (command: BankCommand) => void;
 }
 
 /** `kernels` gives each kernel's assembly by its name. Inputs and params must fit the manifest. */
@@ -36,6 +33,8 @@ export function simulateSimb(
 
 class Simulation {
   private readonly session: Session;
+  private readonly profiler?: Profiler;
+  private readonly tracer?: Tracer;
   private readonly device: Device;
   private readonly link: HostLink;
   private readonly params: readonly VsmData[];
@@ -46,8 +45,9 @@ class Simulation {
     private readonly options: SimbOptions,
   ) {
     this.session = new Session(manifest, options);
-    const { shareTiming = true, onDramCommand } = options;
-    this.device = new Device(manifest.machine, shareTiming, onDramCommand);
+    if (options.profile) this.profiler = new Profiler(manifest.machine);
+    if (options.trace) this.tracer = new Tracer(manifest.machine, options.trace);
+    this.device = new Device(manifest.machine, options, this.profiler, this.tracer);
     this.link = new HostLink(this.device);
     this.params = manifest.params.map((slot) => paramData(slot, this.session.paramValue(slot)));
   }
@@ -86,7 +86,7 @@ class Simulation {
         host.bytesOut += elementCount(step.buffer.extents) * WORD_BYTES;
         return;
       case 'kernel':
-        session.addLaunch(step, this.launch(present(this.loaded.get(step.kernel), 'loaded kernel'), onProgress));
+        session.addLaunch(step, this.launch(step, onProgress));
         return;
       case 'host':
         session.runHost(step);
@@ -95,7 +95,8 @@ class Simulation {
   }
 
   /** A program crosses the host's link once, however many vaults run it. */
-  private launch(kernel: LoadedKernel, onProgress?: (fraction: number) => void): number {
+  private launch(step: Launch, onProgress?: (fraction: number) => void): number {
+    const kernel = present(this.loaded.get(step.kernel), 'loaded kernel');
     this.session.host.bytesIn += this.params.length * VECTOR_BYTES;
     for (const program of kernel.programs) {
       this.device.install(program, this.params);
@@ -103,38 +104,32 @@ class Simulation {
       this.session.host.bytesIn += program.lines.length * INSTRUCTION_BYTES + dataWords * WORD_BYTES;
     }
     const start = this.device.wasm.now();
+    this.profiler?.begin(kernel);
+    this.tracer?.begin(step, kernel);
     runKernel(this.device, kernel, this.options.maxSteps ?? DEFAULT_MAX_STEPS, onProgress);
-    return this.device.wasm.now() - start;
+    const cycles = this.device.wasm.now() - start;
+    this.profiler?.end(step, cycles, this.device);
+    this.tracer?.timeline.addLaunch(step, start, cycles);
+    return cycles;
   }
 
   private result(): SimulationResult {
     const { machine } = this.manifest;
-    const { finish, now, total } = this.device.wasm;
+    const { device } = this;
     const started = performance.now();
-    finish();
-    const tally = new InstructionTally(machine);
+    const totals = device.totals();
+    const tally = new Tally(machine);
     for (const program of [...this.loaded.values()].flatMap(({ programs }) => programs)) {
-      tally.addProgram(program.lines, this.device.profile(program));
+      tally.addProgram(program.lines, device.runCounts(program));
     }
     this.session.simulateMs += performance.now() - started;
 
-    const summary = this.session.summary(now());
-    const [reads, writes, activates] = [total(Total.Reads), total(Total.Writes), total(Total.Activates)];
-    const accesses = reads + writes;
+    const summary = this.session.summary(device.wasm.now());
     return {
       ...summary,
-      instructions: tally.instructions(total(Total.VaultCycles)),
-      stalls: Object.fromEntries(
-        Array.from({ length: Stall.Count }, (_, cause) => [Stall[cause], total(Total.Stalls + cause)]),
-      ),
-      dram: {
-        reads,
-        writes,
-        activates,
-        rowHitRate: accesses === 0 ? 0 : 1 - total(Total.RowMisses) / accesses,
-        bytesPerSecond: accesses === 0 ? 0 : (accesses * VECTOR_BYTES) / summary.seconds,
-      },
-      energy: tally.energy(total),
+      ...tally.results(totals, summary.seconds),
+      ...(this.profiler && { profile: this.profiler.finish(device) }),
+      ...(this.tracer && { timeline: this.tracer.timeline.finish(summary.cycles) }),
     };
   }
 }

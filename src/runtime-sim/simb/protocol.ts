@@ -75,6 +75,8 @@ export enum Actor {
 
 /** How the timing model treats an instruction. Those from `Compute` on are broadcast to the PEs. */
 export enum Kind {
+  /** The record that follows a program's last instruction. */
+  End,
   Barrier,
   Control,
   Jump,
@@ -126,7 +128,11 @@ export enum Parameter {
   ReplyOnChip,
   ReplySerdes,
   SharesTiming,
+  /** Of all vaults. */
   LogsCommands,
+  LogsStalls,
+  /** The vault whose instructions, stalls and commands are logged in any case; -1 for none. */
+  TracedVault,
   Count,
 }
 

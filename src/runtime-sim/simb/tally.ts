@@ -1,4 +1,4 @@
-/** Instruction counts and energy, from how often each instruction ran and what the timing model counted. */
+/** The report's counts and energy, from how often each instruction ran and what the timing model counted. */
 import {
   type Instruction,
   instructionSpec,
@@ -9,8 +9,9 @@ import {
 } from '../../isa/simb/instructions.js';
 import { pesPerVault, type SimbMachine } from '../../isa/simb/machine.js';
 import { type InstructionLine, MNEMONICS, OPCODES, OPERATION_NUMBERS, usesExtension } from '../../isa/simb/operands.js';
+import { bitCount, upTo } from '../../support/integers.js';
 import type { SimulationResult } from '../result.js';
-import { Total } from './protocol.js';
+import { Stall, Total } from './protocol.js';
 
 const VECTOR_BITS = VECTOR_BYTES * 8;
 const JOULES_A_PICOJOULE = 1e-12;
@@ -23,7 +24,7 @@ interface Sort {
   peRuns: number;
 }
 
-export class InstructionTally {
+export class Tally {
   private total = 0;
   private readonly byKind: Record<string, number> = {};
   private readonly byCategory: Record<string, number> = {};
@@ -44,17 +45,39 @@ export class InstructionTally {
       const ofMnemonic = sorts[OPCODES[mnemonic]];
       ofMnemonic[form] ??= { sample, times: 0, peRuns: 0 };
       ofMnemonic[form].times += counts[pc];
-      ofMnemonic[form].peRuns += counts[pc] * (pes === undefined ? everyPe : countBits(pes));
+      ofMnemonic[form].peRuns += counts[pc] * (pes === undefined ? everyPe : bitCount(pes));
     }
     for (const sort of sorts.flat()) if (sort.times > 0) this.addSort(sort);
   }
 
-  instructions(vaultCycles: number): SimulationResult['instructions'] {
+  /** `totals` has each `Total`. */
+  results(
+    totals: ArrayLike<number>,
+    seconds: number,
+  ): Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy'> {
+    const total = (name: Total): number => totals[name];
+    const [reads, writes, activates] = [total(Total.Reads), total(Total.Writes), total(Total.Activates)];
+    const accesses = reads + writes;
+    return {
+      instructions: this.instructions(total(Total.VaultCycles)),
+      stalls: Object.fromEntries(upTo(Stall.Count).map((cause) => [Stall[cause], total(Total.Stalls + cause)])),
+      dram: {
+        reads,
+        writes,
+        activates,
+        rowHitRate: accesses === 0 ? 0 : 1 - total(Total.RowMisses) / accesses,
+        bytesPerSecond: accesses === 0 ? 0 : (accesses * VECTOR_BYTES) / seconds,
+      },
+      energy: this.energy(total),
+    };
+  }
+
+  private instructions(vaultCycles: number): SimulationResult['instructions'] {
     const { total, byKind, byCategory, extensions } = this;
     return { total, byKind, byCategory, extensions, ipc: vaultCycles === 0 ? 0 : total / vaultCycles };
   }
 
-  energy(total: (name: Total) => number): SimulationResult['energy'] {
+  private energy(total: (name: Total) => number): SimulationResult['energy'] {
     const { energy } = this.machine;
     const picojoules = {
       dramReadWrite: (total(Total.Reads) + total(Total.Writes)) * energy.readWrite,
@@ -94,12 +117,6 @@ const addressRegistersAmong = (operands: readonly Operand[]): number =>
   Number(operands[0].kind === 'a') + Number(operands[1]?.kind === 'a');
 
 const touchesMemory = (mnemonic: Mnemonic): boolean => instructionSpec(mnemonic).operands.some(({ memory }) => memory);
-
-function countBits(mask: number): number {
-  let count = 0;
-  for (let left = mask | 0; left !== 0; left &= left - 1) count++;
-  return count;
-}
 
 function increase(counts: Record<string, number>, key: string, amount: number): void {
   counts[key] = (counts[key] ?? 0) + amount;

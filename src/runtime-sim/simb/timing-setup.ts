@@ -8,7 +8,15 @@ import { Parameter } from './protocol.js';
 /** Ours: the paper gives tRRDS and tRRDL, but not which banks form a bank group. */
 const BANKS_A_BANK_GROUP = 2;
 
-export function timingNumbers(machine: SimbMachine, sharesTiming: boolean, logsCommands: boolean): number[] {
+export interface TimingOptions {
+  readonly sharesTiming: boolean;
+  readonly logsCommands: boolean;
+  readonly logsStalls: boolean;
+  readonly tracedVault?: number;
+}
+
+export function timingNumbers(machine: SimbMachine, options: TimingOptions): number[] {
+  const { sharesTiming, logsCommands, logsStalls, tracedVault = -1 } = options;
   const { latency, network } = machine;
   const numbers = new Float64Array(Parameter.Count);
   numbers[Parameter.IssuedQueue] = machine.issuedQueue;
@@ -27,6 +35,8 @@ export function timingNumbers(machine: SimbMachine, sharesTiming: boolean, logsC
   numbers.set(packet(network.headerBytes + VECTOR_BYTES, machine), Parameter.ReplyBytes);
   numbers[Parameter.SharesTiming] = Number(sharesTiming);
   numbers[Parameter.LogsCommands] = Number(logsCommands);
+  numbers[Parameter.LogsStalls] = Number(logsStalls);
+  numbers[Parameter.TracedVault] = tracedVault;
   return [...numbers, ...channelSettings(groupDramConfig(machine))];
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from '../dram/command.js';
 import { ENGINE_BASE64 } from './engine.generated.js';
-import type { Fault, Status } from './protocol.js';
+import type { Fault, Stall, Status } from './protocol.js';
 
 /** The functions of assembly/index.ts. A pointer comes back signed. */
 export interface EngineExports {
@@ -37,7 +37,7 @@ export interface EngineExports {
   timeTraces(): void;
   sync(): void;
   endKernel(): void;
-  finish(): void;
+  completeTotals(): void;
   now(): number;
   total(index: number): number;
 }
@@ -46,7 +46,11 @@ export interface EngineExports {
 export type EngineImports = {
   fault(kind: Fault, pe: number, value: number): never;
   race(vault: number, pc: number, pe: number, otherPc: number, otherPe: number, address: number): never;
-  logCommand(vault: number, group: number, command: Command, bank: number, row: number, cycle: number): void;
+  logCommand(vault: number, pes: number, command: Command, row: number, cycle: number): void;
+  logAlike(vaults: number, count: number): void;
+  logStall(vault: number, pc: number, cause: Stall, start: number, cycles: number, weight: number): void;
+  logInstruction(record: number, issue: number, retirement: number): void;
+  logBarrier(pc: number, isSync: boolean, arrival: number, release: number): void;
 };
 
 let compiled: WebAssembly.Module | undefined;

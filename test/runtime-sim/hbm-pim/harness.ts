@@ -6,6 +6,7 @@ import { resolveHbmPimMachine } from '../../../src/isa/hbm-pim/resolve.js';
 import type { Setting } from '../../../src/isa/parameters.js';
 import type { DramCommand } from '../../../src/runtime-sim/hbm-pim/controller.js';
 import { simulateHbmPim } from '../../../src/runtime-sim/hbm-pim/index.js';
+import type { Recording } from '../../../src/runtime-sim/profile.js';
 import { decodeF16, encodeF16 } from '../../../src/support/f16.js';
 
 /** The test machine has two channels, so an address holds this many elements. */
@@ -43,7 +44,7 @@ function linear(array: string, length: number, address: number, lanes = WIDTH / 
   };
 }
 
-export interface Setup {
+export interface Setup extends Recording {
   /** Placed from address 0 of that parity, or lined up as the feed `feed`. */
   readonly data?: Partial<Record<'even' | 'odd' | 'feed', Uint16Array>>;
   /** Addresses to collect. */
@@ -56,7 +57,7 @@ export interface Setup {
 
 export function runAssembly(
   text: string,
-  { data = {}, results = 1, set, ordering = 'in-order', seed, streamed }: Setup = {},
+  { data = {}, results = 1, set, ordering = 'in-order', seed, streamed, ...recording }: Setup = {},
 ) {
   const { name, machine } = resolveHbmPimMachine(undefined, { channels: 2, ...set });
   const given = Object.entries(data);
@@ -83,6 +84,7 @@ export function runAssembly(
     inputs: new Map(given.map(([array, bits]) => [array, { dtype: 'f16', shape: [bits.length], data: bits }])),
     params: new Map(),
     seed,
+    ...recording,
     onDramCommand: (command) => log.push(command),
   });
   return { ...result, machine, log, values: Array.from(result.outputs.get('out')?.data ?? [], decodeF16) };

@@ -2,5 +2,5 @@
 export { allocate } from './records.js';
 export { total } from './settings.js';
 export { setHome } from './timing/address-map.js';
-export { beginKernel, configure, finish, now, run } from './timing/clock.js';
+export { beginKernel, completeTotals, configure, now, run } from './timing/clock.js';
 export { reserveCube } from './values/memory.js';

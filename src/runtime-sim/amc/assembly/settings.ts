@@ -1,4 +1,4 @@
-import { type Parameter, Total } from '../protocol.js';
+import { Parameter, Total } from '../protocol.js';
 
 let parameters: usize = 0;
 const totals = memory.data(Total.Count * 8, 8);
@@ -10,6 +10,14 @@ export function setParameters(list: usize): void {
 /** @inline */
 export function parameter(index: Parameter): f64 {
   return load<f64>(parameters + (usize(index) << 3));
+}
+
+export function isTraced(lane: i32): bool {
+  return parameter(Parameter.TracedLane) === lane;
+}
+
+export function logsStallsOf(lane: i32): bool {
+  return parameter(Parameter.LogsStalls) !== 0 || isTraced(lane);
 }
 
 /** @inline */

@@ -8,12 +8,18 @@ export enum Event {
   Wait = 0,
   Load = 1,
   Store = 2,
-  KindMask = 3,
+  /** Only while stalls are logged: a bundle begins. Its repeat count is in place of the address. */
+  Bundle = 3,
   /** Set in a request for a whole block. */
   Wide = 4,
-  /** The rest is the place of a load's first element, which names the request while it is under way. */
-  PlaceMask = -8,
+  /** The place of a load's first element, which names the request while it is under way; or a bundle's number. */
+  PlaceMask = 0xfffff8,
 }
+
+export const KIND_MASK = 3;
+export const PLACE_SHIFT = 3;
+/** Above the place is the unit that waits or asks. */
+export const UNIT_SHIFT = 24;
 
 /** An f64 cycle, the `Event` and the address. */
 export const EVENT_BYTES: usize = 16;
@@ -22,6 +28,8 @@ const BUCKET_EVENTS: usize = 32;
 const BUCKETS: usize = 64;
 /** Events that a lane gathers before its timing takes over. */
 const BATCH: usize = 256;
+/** A traced lane marks every bundle, and ends its batch early only after this many. */
+const MOST_MARKS: usize = 1 << 16;
 
 /** A bundle's actions do not run in order of time, so their events are sorted: each repeat's waits, then its requests. */
 const buckets = memory.data(i32(BUCKETS * BUCKET_EVENTS * 8), 8);
@@ -29,29 +37,58 @@ const lengths = memory.data(i32(BUCKETS));
 let used: u64 = 0;
 
 /** @inline */
-export function note(repeat: i32, event: i32, address: u32): void {
-  const bucket = usize(repeat * 2 + i32((event & Event.KindMask) !== Event.Wait));
+export function note(repeat: i32, unit: i32, event: i32, address: u32): void {
+  const bucket = usize(repeat * 2 + i32((event & KIND_MASK) !== Event.Wait));
   const length = usize(load<u8>(lengths + bucket));
   const at = buckets + (bucket * BUCKET_EVENTS + length) * 8;
-  store<i32>(at, event);
+  store<i32>(at, event | (unit << UNIT_SHIFT));
   store<u32>(at, address, 4);
   store<u8>(lengths + bucket, length + 1);
   used |= u64(1) << u64(bucket);
 }
 
 export class Trace {
-  private readonly start: usize = allocate((BATCH + BUCKETS * BUCKET_EVENTS + 2) * EVENT_BYTES);
+  private readonly start: usize;
   next: usize = 0;
   end: usize = 0;
+  /** Marks do not count towards it, so that lanes take the same turns with them as without. */
+  private limit: usize = 0;
+  private lastMark: usize = 0;
+  private marks: usize = 0;
+
+  /** Unless it `keepsAllMarks`, it drops that of a bundle with no event. */
+  constructor(private readonly keepsAllMarks: bool) {
+    const marks = keepsAllMarks ? MOST_MARKS : BATCH + 1;
+    this.start = allocate((BATCH + BUCKETS * BUCKET_EVENTS + 2 + marks) * EVENT_BYTES);
+  }
 
   clear(): void {
     this.next = this.start;
     this.end = this.start;
+    this.limit = this.start + BATCH * EVENT_BYTES;
+    this.lastMark = 0;
+    this.marks = 0;
   }
 
   /** @inline */
   get isFull(): bool {
-    return this.end - this.start >= BATCH * EVENT_BYTES;
+    return this.end >= this.limit;
+  }
+
+  /** Says that the events from here on are of this bundle. */
+  mark(bundle: i32, cycle: f64): void {
+    if (this.keepsAllMarks || this.end !== this.lastMark + EVENT_BYTES) {
+      this.lastMark = this.end;
+      this.end += EVENT_BYTES;
+      this.limit = ++this.marks < MOST_MARKS ? this.limit + EVENT_BYTES : 0;
+    }
+    store<f64>(this.lastMark, cycle);
+    store<i32>(this.lastMark, Event.Bundle | (bundle << PLACE_SHIFT), 8);
+  }
+
+  /** Completes the last mark. */
+  markRepeat(repeat: i32): void {
+    store<i32>(this.lastMark, repeat, 12);
   }
 
   /** Takes the events noted since the last call, whose repeat 0 is at `cycle`. @inline */

@@ -1,6 +1,15 @@
 /** The module's exports; `EngineExports` in ../wasm.ts gives their types. */
 export { allocate } from './heap.js';
-export { beginKernel, configureTiming, endKernel, finish, join, now, sync, timeTraces } from './timing/clock.js';
+export {
+  beginKernel,
+  completeTotals,
+  configureTiming,
+  endKernel,
+  join,
+  now,
+  sync,
+  timeTraces,
+} from './timing/clock.js';
 export { total } from './timing/totals.js';
 export { traceBytes } from './traces.js';
 export { reserveBanks } from './values/banks.js';

@@ -56,6 +56,6 @@ export function now(): f64 {
   return clock;
 }
 
-export function finish(): void {
-  cube.finish(clock);
+export function completeTotals(): void {
+  cube.completeTotals(clock);
 }

@@ -5,7 +5,7 @@ import { DramController, Submitted } from '../../../dram/controller.js';
 import { DramCounts } from '../../../dram/counts.js';
 import { later, sooner } from '../../../dram/dialect.js';
 import { Parameter, Total } from '../../protocol.js';
-import { logCommand } from '../host.js';
+import { logAccess, logAnswer, logCommand } from '../host.js';
 import { addTo, parameter } from '../settings.js';
 import { BLOCK_SHIFT, locate, QUADRANTS, VAULTS } from './address-map.js';
 import { Calendar, type Request } from './request.js';
@@ -47,9 +47,11 @@ class VaultListener {
   constructor(
     private readonly vault: i32,
     private readonly answers: Calendar,
+    private readonly logs: bool,
   ) {}
 
-  served(tag: i32, _bank: i32, cycle: f64): void {
+  served(tag: i32, bank: i32, cycle: f64): void {
+    if (this.logs) logAccess(changetype<Request>(tag).lane, this.vault, bank);
     this.answers.add(changetype<Request>(tag), cycle);
   }
 
@@ -83,7 +85,11 @@ export class Cube {
     this.banks = channel.banks;
     const logs = parameter(Parameter.LogsCommands) !== 0;
     for (let vault = 0; vault < VAULTS; vault++) {
-      this.vaults[vault] = new DramController<VaultListener>(channel, new VaultListener(vault, this.answers), logs);
+      this.vaults[vault] = new DramController<VaultListener>(
+        channel,
+        new VaultListener(vault, this.answers, logs),
+        logs,
+      );
     }
   }
 
@@ -111,11 +117,14 @@ export class Cube {
     }
   }
 
-  /** Brings the totals up to `cycle`, at the end of the run. */
-  finish(cycle: f64): void {
+  /** Brings the totals up to `cycle`, between kernels. It changes no later cycle. */
+  completeTotals(cycle: f64): void {
     this.advanceVaults(cycle);
     const counts = new DramCounts();
-    for (let vault = 0; vault < VAULTS; vault++) counts.add(this.vaults[vault].counts, 1);
+    for (let vault = 0; vault < VAULTS; vault++) {
+      counts.add(this.vaults[vault].counts, 1);
+      this.vaults[vault].counts.clear();
+    }
     addTo(Total.Reads, counts.reads);
     addTo(Total.Writes, counts.writes);
     addTo(Total.Activates, counts.activates);
@@ -151,6 +160,7 @@ export class Cube {
       arrival = this.answerLinks[request.to * QUADRANTS + request.from].pass(arrival, request.bytesBack);
     }
     request.answered = arrival;
+    if (request.isTraced) logAnswer(changetype<usize>(request), arrival);
     this.lastAnswer = later(this.lastAnswer, arrival);
     this.underWay--;
   }

@@ -1,8 +1,9 @@
 import { later } from '../../../dram/dialect.js';
-import { Parameter, Total } from '../../protocol.js';
+import { Parameter, Stall, Total } from '../../protocol.js';
+import { logBundle, logHalt, logRequest, logStall } from '../host.js';
 import { allocate } from '../records.js';
-import { addTo, parameter } from '../settings.js';
-import { EVENT_BYTES, Event } from '../trace.js';
+import { addTo, isTraced, logsStallsOf, parameter } from '../settings.js';
+import { EVENT_BYTES, Event, KIND_MASK, PLACE_SHIFT, UNIT_SHIFT } from '../trace.js';
 import { Interpreter } from '../values/interpreter.js';
 import { VAULTS_A_QUADRANT } from './address-map.js';
 import type { Cube } from './cube.js';
@@ -25,15 +26,21 @@ export class Lane {
   /** From the interpreter's cycles to the machine's: the kernel's start, and all stalls since. */
   private delay: f64 = 0;
   private lastSent: f64 = -1;
+  private readonly logsStalls: bool;
+  /** The bundle that the trace has reached, if stalls are logged. */
+  private bundle: i32 = 0;
 
   constructor(
-    lane: i32,
+    private readonly lane: i32,
     private readonly cube: Cube,
   ) {
+    this.logsStalls = logsStallsOf(lane);
     this.interpreter = new Interpreter(lane);
     const queue = new StaticArray<Request>(i32(parameter(Parameter.QueueEntries)));
     for (let entry = 0; entry < queue.length; entry++) {
       queue[entry] = new Request();
+      queue[entry].lane = lane;
+      queue[entry].isTraced = isTraced(lane);
       queue[entry].from = lane / VAULTS_A_QUADRANT;
     }
     this.queue = queue;
@@ -57,6 +64,7 @@ export class Lane {
       this.isRunning = false;
       this.cycle = interpreter.cycle + this.delay;
       addTo(Total.Issuing, interpreter.cycle);
+      if (this.logsStalls) logHalt(this.lane, this.bundle, this.cycle, interpreter.cycle);
       return;
     }
   }
@@ -69,7 +77,12 @@ export class Lane {
       const cycle = load<f64>(at) + this.delay;
       const event = load<i32>(at, 8);
       const place = event & Event.PlaceMask;
-      const isWait = (event & Event.KindMask) === Event.Wait;
+      if ((event & KIND_MASK) === Event.Bundle) {
+        this.bundle = place >> PLACE_SHIFT;
+        if (isTraced(this.lane)) logBundle(this.bundle, load<i32>(at, 12), cycle);
+        continue;
+      }
+      const isWait = (event & KIND_MASK) === Event.Wait;
       const request = isWait ? load<Request>(this.loads + (place >> 1)) : this.queue[this.nextEntry];
       // An entry that has been taken again was answered long ago.
       if (isWait && request.place !== place) continue;
@@ -78,6 +91,10 @@ export class Lane {
       const ready = later(cycle, request.answered);
       this.delay += ready - cycle;
       addTo(isWait ? Total.LoadStalls : Total.QueueStalls, ready - cycle);
+      if (this.logsStalls && ready > cycle) {
+        const cause = isWait ? Stall.load : Stall.queueFull;
+        logStall(this.lane, this.bundle, event >> UNIT_SHIFT, cause, cycle, ready - cycle);
+      }
       if (isWait) continue;
       this.cycle = later(ready, this.lastSent + 1);
       if (this.cycle >= end) break;
@@ -89,7 +106,7 @@ export class Lane {
 
   /** @inline */
   private send(request: Request, event: i32, address: u32): void {
-    const isLoad = (event & Event.KindMask) === Event.Load;
+    const isLoad = (event & KIND_MASK) === Event.Load;
     const bytes = (event & Event.Wide) === 0 ? NARROW_BYTES : WIDE_BYTES;
     request.address = address;
     request.bytesOut = isLoad ? 0 : bytes;
@@ -98,6 +115,7 @@ export class Lane {
     if (isLoad) store<Request>(this.loads + (request.place >> 1), request);
     this.nextEntry = this.nextEntry + 1 === this.queue.length ? 0 : this.nextEntry + 1;
     this.lastSent = this.cycle;
+    if (request.isTraced) logRequest(changetype<usize>(request), event >> UNIT_SHIFT);
     this.cube.send(request, this.cycle);
   }
 }

@@ -12,6 +12,8 @@ export class Request {
   /** Of data, on the way to the vault and on the way back. */
   bytesOut: f64 = 0;
   bytesBack: f64 = 0;
+  lane: i32 = 0;
+  isTraced: bool = false;
   /** The quadrants of its lane and of its vault. */
   from: i32 = 0;
   to: i32 = 0;

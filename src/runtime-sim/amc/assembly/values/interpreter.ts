@@ -12,7 +12,7 @@ import {
 } from '../../protocol.js';
 import { fault, planByCycle, prepare } from '../host.js';
 import { allocate, word } from '../records.js';
-import { parameter } from '../settings.js';
+import { isTraced, logsStallsOf, parameter } from '../settings.js';
 import { Trace } from '../trace.js';
 import { compute } from './compute.js';
 import { LoadStoreUnit, rangesMeet } from './load-store-unit.js';
@@ -24,7 +24,7 @@ const VECTOR_LENGTH = 32;
 
 /** Runs one lane's bundles for their values, and leaves a trace for its timing. */
 export class Interpreter {
-  readonly trace: Trace = new Trace();
+  readonly trace: Trace;
   hasHalted: bool = true;
   /** Cycles of issue since the kernel began. */
   cycle: f64 = 0;
@@ -38,9 +38,12 @@ export class Interpreter {
   /** The number that the hazard check gave to the writes under way. */
   private pipelines: i32 = 0;
   private stepsLeft: f64 = 0;
+  private readonly marksBundles: bool;
 
   constructor(private readonly lane: i32) {
-    for (let slice = 0; slice < SLICES; slice++) this.units[slice] = new LoadStoreUnit();
+    this.trace = new Trace(isTraced(lane));
+    this.marksBundles = logsStallsOf(lane);
+    for (let slice = 0; slice < SLICES; slice++) this.units[slice] = new LoadStoreUnit(Unit.Memory + slice);
   }
 
   begin(bundles: usize, length: i32, maxSteps: f64): void {
@@ -71,7 +74,9 @@ export class Interpreter {
   private step(): void {
     const bundle = this.bundles + this.at * BundleField.Words * 4;
     if (--this.stepsLeft < 0) this.fail(Fault.Runaway, Unit.Branch, 0, 0);
+    if (this.marksBundles) this.trace.mark(this.at, this.cycle);
     const repeat = this.repeatOf(bundle);
+    if (this.marksBundles) this.trace.markRepeat(repeat);
     let transition = usize(word(bundle, BundleField.Transitions));
     while (
       transition !== 0 &&
@@ -110,7 +115,7 @@ export class Interpreter {
       if (kind === Action.Read) this.read(register, elements, word(action, Field.Time), word(action, Field.Unit));
       else if (kind === Action.Compute) compute(action, registers);
       else if (kind === Action.Overwrite) {
-        interlock(registers, register, elements, word(action, Field.Time));
+        interlock(registers, register, elements, word(action, Field.Time), word(action, Field.Unit));
         fill(registers, register, elements);
       } else if (kind === Action.Guard) {
         if (rangesMeet(action, registers)) action = planByCycle(this.at, repeat) - Field.Words * 4;
@@ -144,7 +149,7 @@ export class Interpreter {
   private read(register: i32, elements: u32, time: i32, unit: i32): void {
     const empty = emptyAmong(this.registers, register, elements);
     if (empty !== 0) this.fail(Fault.Empty, unit, register, ctz(empty));
-    interlock(this.registers, register, elements, time);
+    interlock(this.registers, register, elements, time, unit);
   }
 
   /** Between two bundles. */

@@ -17,6 +17,8 @@ export class LoadStoreUnit {
   private nextAddress: u32 = 0;
   private lastBlock: u32 = NO_BLOCK;
 
+  constructor(private readonly unit: i32) {}
+
   reset(): void {
     this.lastBlock = NO_BLOCK;
   }
@@ -52,7 +54,7 @@ export class LoadStoreUnit {
         const address = max(block << REQUEST_SHIFT, start);
         const element = first + i32((address - start + bytes - 1) >> ctz(bytes));
         leaders |= u32(1) << u32(element);
-        note(time + element, kind | Event.Wide | placeOf(register, element), address);
+        note(time + element, this.unit, kind | Event.Wide | placeOf(register, element), address);
       }
       lastBlock = finalBlock;
     } else {
@@ -70,7 +72,7 @@ export class LoadStoreUnit {
         if (isUnit) lastBlock = address >> REQUEST_SHIFT;
         const element = first + done;
         leaders |= u32(1) << u32(element);
-        note(time + element, kind | (isUnit ? Event.Wide : 0) | placeOf(register, element), address);
+        note(time + element, this.unit, kind | (isUnit ? Event.Wide : 0) | placeOf(register, element), address);
       }
     }
     if (isLoad) expectLoad(registers, register, word(action, Field.Elements), leaders);

@@ -30,18 +30,18 @@ export function expectLoad(registers: usize, register: i32, elements: u32, leade
 }
 
 /** The load interlock: one wait for each request that `elements` depend on, at the first of them. @inline */
-export function interlock(registers: usize, register: i32, elements: u32, time: i32): void {
-  if ((load<u32>(registers + register, AWAITED) & elements) !== 0) noteWaits(registers, register, elements, time);
+export function interlock(registers: usize, register: i32, elements: u32, time: i32, unit: i32): void {
+  if ((load<u32>(registers + register, AWAITED) & elements) !== 0) noteWaits(registers, register, elements, time, unit);
 }
 
-function noteWaits(registers: usize, register: i32, elements: u32, time: i32): void {
+function noteWaits(registers: usize, register: i32, elements: u32, time: i32, unit: i32): void {
   const leaders = load<u32>(registers + register, LEADERS);
   let awaited = load<u32>(registers + register, AWAITED);
   do {
     const element = i32(ctz(awaited & elements));
     const upToHere = lowBits(element + 1);
     const leader = 31 - i32(clz((leaders & upToHere) | 1));
-    note(time + element, Event.Wait | placeOf(register, leader), 0);
+    note(time + element, unit, Event.Wait | placeOf(register, leader), 0);
     awaited &= ~(lowBits(i32(ctz(leaders & ~upToHere))) & (u32(-1) << u32(leader)));
   } while ((awaited & elements) !== 0);
   store<u32>(registers + register, awaited, AWAITED);

@@ -6,11 +6,12 @@
 import { Channel } from '../../../dram/channel.js';
 import { Parameter, Stall, Total } from '../../protocol.js';
 import { later } from '../dialect.js';
+import { logAlike, logBarrier, logStall } from '../host.js';
 import { clearTraces, distinctTraces, type PhaseTrace, traces } from '../traces.js';
 import { vaultCount } from '../vault.js';
 import { Mesh } from './mesh.js';
 import { configureNetwork, lastReply, runNetwork, servesRequests } from './network.js';
-import { isSet, parameter, setParameters } from './parameters.js';
+import { isSet, isTraced, logsStallsOf, parameter, setParameters } from './parameters.js';
 import { count } from './totals.js';
 import { configureVaults, coreOf, memories, memoryOf, perVault } from './vaults.js';
 
@@ -30,6 +31,8 @@ let syncBarrier!: Barrier;
 let endBarrier!: Barrier;
 /** By vault, when it had drained in the present phase. */
 let drained!: StaticArray<f64>;
+/** By vault, the instruction to which its wait at the barrier is charged. */
+let waitingPcs!: StaticArray<i32>;
 let phaseStart: f64 = 0;
 let kernelStart: f64 = 0;
 
@@ -46,6 +49,9 @@ export function configureTiming(numbers: usize, length: i32): void {
   configureNetwork();
   mesh = new Mesh();
   drained = perVault<f64>();
+  waitingPcs = perVault<i32>();
+  // A traced vault refreshes even if it is idle.
+  if (parameter(Parameter.TracedVault) >= 0) memoryOf(i32(parameter(Parameter.TracedVault)));
   syncBarrier = new Barrier();
   endBarrier = new Barrier();
   for (let vault = 0; vault < vaultCount(); vault++) endBarrier.vaults.push(vault);
@@ -77,32 +83,34 @@ export function timeTraces(): void {
       if (trace.sendsRequests || servesRequests(vault)) {
         coreOf(vault).begin(trace, phaseStart, 1);
         coupled.push(vault);
-      } else alone.push(vault);
+      } else if (isTraced(vault)) alone.unshift(vault);
+      else alone.push(vault);
     }
     while (alone.length > 0) timeFirstAndAlike(trace);
   }
   if (coupled.length > 0) runNetwork(mesh, coupled, phaseStart);
   for (let index = 0; index < coupled.length; index++) {
     drained[coupled[index]] = coreOf(coupled[index]).drain(lastReply(coupled[index]));
+    waitingPcs[coupled[index]] = coreOf(coupled[index]).waitingPc();
   }
   clearTraces();
 }
 
 export function sync(): void {
   release(syncBarrier, phaseStart, parameter(Parameter.TCONTROL));
-  // One of those cycles issued the sync itself.
-  count(Total.Stalls + Stall.barrier, -syncBarrier.vaults.length);
+  countWaits(true);
 }
 
 /** Idle vaults signalled when the kernel began. */
 export function endKernel(): void {
   release(endBarrier, kernelStart + endBarrier.longestSignal, 0);
+  countWaits(false);
   count(Total.VaultCycles, (phaseStart - kernelStart) * syncBarrier.vaults.length);
   syncBarrier.vaults.length = 0;
 }
 
-/** Completes the totals. */
-export function finish(): void {
+/** Brings the totals up to the present, between kernels. It changes no later cycle. */
+export function completeTotals(): void {
   for (let vault = 0; vault < vaultCount(); vault++) {
     const memory = memories[vault];
     if (!memory) continue;
@@ -117,12 +125,21 @@ function release(barrier: Barrier, allSignalled: f64, overhead: f64): void {
     allSignalled = later(allSignalled, drained[vaults[index]] + barrier.signals[vaults[index]]);
   }
   phaseStart = allSignalled + barrier.longestSignal + overhead;
+}
+
+/** At a sync, the last cycle before the release issues the sync itself. */
+function countWaits(isSync: bool): void {
+  const vaults = syncBarrier.vaults;
   for (let index = 0; index < vaults.length; index++) {
-    count(Total.Stalls + Stall.barrier, phaseStart - drained[vaults[index]]);
+    const vault = vaults[index];
+    const cycles = phaseStart - drained[vault] - f64(isSync);
+    count(Total.Stalls + Stall.barrier, cycles);
+    if (logsStallsOf(vault)) logStall(vault, waitingPcs[vault], Stall.barrier, drained[vault], cycles, 1);
+    if (isTraced(vault)) logBarrier(waitingPcs[vault], isSync, drained[vault], phaseStart);
   }
 }
 
-/** Times the first vault of `alone` for all that are like it, and takes them out of the list. */
+/** Times the first vault of `alone` for all that are like it, and takes them out of the list. A traced one is first. */
 function timeFirstAndAlike(trace: PhaseTrace): void {
   const memory = memoryOf(alone[0]);
   const shares = isSet(Parameter.SharesTiming);
@@ -137,13 +154,17 @@ function timeFirstAndAlike(trace: PhaseTrace): void {
 
   const core = coreOf(alike[0]);
   memory.countTsvSlots(1);
+  const logsAlike = trace.usesBanks && alike.length > 1 && isSet(Parameter.LogsCommands);
+  if (logsAlike) logAlike(alike.dataStart + 4, alike.length - 1);
   core.begin(trace, phaseStart, alike.length);
   core.run(Infinity);
   const end = core.drain(0);
+  if (logsAlike) logAlike(0, 0);
   memory.countTsvSlots(alike.length);
   if (trace.usesBanks) memory.countCommands(alike.length);
   for (let index = 0; index < alike.length; index++) {
     drained[alike[index]] = end;
+    waitingPcs[alike[index]] = core.waitingPc();
     if (trace.usesBanks && index > 0) memoryOf(alike[index]).copyBanksFrom(memory);
   }
 }

@@ -8,10 +8,11 @@
 import { Command } from '../../../dram/command.js';
 import { Kind, Parameter, Plan, Stall, Total, Trace } from '../../protocol.js';
 import { later } from '../dialect.js';
+import { logStall } from '../host.js';
 import { applyChanges, type PhaseTrace, startOf } from '../traces.js';
 import { IssuedQueue } from './issued-queue.js';
 import { canSend, send } from './network.js';
-import { isSet, NO_REGISTER, PLAN_BYTES, parameter, planned } from './parameters.js';
+import { isSet, isTraced, logsStallsOf, NO_REGISTER, PLAN_BYTES, parameter, planned } from './parameters.js';
 import { PgsmTransfers, type Transfer } from './pgsm-transfers.js';
 import { count } from './totals.js';
 import type { VaultMemory } from './vault-memory.js';
@@ -28,23 +29,31 @@ export class Core {
   private cycle: f64 = 0;
   /** How many vaults it stands for. */
   private weight: f64 = 0;
-  private readonly queue: IssuedQueue = new IssuedQueue();
+  private readonly queue: IssuedQueue;
+  private readonly logsStalls: bool;
   private readonly rows: StaticArray<i32> = new StaticArray<i32>(32);
   private transfers: PgsmTransfers | null = null;
 
   private plan: usize = 0;
   private pc: i32 = 0;
+  /** The last jump taken in this phase, and its target. */
+  private jumpPc: i32 = 0;
+  private jumpTarget: i32 = 0;
   private cursor: usize = 0;
   private vsmPortFree: f64 = 0;
   private tracesPgsm: bool = false;
   /** Where the trace goes on after the addresses of the PGSM access that is about to issue. */
   private cursorAfterPgsm: usize = 0;
 
-  constructor(private readonly memory: VaultMemory) {}
+  constructor(private readonly memory: VaultMemory) {
+    this.queue = new IssuedQueue(isTraced(memory.vault));
+    this.logsStalls = logsStallsOf(memory.vault);
+  }
 
   begin(trace: PhaseTrace, cycle: f64, vaults: i32): void {
     this.plan = trace.plan;
     this.pc = trace.startPc;
+    this.jumpTarget = Trace.NotTaken;
     this.cursor = startOf(trace);
     this.cycle = cycle;
     this.weight = vaults;
@@ -70,14 +79,22 @@ export class Core {
   stallUntil(cycle: f64, cause: Stall): void {
     if (cycle <= this.cycle) return;
     count(Total.Stalls + cause, (cycle - this.cycle) * this.weight);
+    if (this.logsStalls)
+      logStall(this.memory.vault, this.waitingPc(), cause, this.cycle, cycle - this.cycle, this.weight);
     this.cycle = cycle;
+  }
+
+  /** The instruction that waits to issue; past the program's end, the last one that ran. */
+  waitingPc(): i32 {
+    if (planned(this.plan + this.pc * PLAN_BYTES, Plan.Kind) !== Kind.End) return this.pc;
+    return this.jumpTarget === this.pc ? this.jumpPc : this.pc - 1;
   }
 
   private issue(horizon: f64): f64 {
     const queue = this.queue;
     const record = this.plan + this.pc * PLAN_BYTES;
     const kind = planned(record, Plan.Kind);
-    if (kind === Kind.Barrier) return this.resolveAll(horizon) ? Pause.AtBarrier : this.memory.nextCycle();
+    if (kind <= Kind.Barrier) return this.resolveAll(horizon) ? Pause.AtBarrier : this.memory.nextCycle();
     if (queue.pending > 0 && !this.resolveHazards(record, horizon)) return this.memory.nextCycle();
     this.awaitRegisters(record);
     if (queue.isFull && !this.awaitRoom(horizon)) return this.memory.nextCycle();
@@ -139,13 +156,15 @@ export class Core {
       if (!canSend(this.memory.vault)) return Pause.ForReply;
       send(this.memory.vault, this.nextWord(), this.nextWord(), this.nextWord(), this.cycle + latency);
     }
-    this.queue.add(record, this.cycle + latency, false);
+    this.queue.add(record, this.cycle, this.cycle + latency, false);
     this.cycle++;
     this.pc++;
     const target = kind === Kind.Jump ? this.nextWord() : Trace.NotTaken;
     if (target !== Trace.NotTaken) {
-      this.stallUntil(this.cycle + parameter(Parameter.TJUMP), Stall.jump);
+      this.jumpPc = this.pc - 1;
+      this.jumpTarget = target;
       this.pc = target;
+      this.stallUntil(this.cycle + parameter(Parameter.TJUMP), Stall.jump);
     }
     return Pause.None;
   }
@@ -166,7 +185,7 @@ export class Core {
     if (vsmTransfers > 0) this.vsmPortFree = cycle + vsmTransfers;
     if (usesTsvs) memory.takeTsv(cycle, 1 + vsmTransfers);
     if (kind >= Kind.LoadRegister) this.accessBanks(kind, record, transfer);
-    else this.queue.add(record, cycle + planned(record, Plan.Latency) + max(vsmTransfers - 1, 0), false);
+    else this.queue.add(record, cycle, cycle + planned(record, Plan.Latency) + max(vsmTransfers - 1, 0), false);
     this.cycle = cycle + 1;
     this.pc++;
     return Pause.None;
@@ -176,7 +195,7 @@ export class Core {
     const row = this.nextWord();
     if (row === Trace.RowsDiffer) this.cursor = applyChanges(this.cursor, this.rows);
     const command = kind === Kind.LoadRegister || kind === Kind.LoadPgsm ? Command.Read : Command.Write;
-    this.memory.send(this.queue.addPending(record, transfer), command, row, this.rows, this.cycle);
+    this.memory.send(this.queue.addPending(record, this.cycle, transfer), command, row, this.rows, this.cycle);
   }
 
   private awaitOwnTransfers(kind: Kind, record: usize, horizon: f64): bool {

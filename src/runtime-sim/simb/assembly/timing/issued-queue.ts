@@ -4,11 +4,13 @@
  */
 import { Parameter, Plan } from '../../protocol.js';
 import { later } from '../dialect.js';
+import { logInstruction } from '../host.js';
 import { bankLead, NO_REGISTER, parameter, planned } from './parameters.js';
 import type { Transfer } from './pgsm-transfers.js';
 
 export class PendingAccess {
   record: usize = 0;
+  issue: f64 = 0;
   /** The PEs that have not been timed, and the latest end of data among the others. */
   waitingPes: u32 = 0;
   dataEnd: f64 = 0;
@@ -48,6 +50,8 @@ export class IssuedQueue {
   private readonly pendingWrites: StaticArray<i16> = perRegister<i16>();
   private readonly pendingReads: StaticArray<i16> = perRegister<i16>();
 
+  constructor(private readonly isTraced: bool) {}
+
   /** For a new phase. What the registers record of earlier ones is past, and holds nothing up. */
   reset(): void {
     this.known = 0;
@@ -73,7 +77,7 @@ export class IssuedQueue {
     this.nextRetirement = next;
   }
 
-  add(record: usize, retirement: f64, isBank: bool): void {
+  add(record: usize, issue: f64, retirement: f64, isBank: bool): void {
     const written = planned(record, Plan.Written);
     if (written !== NO_REGISTER) {
       this.writtenAt[written] = retirement;
@@ -88,12 +92,14 @@ export class IssuedQueue {
     }
     this.retirements[this.known++] = retirement;
     this.lastRetirement = later(this.lastRetirement, retirement);
+    if (this.isTraced) logInstruction(record, issue, retirement);
   }
 
-  addPending(record: usize, transfer: Transfer | null): PendingAccess {
+  addPending(record: usize, issue: f64, transfer: Transfer | null): PendingAccess {
     if (this.pending === this.order.length) this.order.push(new PendingAccess(this, this.pending));
     const access = this.order[this.pending++];
     access.record = record;
+    access.issue = issue;
     access.waitingPes = planned(record, Plan.Pes);
     access.dataEnd = 0;
     access.transfer = transfer;
@@ -137,7 +143,7 @@ export class IssuedQueue {
 
     const retirement = access.dataEnd + planned(access.record, Plan.Latency) - bankLead();
     this.countPending(access.record, -1);
-    this.add(access.record, retirement, true);
+    this.add(access.record, access.issue, retirement, true);
     if (retirement < this.nextRetirement) this.nextRetirement = retirement;
     const transfer = access.transfer;
     if (transfer) transfer.retire(retirement);

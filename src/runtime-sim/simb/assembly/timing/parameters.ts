@@ -18,6 +18,14 @@ export function isSet(name: Parameter): bool {
   return parameter(name) !== 0;
 }
 
+export function isTraced(vault: i32): bool {
+  return parameter(Parameter.TracedVault) === vault;
+}
+
+export function logsStallsOf(vault: i32): bool {
+  return isSet(Parameter.LogsStalls) || isTraced(vault);
+}
+
 /** Cycles from an access's slot on the TSVs to its bank's queue. */
 export function bankLead(): f64 {
   return parameter(Parameter.TTSV) + parameter(Parameter.TADDRRF);

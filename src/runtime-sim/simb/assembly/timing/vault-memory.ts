@@ -12,7 +12,7 @@ import { allPes, groups, pesPerGroup } from '../vault.js';
 import type { Event } from './calendar.js';
 import type { PendingAccess } from './issued-queue.js';
 import { remoteServed } from './network.js';
-import { bankLead, isSet } from './parameters.js';
+import { bankLead, isSet, isTraced } from './parameters.js';
 import { count, countCommands } from './totals.js';
 
 /** A request's tag is the address of its access; or of its packet, with this bit set. */
@@ -42,7 +42,7 @@ class Group {
   }
 
   issued(command: Command, bank: i32, row: i32, cycle: f64): void {
-    logCommand(this.vault, this.index, command, bank, row, cycle);
+    logCommand(this.vault, this.copies << bank, command, row, cycle);
   }
 
   /** Its part of a `simb_mask`. */
@@ -64,7 +64,7 @@ export class VaultMemory {
   ) {
     for (let index = 0; index < i32(groups); index++) {
       const group = new Group(vault, index);
-      group.controller = new DramController<Group>(channel, group, isSet(Parameter.LogsCommands));
+      group.controller = new DramController<Group>(channel, group, isSet(Parameter.LogsCommands) || isTraced(vault));
       group.leader = sharesGroups() ? 0 : index;
       this.groups.push(group);
     }

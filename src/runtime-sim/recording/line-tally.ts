@@ -1,0 +1,54 @@
+import { remember } from '../../support/collections.js';
+import { sumOf } from '../../support/integers.js';
+import type { Amounts, LineProfile } from '../profile.js';
+
+interface Line {
+  executed: number;
+  issuing: number;
+  readonly stalls: Record<string, number>;
+}
+
+/** What one launch charges to the lines of its assembly. */
+export class LineTally {
+  private readonly byLine = new Map<number, Line>();
+
+  addRuns(line: number, executed: number, issuingCycles: number): void {
+    if (executed === 0) return;
+    const entry = this.entry(line);
+    entry.executed += executed;
+    entry.issuing += issuingCycles;
+  }
+
+  addStall(line: number, cause: string, cycles: number): void {
+    if (cycles === 0) return;
+    const { stalls } = this.entry(line);
+    stalls[cause] = (stalls[cause] ?? 0) + cycles;
+  }
+
+  lines(): LineProfile[] {
+    return [...this.byLine]
+      .sort(([a], [b]) => a - b)
+      .map(([line, { executed, issuing, stalls }]) => {
+        return { line, executed, cycles: issuing + sumOf(Object.values(stalls)), stalls };
+      });
+  }
+
+  private entry(line: number): Line {
+    return remember(this.byLine, line, newLine);
+  }
+}
+
+const newLine = (): Line => ({ executed: 0, issuing: 0, stalls: {} });
+
+/** The parts of a report that a launch has too. */
+interface Figures {
+  readonly instructions: { readonly byCategory: Amounts };
+  readonly stalls: Amounts;
+  readonly energy: { readonly parts: Amounts };
+}
+
+export const launchFigures = ({ instructions, stalls, energy }: Figures) => ({
+  instructions: instructions.byCategory,
+  stalls,
+  energy: energy.parts,
+});
