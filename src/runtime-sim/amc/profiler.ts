@@ -5,7 +5,8 @@ import { remember } from '../../support/collections.js';
 import { Command } from '../dram/command.js';
 import type { LaunchProfile, Profile } from '../profile.js';
 import { Grid } from '../recording/grid.js';
-import { LineTally, launchFigures } from '../recording/line-tally.js';
+import { launchProfile } from '../recording/launch-profile.js';
+import { LineTally } from '../recording/line-tally.js';
 import { lineOf } from '../recording/lines.js';
 import { RunningTotals } from '../recording/running-totals.js';
 import type { Launch } from '../session.js';
@@ -67,7 +68,7 @@ export class Profiler {
     this.traffic.add(lane, vault, 1);
   }
 
-  end({ kernel: name, stage }: Launch, kernel: LoadedKernel, cycles: number, device: Device): void {
+  end(launch: Launch, kernel: LoadedKernel, cycles: number, device: Device): void {
     const { spans, runs } = remember(this.kernels, kernel, () => ({
       spans: spansOf(kernel.assembly),
       runs: new RunningTotals(),
@@ -90,17 +91,9 @@ export class Profiler {
       lines.addStall(lineOf(lastOf(spans[bundle])), 'halted', device.now - cycle);
     tally.addLaunch(units, cycles);
     const figures = tally.results(this.totals.riseTo(device.totals()), { cycles, seconds: 0 });
-    const dramBytes = (figures.dram.reads + figures.dram.writes) * REQUEST_BYTES;
-    this.launches.push({
-      kernel: name,
-      stage,
-      cycles,
-      units,
-      ...launchFigures(figures),
-      operations,
-      dramBytes,
-      lines: lines.lines(),
-    });
+    this.launches.push(
+      launchProfile(launch, figures, lines, { cycles, units, operations, accessBytes: REQUEST_BYTES }),
+    );
   }
 
   finish(cycles: number): Profile {

@@ -7,7 +7,8 @@ import type { Span } from '../../support/span.js';
 import { Command } from '../dram/command.js';
 import type { LaunchProfile, Profile } from '../profile.js';
 import { Grid } from '../recording/grid.js';
-import { LineTally, launchFigures } from '../recording/line-tally.js';
+import { launchProfile } from '../recording/launch-profile.js';
+import { LineTally } from '../recording/line-tally.js';
 import { lineOf } from '../recording/lines.js';
 import type { Launch } from '../session.js';
 import type { DramCommand, Observer, StallCause, Timing } from './controller.js';
@@ -76,24 +77,14 @@ export class Profiler implements Observer {
     if (outcome.word) this.ran(outcome.word);
   }
 
-  end({ kernel, stage }: Launch, timing: Timing, jumps: number): void {
+  end(launch: Launch, timing: Timing, jumps: number): void {
     const { channels: units, tally, lines } = this.counts;
     this.chargeStalls();
     tally.addKernel(timing, jumps, units);
     const figures = tally.results(0);
     const { cycles } = timing;
     const { operations } = tally;
-    const dramBytes = (figures.dram.reads + figures.dram.writes) * VECTOR_BYTES;
-    this.launches.push({
-      kernel,
-      stage,
-      cycles,
-      units,
-      ...launchFigures(figures),
-      operations,
-      dramBytes,
-      lines: lines.lines(),
-    });
+    this.launches.push(launchProfile(launch, figures, lines, { cycles, units, operations, accessBytes: VECTOR_BYTES }));
     this.addActivity(timing);
   }
 

@@ -1,6 +1,6 @@
 import { remember } from '../../support/collections.js';
 import { sumOf } from '../../support/integers.js';
-import type { Amounts, LineProfile } from '../profile.js';
+import type { LineProfile } from '../profile.js';
 
 interface Line {
   executed: number;
@@ -39,16 +39,3 @@ export class LineTally {
 }
 
 const newLine = (): Line => ({ executed: 0, issuing: 0, stalls: {} });
-
-/** The parts of a report that a launch has too. */
-interface Figures {
-  readonly instructions: { readonly byCategory: Amounts };
-  readonly stalls: Amounts;
-  readonly energy: { readonly parts: Amounts };
-}
-
-export const launchFigures = ({ instructions, stalls, energy }: Figures) => ({
-  instructions: instructions.byCategory,
-  stalls,
-  energy: energy.parts,
-});

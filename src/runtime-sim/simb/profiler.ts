@@ -7,7 +7,8 @@ import { bitCount, sumOf } from '../../support/integers.js';
 import { Command, isColumnCommand } from '../dram/command.js';
 import type { LaunchProfile, Profile } from '../profile.js';
 import { Grid } from '../recording/grid.js';
-import { LineTally, launchFigures } from '../recording/line-tally.js';
+import { launchProfile } from '../recording/launch-profile.js';
+import { LineTally } from '../recording/line-tally.js';
 import { lineOf } from '../recording/lines.js';
 import { RunningTotals } from '../recording/running-totals.js';
 import type { Launch } from '../session.js';
@@ -57,7 +58,7 @@ export class Profiler {
     this.activates.shareWith(vaults);
   }
 
-  end({ kernel, stage }: Launch, cycles: number, device: Device): void {
+  end(launch: Launch, cycles: number, device: Device): void {
     const [tally, lines] = [new Tally(this.machine), new LineTally()];
     let operations = 0;
     for (const [program, stalls] of this.stalls) {
@@ -75,17 +76,7 @@ export class Profiler {
     }
     const figures = tally.results(this.totals.riseTo(device.totals()), 0);
     const units = sumOf([...this.stalls.keys()].map(({ vaults }) => vaults.length));
-    const dramBytes = (figures.dram.reads + figures.dram.writes) * VECTOR_BYTES;
-    this.launches.push({
-      kernel,
-      stage,
-      cycles,
-      units,
-      ...launchFigures(figures),
-      operations,
-      dramBytes,
-      lines: lines.lines(),
-    });
+    this.launches.push(launchProfile(launch, figures, lines, { cycles, units, operations, accessBytes: VECTOR_BYTES }));
   }
 
   finish(device: Device): Profile {
