@@ -9,8 +9,11 @@ import {
   expectSoundRecording,
   gridOf,
   profileOf,
+  type Run,
+  runnerOf,
   timelineOf,
   trackOf,
+  WITH_HOST_STEP,
   wholeRun,
 } from './invariants.js';
 
@@ -18,7 +21,7 @@ import {
 const LOAD = 98;
 const RECORD = { profile: true, trace: wholeRun() };
 
-async function expectSound(run: Parameters<typeof expectSoundRecording>[0], lanes: number) {
+async function expectSound(run: Run, lanes: number) {
   const { result, profile, timelines, instructionEvents } = await expectSoundRecording(run, lanes);
   const bundles = timelines.flatMap((timeline) => trackOf(timeline, 'bundles'));
   expect(instructionEvents - bundles.length).toBe(
@@ -27,7 +30,7 @@ async function expectSound(run: Parameters<typeof expectSoundRecording>[0], lane
   expect(timelines.map((timeline) => commandsIn(timeline, 'RD', 'WR'))).toEqual(gridOf(profile, /Requests/).map(sumOf));
   expect(sumOf(timelines.map((timeline) => commandsIn(timeline, 'ACT')))).toBe(result.dram.activates);
   expect(sumOf(timelines.map((timeline) => commandsIn(timeline, 'WR')))).toBe(result.dram.writes);
-  return profile;
+  return result;
 }
 
 it('a use right after a load waits for its answer', () => {
@@ -87,10 +90,11 @@ it('a kernel that is launched twice, with a counted repeat and an idle lane', as
   const code = `.lanes 2 | bundle | mem0 load.i32 s0.0, [0] | count c0, 3 | top: bundle s0.0 | mem1 load.f64 v1.0, [64] stride 512
     bundle s0.0 | mem2 store.f64 [8192], v1.0 | loop c0, top`;
   const set = { 'dram.tREFI': 500, 'dram.tRFC': 50 };
-  const { launches } = await expectSound(
+  const result = await expectSound(
     (recording) => runAssembly(code, { lanes: 3, launches: 2, input: ['i32', [5]], set, ...recording }),
     3,
   );
+  const { launches } = profileOf(result);
   for (const { lines } of launches) expect(lines.map(({ executed }) => executed)).toEqual([2, 2, 2, 6, 6, 6, 6, 6]);
   expect(launches[1].lines[3]).toMatchObject({ line: 5, cycles: 6 * 5 + launches[1].lines[3].stalls.load });
 });
@@ -109,6 +113,11 @@ it('finds a late window in a long loop that makes no request', () => {
 
 it.each(['dgemm', 'spmv_ell', 'histogram'])('%s, compiled', async (name) => {
   await expectSound(await corpusRunner(name, { target: 'amc', set: { lanes: 3 } }), 3);
+});
+
+it('a host step has no launch', async () => {
+  const { stages } = await expectSound(await runnerOf(WITH_HOST_STEP, { target: 'amc', set: { lanes: 2 } }), 2);
+  expect(stages.map(({ placement }) => placement)).toEqual(['device', 'host', 'device']);
 });
 
 it('refuses a lane that is not there before it runs', () => {

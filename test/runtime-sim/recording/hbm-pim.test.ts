@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { ORDERINGS } from '../../../src/isa/hbm-pim/program.js';
+import type { Recording } from '../../../src/runtime-sim/profile.js';
 import { sumOf } from '../../../src/support/integers.js';
 import { addKernel, runAssembly, WIDTH } from '../hbm-pim/harness.js';
 import {
@@ -9,6 +10,7 @@ import {
   expectSoundRecording,
   gridOf,
   profileOf,
+  type Run,
   timelineOf,
   trackOf,
   wholeRun,
@@ -16,7 +18,7 @@ import {
 
 const RECORD = { profile: true, trace: wholeRun(1) };
 
-async function expectSound(run: Parameters<typeof expectSoundRecording>[0]) {
+async function expectSound(run: Run) {
   const { result, profile, timelines } = await expectSoundRecording(run, 2);
   const { total, byKind } = result.instructions;
   expect(timelines.flatMap((timeline) => trackOf(timeline, 'microkernel')).length).toBe(total - (byKind.JUMP ?? 0));
@@ -68,7 +70,7 @@ it('a packet lasts until the commands before it have issued', () => {
 });
 
 it('a channel outside the kernel only refreshes', async () => {
-  const run = (recording: object) =>
+  const run = (recording: Recording) =>
     runAssembly(`.channels 1\n${addKernel(40)}`, { set: { 'dram.tREFI': 1000 }, ...recording });
   await expectSound(run);
   const { tracks } = timelineOf(run(RECORD));
@@ -80,6 +82,7 @@ it.each(ORDERINGS)('mlp2_f16, compiled with the ordering %s', async (ordering) =
     await corpusRunner('mlp2_f16', { target: 'hbm-pim', ordering, set: { channels: 2 } }),
   );
   expect(result.kernels.length).toBeGreaterThan(1);
+  expect(result.host.work).not.toEqual([]);
 });
 
 it.each([

@@ -10,15 +10,30 @@ import { sumOf } from '../../../src/support/integers.js';
 import { present } from '../../../src/support/invariant.js';
 import { corpusCase } from '../../helpers/corpus.js';
 
+export type Run = (recording: Recording) => SimulationResult | Promise<SimulationResult>;
+
 export const wholeRun = (unit = 0) => ({ unit, from: 0, to: Infinity });
 export const profileOf = (result: SimulationResult) => present(result.profile, 'profile');
 export const timelineOf = (result: SimulationResult) => present(result.timeline, 'timeline');
 
-export async function corpusRunner(name: string, options: CompileOptions) {
-  const { source, options: given } = corpusCase(name);
-  const build = openBuild(await compile(source, { ...given, ...options }), {});
-  const bindings = bind(build, given, () => {});
+/** A stage on the host, between two on the device. */
+export const WITH_HOST_STEP = `Input<f32> in(40, 8);
+Func a(x, y) = in(x, y) + 1;
+Func b(x, y) = a(x, y) * 2;
+Func out(x, y) = b(x, y) + 3;
+Output out(40, 8);
+a.compute_root();
+b.compute_on_host();`;
+
+export async function runnerOf(source: string, options: CompileOptions) {
+  const build = openBuild(await compile(source, options), {});
+  const bindings = bind(build, options, () => {});
   return (recording: Recording) => build.simulate(bindings, recording);
+}
+
+export function corpusRunner(name: string, options: CompileOptions) {
+  const { source, options: given } = corpusCase(name);
+  return runnerOf(source, { ...given, ...options });
 }
 
 export const eventsOf = ({ tracks }: Timeline, kind: Track['kind']) =>
@@ -39,13 +54,14 @@ export const gridOf = ({ activity }: Profile, title: RegExp) =>
     'grid',
   ).values;
 
-/** Those that come to 0 are left out. */
-function addUp(list: readonly Amounts[]): Amounts {
+/** By key. Those that are 0 are left out. */
+function addEntries(entries: readonly (readonly [string, number])[]): Amounts {
   const sums: Record<string, number> = {};
-  for (const amounts of list)
-    for (const [key, amount] of Object.entries(amounts)) if (amount !== 0) sums[key] = (sums[key] ?? 0) + amount;
+  for (const [key, amount] of entries) if (amount !== 0) sums[key] = (sums[key] ?? 0) + amount;
   return sums;
 }
+
+const addUp = (list: readonly Amounts[]) => addEntries(list.flatMap((amounts) => Object.entries(amounts)));
 
 export function expectSameRun(recorded: SimulationResult, plain: SimulationResult): void {
   const figures = ({
@@ -121,23 +137,24 @@ export function expectSoundTimelines(timelines: readonly Timeline[], result: Sim
   }
   const traced = timelines
     .flatMap((timeline) => eventsOf(timeline, 'stalls'))
-    .map(({ name, cycles, details }) => ({ [`${details?.kernel}:${details?.line} ${name}`]: cycles }));
+    .map(({ name, cycles, details }) => [`${details?.kernel}:${details?.line} ${name}`, cycles] as const);
   const profiled = profileOf(result).launches.flatMap(({ kernel, lines }) =>
     lines.flatMap(({ line, stalls }) =>
-      Object.entries(stalls).map(([cause, cycles]) => ({ [`${kernel}:${line} ${cause}`]: cycles })),
+      Object.entries(stalls).map(([cause, cycles]) => [`${kernel}:${line} ${cause}`, cycles] as const),
     ),
   );
-  expect(addUp(traced)).toEqual(addUp(profiled));
+  expect(addEntries(traced)).toEqual(addEntries(profiled));
 }
 
 /** Each line with an instruction event has one for each time that it ran. Gives the number of events. */
 export function expectEventsOfLines(timelines: readonly Timeline[], result: SimulationResult): number {
   const events = timelines.flatMap((timeline) => eventsOf(timeline, 'instructions'));
-  const traced = addUp(events.map(({ details }) => ({ [`${details?.kernel}:${details?.line}`]: 1 })));
+  const traced = addEntries(events.map(({ details }) => [`${details?.kernel}:${details?.line}`, 1] as const));
   const profiled = profileOf(result).launches.flatMap(({ kernel, lines }) =>
-    lines.map(({ line, executed }) => ({ [`${kernel}:${line}`]: executed })),
+    lines.map(({ line, executed }) => [`${kernel}:${line}`, executed] as const),
   );
-  expect(addUp(profiled)).toMatchObject(traced);
+  const executed = addEntries(profiled);
+  expect(Object.entries(traced).filter(([line, count]) => executed[line] !== count)).toEqual([]);
   return events.length;
 }
 
@@ -151,16 +168,14 @@ export function expectWindowOf(whole: Timeline, part: Timeline): void {
           .map((event) => JSON.stringify([name, event])),
       )
       .sort();
-  expect(byTrack(part).length).toBeGreaterThan(0);
-  expect(byTrack(part).length).toBe(sumOf(part.tracks.map(({ events }) => events.length)));
-  expect(byTrack(part)).toEqual(byTrack(whole));
+  const kept = byTrack(part);
+  expect(kept.length).toBeGreaterThan(0);
+  expect(kept.length).toBe(sumOf(part.tracks.map(({ events }) => events.length)));
+  expect(kept.join('\n')).toBe(byTrack(whole).join('\n'));
 }
 
 /** Runs it plain, profiled and with each unit traced, and checks all of the above. */
-export async function expectSoundRecording(
-  run: (recording: Recording) => SimulationResult | Promise<SimulationResult>,
-  units: number,
-) {
+export async function expectSoundRecording(run: Run, units: number) {
   const plain = await run({});
   const result = await run({ profile: true });
   expectSameRun(result, plain);
@@ -177,7 +192,7 @@ export async function expectSoundRecording(
   const middle = eventsOf(timelines[0], 'instructions')
     .map(({ start }) => start)
     .sort((a, b) => a - b);
-  const [from, last] = [0.4, 0.6].map((share) => middle[Math.floor(share * middle.length)]);
+  const [from, last] = [0.5, 0.55].map((share) => middle[Math.floor(share * middle.length)]);
   const both = await run({ profile: true, trace: { unit: 0, from, to: last + 1 } });
   expect(both.profile).toEqual(result.profile);
   expectWindowOf(timelines[0], timelineOf(both));

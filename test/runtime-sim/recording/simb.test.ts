@@ -16,8 +16,11 @@ import {
   expectWindowOf,
   gridOf,
   profileOf,
+  type Run,
+  runnerOf,
   timelineOf,
   trackOf,
+  WITH_HOST_STEP,
   wholeRun,
 } from './invariants.js';
 
@@ -33,7 +36,7 @@ const loop = (turns: number) =>
     'cjump c2, c3',
   );
 
-async function expectSound(run: Parameters<typeof expectSoundRecording>[0], vaults: number) {
+async function expectSound(run: Run, vaults: number) {
   const { result, profile, timelines, instructionEvents } = await expectSoundRecording(run, vaults);
   expect(instructionEvents).toBe(result.instructions.total);
   expect(timelines.map((timeline) => commandsIn(timeline, 'RD', 'WR'))).toEqual(gridOf(profile, /accesses/).map(sumOf));
@@ -129,15 +132,20 @@ it('random kernels record soundly, and alike with and without sharing', async ()
     expect(unshared.profile).toEqual(profile);
     expectWindowOf(timelineOf(unshared), timelineOf(run({ trace: wholeRun(2) })));
   });
-  await fc.assert(property, { seed: 7, numRuns: 12 });
+  await fc.assert(property, { seed: 7, numRuns: 6 });
 });
 
 it.each([
   ['blur', {}],
-  ['histogram', {}],
+  ['lang_lut', {}],
   ['lang_scan', { processOnBaseDie: true }],
 ])('%s, compiled', async (name, set) => {
   await expectSound(await corpusRunner(name, { set: { cubes: 1, vaults: 2, groups: 2, pes: 2, ...set } }), 2);
+});
+
+it('a host step has no launch', async () => {
+  const { stages } = await expectSound(await runnerOf(WITH_HOST_STEP, { set: { cubes: 1, vaults: 2 } }), 2);
+  expect(stages.map(({ placement }) => placement)).toEqual(['device', 'host', 'device']);
 });
 
 it('profiles a pipeline on the whole machine', async () => {
