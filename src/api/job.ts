@@ -1,19 +1,25 @@
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
 import type { Interface } from './bindings.js';
-import type { Result } from './types.js';
+import type { Profiling, Result } from './types.js';
 
 /** A run that is ready. All that can be refused quickly has been, and its outputs are known; the long part remains. */
 export interface Job<Report> {
   readonly outputs: Interface['outputs'];
   readonly warnings: readonly Diagnostic[];
-  /** Its `warnings` are those that only running shows. */
-  execute(): Promise<{ outputs: ReadonlyMap<string, NdArray>; report: Report; warnings?: readonly Diagnostic[] }>;
+  execute(): Promise<Outcome<Report>>;
+}
+
+export interface Outcome<Report> extends Profiling {
+  readonly outputs: ReadonlyMap<string, NdArray>;
+  readonly report: Report;
+  /** Those that only running shows. */
+  readonly warnings?: readonly Diagnostic[];
 }
 
 export async function perform<Report>(job: Job<Report>): Promise<Result<Report>> {
-  const { outputs, report, warnings = [] } = await job.execute();
-  return { outputs: Object.fromEntries(outputs), report, warnings: [...job.warnings, ...warnings] };
+  const { outputs, report, warnings = [], ...profiling } = await job.execute();
+  return { outputs: Object.fromEntries(outputs), report, warnings: [...job.warnings, ...warnings], ...profiling };
 }
 
 export class Stopwatch {

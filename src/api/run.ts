@@ -1,12 +1,13 @@
 import { checkOutputs } from '../reference/index.js';
 import type { ReferenceReport, Report } from '../report/report.js';
 import { refuse } from '../support/diagnostic.js';
+import { describeCompilation } from './compilation.js';
 import { compileProgram } from './compile.js';
 import { prepareEvaluation } from './evaluate.js';
 import { type Job, perform, Stopwatch } from './job.js';
 import { loadProgram } from './program.js';
 import { findTarget, REFERENCE, switchWarnings } from './registry.js';
-import { openBuild, prepareSimulation } from './simulate.js';
+import { openBuild, type Provenance, prepareSimulation } from './simulate.js';
 import type { Result, RunOptions } from './types.js';
 
 /** Compiles, simulates, and checks against the reference. A failed check is in the report; it is not thrown. */
@@ -21,6 +22,11 @@ export async function prepareRun(source: string, options: RunOptions): Promise<J
     if (options.machine !== undefined || Object.keys(options.set ?? {}).length > 0) {
       refuse('the reference evaluator has no machine to choose or set');
     }
+    if (options.profile || options.page || options.trace) {
+      refuse('the reference evaluator simulates no machine, so it has no profile, page or trace', {
+        help: 'choose a machine with `-t`, or leave out `--report` and `--trace`',
+      });
+    }
     const job = await prepareEvaluation(source, options);
     return { ...job, warnings: [...job.warnings, ...switchWarnings({ name: REFERENCE, switches: [] }, options)] };
   }
@@ -29,17 +35,20 @@ export async function prepareRun(source: string, options: RunOptions): Promise<J
   const program = loadProgram(source, options);
   const build = await compileProgram(program, options);
   const compile = stopwatch.lap();
-  // The source's Params have places to point at, and defaults that JSON could not hold.
-  const simulation = prepareSimulation({ ...openBuild(build, {}), params: program.pipeline.params }, options);
 
-  const execute = async () => {
-    const { outputs, report, warnings } = await simulation.execute();
+  const complete: Provenance['complete'] = (report, outputs, bindings) => {
     const timed = { ...report, wallMs: { ...report.wallMs, compile } };
-    if (options.check === false) return { outputs, warnings, report: timed };
+    if (options.check === false) return timed;
     stopwatch.lap();
     const onProgress = (fraction: number) => options.onProgress?.('check', fraction);
-    const check = checkOutputs({ ...program, ...simulation.bindings, onProgress }, outputs);
-    return { outputs, warnings, report: { ...timed, check, wallMs: { ...timed.wallMs, check: stopwatch.lap() } } };
+    const check = checkOutputs({ ...program, ...bindings, onProgress }, outputs);
+    return { ...timed, check, wallMs: { ...timed.wallMs, check: stopwatch.lap() } };
   };
-  return { outputs: simulation.outputs, warnings: [...build.warnings, ...simulation.warnings], execute };
+  const opened = openBuild(build, {});
+  return prepareSimulation(
+    // The source's Params have places to point at, and defaults that JSON could not hold.
+    { ...opened, params: program.pipeline.params, warnings: [...build.warnings, ...opened.warnings] },
+    options,
+    { compilation: describeCompilation(program, options), complete },
+  );
 }

@@ -2,11 +2,14 @@ import { MANIFEST } from '../io/build-folder.js';
 import { parseJson } from '../io/json.js';
 import { decodeText } from '../io/text.js';
 import { isJsonObject } from '../isa/format-version.js';
+import type { Compilation } from '../report/guides/guide.js';
 import { REPORT_VERSION, type Report } from '../report/report.js';
 import { describeOutOfStep } from '../report/text.js';
 import { refuse } from '../support/diagnostic.js';
+import type { NdArray } from '../support/nd-array.js';
 import { type Bindings, bind } from './bindings.js';
 import { type Job, perform, Stopwatch } from './job.js';
+import { presentRecords, recordingFor } from './profiling.js';
 import { findTarget } from './registry.js';
 import type { Executable } from './target.js';
 import type { Build, MachineOptions, Result, SimulateOptions } from './types.js';
@@ -14,6 +17,14 @@ import type { Build, MachineOptions, Result, SimulateOptions } from './types.js'
 export interface OpenBuild extends Executable {
   readonly target: string;
   readonly openMs: number;
+  readonly readText: (file: string) => string;
+}
+
+/** What `run` adds to a simulation, since it has the program. */
+export interface Provenance {
+  readonly compilation: Compilation;
+  /** Adds the check. */
+  complete(report: Report, outputs: ReadonlyMap<string, NdArray>, bindings: Bindings): Report;
 }
 
 /** Assembles the build's text and runs it. Nothing else of the program is at hand, so there is no check. */
@@ -35,27 +46,30 @@ export function openBuild(build: Build, options: MachineOptions & { readonly tar
     refuse(`${MANIFEST} names no \`target\`, so it is not from pimc`);
   const { target } = manifest;
   if ((options.target ?? target) !== target) refuse(`the build is for \`${target}\`, not \`${options.target}\``);
-  return { ...findTarget(target).open(manifest, readText, options), target, openMs: stopwatch.lap() };
+  return { ...findTarget(target).open(manifest, readText, options), target, readText, openMs: stopwatch.lap() };
 }
 
 export function prepareSimulation(
   build: OpenBuild,
   options: SimulateOptions,
+  provenance?: Provenance,
 ): Job<Report> & { readonly bindings: Bindings } {
   const { maxSteps } = options;
   if (maxSteps !== undefined && !(Number.isSafeInteger(maxSteps) && maxSteps > 0))
     refuse(`the limit on steps must be a whole number from 1 to 2^53 - 1, but is ${maxSteps}`);
+  const recording = recordingFor(options);
   const stopwatch = new Stopwatch();
   const warnings = [...build.warnings];
   const bindings = bind(build, options, (warning) => warnings.push(warning));
   const bindMs = stopwatch.lap();
   const execute = async () => {
     const { onProgress } = options;
-    const { outputs, cycles, seconds, wallMs, ...details } = await build.simulate(bindings, {
+    const { outputs, cycles, seconds, wallMs, profile, timeline, ...details } = await build.simulate(bindings, {
       onProgress: onProgress && ((fraction) => onProgress('simulate', fraction)),
       maxSteps,
+      ...recording,
     });
-    const report: Report = {
+    const simulated: Report = {
       formatVersion: REPORT_VERSION,
       target: build.target,
       machine: build.machineName,
@@ -68,7 +82,18 @@ export function prepareSimulation(
       wallMs: { compile: 0, load: build.openMs + bindMs + wallMs.load, simulate: wallMs.simulate, check: 0 },
       machineParameters: build.machine,
     };
-    return { outputs, report, warnings: describeOutOfStep(report) };
+    const report = provenance?.complete(simulated, outputs, bindings) ?? simulated;
+    const late = describeOutOfStep(report);
+    const run = {
+      build,
+      report,
+      inputs: bindings.inputs,
+      outputs,
+      compilation: provenance?.compilation,
+      warnings: [...warnings, ...late],
+    };
+    const profiling = await presentRecords({ profile, timeline }, run, options, (warning) => late.push(warning));
+    return { outputs, report, warnings: late, ...profiling };
   };
   return { outputs: build.outputs, warnings, bindings, execute };
 }

@@ -1,10 +1,26 @@
 import { SourceMapGenerator } from 'source-map';
-import type { Span } from '../support/span.js';
+import type { PrintedKernel } from '../isa/assembly.js';
+import { mix } from '../reference/hash.js';
+
+/** The field of a map that says which assembly it was made for. */
+export const DIGEST_FIELD = 'x_pimc_digest';
+
+/** Of each line's code, so it changes when an instruction changes or moves, but not with a comment or the line ends. */
+export function digestAssembly(text: string): string {
+  const code = text
+    .split('\n')
+    .map((line) => line.split(';', 1)[0].trim())
+    .join('\n')
+    .trimEnd();
+  let hash = code.length;
+  for (let at = 0; at < code.length; at++) hash = mix(hash ^ code.charCodeAt(at));
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
 
 /** Maps lines of assembly to the program. It names files without their folders, so a build is the same anywhere. */
 export function printSourceMap(
   file: string,
-  lines: readonly { readonly line: number; readonly span: Span }[],
+  { text: assembly, spans }: PrintedKernel,
   sources: ReadonlyMap<string, string>,
 ): string {
   const generator = new SourceMapGenerator({ file, skipValidation: true });
@@ -15,7 +31,7 @@ export function printSourceMap(
     names.set(path, unique);
     generator.setSourceContent(unique, text);
   }
-  for (const { line, span } of lines) {
+  for (const { line, span } of spans) {
     const source = names.get(span.file);
     if (source === undefined) continue;
     generator.addMapping({
@@ -24,5 +40,5 @@ export function printSourceMap(
       original: { line: span.line, column: span.column - 1 },
     });
   }
-  return `${generator.toString()}\n`;
+  return `${JSON.stringify({ ...generator.toJSON(), [DIGEST_FIELD]: digestAssembly(assembly) })}\n`;
 }

@@ -2,8 +2,11 @@
 import type { Files } from '../io/lazy-files.js';
 import type { Ordering } from '../isa/hbm-pim/program.js';
 import type { Setting } from '../isa/parameters.js';
+import type { Profile } from '../runtime-sim/profile.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
+
+export type { Activity, LaunchProfile, LineProfile, Profile } from '../runtime-sim/profile.js';
 
 export type Phase = 'simulate' | 'check' | 'evaluate';
 
@@ -54,7 +57,33 @@ export interface ExecutionOptions extends DataOptions {
   readonly onProgress?: (phase: Phase, fraction: number) => void;
 }
 
-export interface SimulateOptions extends ExecutionOptions, MachineOptions {
+/** The part of a run that a trace covers. */
+export interface TraceOptions {
+  /** A SIMB vault, an HBM-PIM channel or an AMC lane; 0 by default. */
+  readonly unit?: number;
+  /** The first cycle; 0 by default. */
+  readonly from?: number;
+  /** The cycle after the last. By default the trace ends with the run, or where it has grown to a few MB. */
+  readonly to?: number;
+}
+
+/** Each adds the field of the same name to the result. None changes a value or a cycle. */
+export interface ProfilingOptions {
+  readonly profile?: boolean;
+  readonly page?: boolean;
+  readonly trace?: boolean | TraceOptions;
+}
+
+export interface Profiling {
+  /** What each launch of a kernel, and each line of its assembly, cost. */
+  readonly profile?: Profile;
+  /** The profile page, as HTML. */
+  readonly page?: string;
+  /** A timeline for Perfetto, as the text of a JSON file. */
+  readonly trace?: string;
+}
+
+export interface SimulateOptions extends ExecutionOptions, MachineOptions, ProfilingOptions {
   /** The most instructions that a core may run between two barriers before it counts as a runaway; on HBM-PIM, the most commands of a kernel; on AMC, the most bundles of a lane in a kernel. */
   readonly maxSteps?: number;
 }
@@ -73,7 +102,7 @@ export interface Build {
   readonly warnings?: readonly Diagnostic[];
 }
 
-export interface Result<Report> {
+export interface Result<Report> extends Profiling {
   readonly outputs: Record<string, NdArray>;
   readonly report: Report;
   readonly warnings: readonly Diagnostic[];

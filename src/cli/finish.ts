@@ -1,8 +1,11 @@
 /** The end that `run` and `sim` share: check the output paths, do the long part, write and print. */
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { matchNames } from '../api/bindings.js';
 import type { Job } from '../api/job.js';
+import type { ProfilingOptions } from '../api/types.js';
 import { checkArrayPath, encodeArray } from '../io/arrays.js';
-import { writeFiles } from '../io/files.js';
+import { checkWritable, type FileContent, writeFiles } from '../io/files.js';
 import { printReportJson, type ReferenceReport, type Report } from '../report/report.js';
 import { describeMismatch, printReport } from '../report/text.js';
 import { refuse } from '../support/diagnostic.js';
@@ -12,35 +15,75 @@ import type { Progress } from './progress.js';
 import { uninterrupted } from './signals.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
 
+export function profilingOptions({ report, trace, traceUnit, traceWindow }: Flags): ProfilingOptions {
+  if (trace === undefined && (traceUnit !== undefined || traceWindow !== undefined)) {
+    refuse(`\`--trace-${traceWindow ? 'window' : 'unit'}\` chooses a part of a trace, but no trace is asked for`, {
+      help: 'add `--trace trace.json`',
+    });
+  }
+  return { page: report !== undefined, trace: trace !== undefined && { unit: traceUnit, ...traceWindow } };
+}
+
+/** `sources` are the files of the program or the build. */
 export async function finish(
   job: Job<Report | ReferenceReport>,
+  sources: readonly string[],
   flags: Flags,
   terminal: Terminal,
   progress?: Progress,
 ): Promise<number> {
   printDiagnostics(terminal, job.warnings);
   const destinations = matchNames('Output', job.outputs, flags.output ?? []);
-  const taken = new Set<string>();
-  for (const [{ name, extents }, path] of destinations) {
-    const real = checkArrayPath(path, name, extents.toReversed());
-    if (taken.has(real)) refuse(`two outputs would be written to ${path}`);
-    taken.add(real);
-  }
+  const arrayPaths = destinations.map(([{ name, extents }, path]) => {
+    checkArrayPath(path, name, extents.toReversed());
+    return path;
+  });
+  const profilingPaths = [flags.report, flags.trace].filter((path) => path !== undefined);
+  checkDistinct([...arrayPaths, ...profilingPaths]);
+  checkUnread(profilingPaths, [
+    ...sources,
+    flags.schedule,
+    flags.machine,
+    ...(flags.input ?? []).map(([, path]) => path),
+  ]);
 
-  const { outputs, report, warnings = [] } = await job.execute().finally(progress?.stop);
+  const { outputs, report, page, trace, warnings = [] } = await job.execute().finally(progress?.stop);
   printDiagnostics(terminal, warnings);
+  // These are written even if the check fails, since they help to find out why.
+  const files: [string, FileContent][] = [];
+  if (flags.report !== undefined) files.push([flags.report, present(page, 'the page')]);
+  if (flags.trace !== undefined) files.push([flags.trace, present(trace, 'the trace')]);
   const mismatch = report.check.status === 'failed' ? report.check.mismatch : undefined;
   if (mismatch) {
     const help = destinations.length > 0 ? 'no output was written; `--no-check` writes them as they are' : undefined;
     printDiagnostics(terminal, [{ ...describeMismatch(mismatch), help }]);
   } else {
-    const files: [string, Uint8Array][] = [];
     for (const [{ name }, path] of destinations) {
       const array = present(outputs.get(name), `the output ${name}`);
       files.push([path, await encodeArray(path, array, (warning) => printDiagnostics(terminal, [warning]))]);
     }
-    if (files.length > 0) uninterrupted(() => writeFiles(files));
   }
+  if (files.length > 0) uninterrupted(() => writeFiles(files));
   terminal.stdout.write(`${flags.json ? printReportJson(report) : printReport(report, outputs)}\n`);
   return mismatch ? EXIT.failed : EXIT.ok;
+}
+
+/** Where a write would land, past the links among its folders too. */
+function landingPlace(path: string): string {
+  const real = checkWritable(path);
+  return join(realpathSync(dirname(real)), basename(real));
+}
+
+function checkDistinct(paths: readonly string[]): void {
+  const places = paths.map(landingPlace);
+  const twice = places.findIndex((place, at) => places.indexOf(place) < at);
+  if (twice >= 0) refuse(`two outputs would be written to ${paths[twice]}`);
+}
+
+function checkUnread(paths: readonly string[], read: readonly (string | undefined)[]): void {
+  for (const path of paths) {
+    const place = landingPlace(path);
+    const lost = read.find((file) => file !== undefined && existsSync(file) && realpathSync(file) === place);
+    if (lost) refuse(`writing ${path} would overwrite ${lost}, which this run reads`, { help: 'choose another name' });
+  }
 }

@@ -25,6 +25,10 @@ export interface Flags {
   readonly maxSteps?: number;
   readonly check?: boolean;
   readonly json?: boolean;
+  readonly report?: string;
+  readonly trace?: string;
+  readonly traceUnit?: number;
+  readonly traceWindow?: { readonly from?: number; readonly to?: number };
 }
 
 function invalid(message: string): never {
@@ -48,6 +52,18 @@ const integer = (text: string): number =>
 function definition(text: string): Named<number> {
   const [name, value] = assignment(text);
   return [name, integer(value)];
+}
+
+const filePath = (text: string): string => text || invalid('It must name a file.');
+
+const unitNumber = (text: string): number =>
+  /^\d+$/.test(text) ? Number(text) : invalid('The value must be a whole number, from 0.');
+
+function cycleWindow(text: string): Flags['traceWindow'] {
+  const ends =
+    /^(\d*):(\d*)$/.exec(text) ?? invalid('It must be two cycles, such as 2000:5000; either may be left out.');
+  const [from, to] = ends.slice(1).map((digits) => (digits ? Number(digits) : undefined));
+  return to !== undefined && to <= (from ?? 0) ? invalid('It must end after it starts.') : { from, to };
 }
 
 const repeated = <Value>(flags: string, description: string, parse: (text: string) => Value): Option =>
@@ -86,4 +102,14 @@ export const executionFlags = (): Option[] => [
     'instructions between barriers that make a runaway (default: 200 million); on HBM-PIM, commands in a kernel (4 million); on AMC, bundles of a lane (400 million / lanes)',
   ).argParser(integer),
   new Option('--json', 'print the report as JSON'),
+];
+
+export const profilingFlags = (): Option[] => [
+  new Option('--report <file>', 'write a profile page, as HTML').argParser(filePath),
+  new Option('--trace <file>', 'write a timeline for Perfetto, as JSON').argParser(filePath),
+  new Option('--trace-unit <n>', 'the vault, channel or lane to trace (default: 0)').argParser(unitNumber),
+  new Option(
+    '--trace-window <from:to>',
+    'the cycles to trace (default: from 0, for as long as fits in a few MB)',
+  ).argParser(cycleWindow),
 ];

@@ -132,7 +132,7 @@ export async function encodeImage(kind: ImageKind, array: NdArray, file: string,
   return codec.encode(sharp(samples, { raw, limitInputPixels: false }).toColourspace(space)).toBuffer();
 }
 
-function scaleToBytes(dtype: ScalarType): number {
+export function scaleToBytes(dtype: ScalarType): number {
   if (isFloat(dtype) || dtype === 'bool') return 255;
   return dtype === 'u16' ? 1 / 257 : 1;
 }

@@ -4,6 +4,11 @@ export const count = (value: number): string => String(Math.round(value)).replac
 
 export const percent = (fraction: number): string => `${(100 * fraction).toFixed(fraction < 0.1 ? 1 : 0)}%`;
 
+/** Such as `1.53×` or `112×`. */
+export const times = (ratio: number): string => `${ratio < 100 ? ratio.toPrecision(3) : count(ratio)}×`;
+
+export const counted = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+
 const PREFIXES = ['p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P'];
 const NO_PREFIX = PREFIXES.indexOf('');
 

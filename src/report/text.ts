@@ -103,7 +103,7 @@ function shares(parts: readonly (readonly [name: string, amount: number])[]): st
   return [...shown, ...(largest.length > SHOWN ? [`${largest.length - SHOWN} more`] : [])].join(', ');
 }
 
-function describeCheck(check: Check): string {
+export function describeCheck(check: Check): string {
   if (check.status === 'skipped' || check.status === 'exact') return check.status;
   const error = `largest error ${Number(check.maxAbsError.toPrecision(3))}`;
   return `${check.status}, ${error}${check.reason ? `: ${check.reason}` : ''}`;

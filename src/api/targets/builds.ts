@@ -21,9 +21,9 @@ export function buildFiles<Kernel>(
 ): Map<string, () => FileContent> {
   const files = new Map<string, () => FileContent>();
   for (const [name, kernel] of kernels) {
-    const { text, spans } = print(kernel);
-    files.set(`${name}.asm`, () => text);
-    files.set(`${name}.asm.map`, () => printSourceMap(`${name}.asm`, spans, sources));
+    const printed = print(kernel);
+    files.set(`${name}.asm`, () => printed.text);
+    files.set(`${name}.asm.map`, () => printSourceMap(`${name}.asm`, printed, sources));
     files.set(`${name}.bin`, () => encode(kernel));
   }
   for (const [name, host] of hostPrograms) files.set(`${name}.host.json`, () => `${JSON.stringify(host, null, 1)}\n`);

@@ -1,8 +1,8 @@
 import { Option } from 'commander';
 import { prepareRun } from '../../api/run.js';
 import type { Command } from '../command.js';
-import { finish } from '../finish.js';
-import { compilerFlags, dataFlags, executionFlags, machineFlags } from '../flags.js';
+import { finish, profilingOptions } from '../finish.js';
+import { compilerFlags, dataFlags, executionFlags, machineFlags, profilingFlags } from '../flags.js';
 import { readSource } from '../options.js';
 import { createProgress } from '../progress.js';
 
@@ -13,6 +13,7 @@ export const runCommand: Command = {
     ...dataFlags(),
     ...executionFlags(),
     new Option('--no-check', 'skip the reference'),
+    ...profilingFlags(),
     ...machineFlags(),
     ...compilerFlags(),
   ],
@@ -20,6 +21,7 @@ export const runCommand: Command = {
   async run([file], flags, terminal) {
     const { source, options } = await readSource(file, flags, terminal);
     const progress = await createProgress(terminal.stderr);
-    return finish(await prepareRun(source, { ...options, onProgress: progress?.update }), flags, terminal, progress);
+    const job = await prepareRun(source, { ...options, ...profilingOptions(flags), onProgress: progress?.update });
+    return finish(job, [file], flags, terminal, progress);
   },
 };

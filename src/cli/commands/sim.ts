@@ -1,18 +1,20 @@
+import { join } from 'node:path';
 import { openBuild, prepareSimulation } from '../../api/simulate.js';
 import { readBuildFolder } from '../../io/build-folder.js';
 import type { Command } from '../command.js';
-import { finish } from '../finish.js';
-import { dataFlags, executionFlags, machineFlags } from '../flags.js';
+import { finish, profilingOptions } from '../finish.js';
+import { dataFlags, executionFlags, machineFlags, profilingFlags } from '../flags.js';
 import { machineOptions, readInputs } from '../options.js';
 import { createProgress } from '../progress.js';
 
 export const simCommand: Command = {
   usage: 'sim <folder>',
   description: 'simulate a build folder',
-  flags: () => [...dataFlags(), ...executionFlags(), ...machineFlags()],
+  flags: () => [...dataFlags(), ...executionFlags(), ...profilingFlags(), ...machineFlags()],
 
   async run([folder], flags, terminal) {
-    const build = openBuild({ files: readBuildFolder(folder) }, { ...machineOptions(flags), target: flags.target });
+    const files = readBuildFolder(folder);
+    const build = openBuild({ files }, { ...machineOptions(flags), target: flags.target });
     const inputs = await readInputs(build.inputs, flags, terminal);
     const progress = await createProgress(terminal.stderr);
     const options = {
@@ -21,7 +23,9 @@ export const simCommand: Command = {
       seed: flags.seed,
       maxSteps: flags.maxSteps,
       onProgress: progress?.update,
+      ...profilingOptions(flags),
     };
-    return finish(prepareSimulation(build, options), flags, terminal, progress);
+    const sources = Object.keys(files).map((name) => join(folder, name));
+    return finish(prepareSimulation(build, options), sources, flags, terminal, progress);
   },
 };

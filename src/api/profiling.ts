@@ -1,0 +1,58 @@
+/** From the options `profile`, `page` and `trace` to what a simulator records, and from its records to the result. */
+import type { Warn } from '../io/convert.js';
+import type { Compilation } from '../report/guides/guide.js';
+import type { Report } from '../report/report.js';
+import type { Recording, TraceWindow } from '../runtime-sim/profile.js';
+import type { SimulationResult } from '../runtime-sim/result.js';
+import { type Diagnostic, refuse } from '../support/diagnostic.js';
+import { present } from '../support/invariant.js';
+import type { NdArray } from '../support/nd-array.js';
+import type { Profiling, ProfilingOptions, TraceOptions } from './types.js';
+
+/** A run that has ended. */
+export interface FinishedRun {
+  readonly build: { readonly readText: (file: string) => string };
+  readonly report: Report;
+  readonly inputs: ReadonlyMap<string, NdArray>;
+  readonly outputs: ReadonlyMap<string, NdArray>;
+  readonly warnings: readonly Diagnostic[];
+  readonly compilation?: Compilation;
+}
+
+export function recordingFor({ profile, page, trace }: ProfilingOptions): Recording {
+  for (const [name, value] of Object.entries({ profile, page })) {
+    if (value !== undefined && typeof value !== 'boolean')
+      refuse(`\`${name}\` is true or false`, { help: `the result then has \`${name}\`; the API writes no files` });
+  }
+  return { profile: profile || page, trace: trace ? traceWindow(trace === true ? {} : trace) : undefined };
+}
+
+function traceWindow(options: TraceOptions): TraceWindow {
+  if (typeof options !== 'object') refuse('`trace` is true, false or { unit, from, to }');
+  const { unit = 0, from = 0, to = Number.MAX_SAFE_INTEGER, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) refuse(`\`trace\` has no option \`${unknown}\``, { help: 'it has unit, from and to' });
+  for (const [name, value] of Object.entries({ unit, from, to })) {
+    if (!Number.isSafeInteger(value) || value < 0)
+      refuse(`the trace's \`${name}\` must be a whole number from 0 to 2^53 - 1, but is ${value}`);
+  }
+  if (to <= from) refuse(`the trace's window must end after it starts, but is ${from}:${to}`);
+  return { unit, from, to };
+}
+
+export async function presentRecords(
+  { profile, timeline }: Pick<SimulationResult, 'profile' | 'timeline'>,
+  run: FinishedRun,
+  options: ProfilingOptions,
+  warn: Warn,
+): Promise<Profiling> {
+  const result: { -readonly [Field in keyof Profiling]: Profiling[Field] } = {};
+  if (options.profile) result.profile = present(profile, 'the profile');
+  if (options.page) result.page = await (await import('./page.js')).makePage(run, present(profile, 'the profile'));
+  if (options.trace) {
+    const { printTrace } = await import('../report/trace.js');
+    const end = options.trace === true ? undefined : options.trace.to;
+    result.trace = printTrace(present(timeline, 'the timeline'), run.report, end, warn);
+  }
+  return result;
+}

@@ -1,0 +1,172 @@
+/** Stalls, instruction mix and energy by stage; then the kernels, and their loops. */
+import type { Amounts } from '../../runtime-sim/profile.js';
+import { count, counted, percent, quantity } from '../format.js';
+import { type Cost, costOf, fraction, ranked, totalOf } from '../verdict/costs.js';
+import type { Facts } from '../verdict/facts.js';
+import { BUSY, coloured, cycleSeries, cyclesBy, legend, type Series, stripes, swatch } from './colours.js';
+import { AXIS, compact, figure, shortened } from './figure.js';
+import { type Content, dataTable, folded, type Html, html, prose, section } from './html.js';
+
+const MOST_BARS = 16;
+/** More kernels than this are folded away. */
+const MOST_ROWS = 10;
+
+interface Breakdown {
+  readonly title: string;
+  readonly series: readonly Series[];
+  readonly amountsOf: (cost: Cost) => Amounts;
+  readonly print: (amount: number) => string;
+  readonly tick: (amount: number) => string;
+}
+
+export function stagesSection(facts: Facts): Html {
+  const { whole, guide } = facts;
+  const present = (amounts: Amounts): Series[] =>
+    coloured(Object.keys(amounts).sort()).filter(({ name }) => amounts[name] > 0);
+  const joules = (amount: number): string => quantity(amount, 'J');
+  const series = cycleSeries(facts);
+  const breakdowns: Breakdown[] = [
+    {
+      title: 'Cycles and stalls',
+      series,
+      amountsOf: ({ busy, stalls }) => ({ [BUSY]: busy, ...stalls }),
+      print: count,
+      tick: compact,
+    },
+    {
+      title: 'Instruction mix',
+      series: present(whole.instructions),
+      amountsOf: (cost) => cost.instructions,
+      print: count,
+      tick: compact,
+    },
+    { title: 'Energy', series: present(whole.energy), amountsOf: (cost) => cost.energy, print: joules, tick: joules },
+  ];
+  const meanings = series.map(({ name, colour }) => [
+    html`${swatch(colour)}${name}`,
+    prose(name === BUSY ? guide.busy : (guide.stalls[name] ?? '')),
+  ]);
+  return section(
+    'stages',
+    'By stage',
+    html`
+    <div class="three">${breakdowns.map((breakdown) => breakdownCard(facts, breakdown))}</div>
+    <div class="card">
+      ${folded('What each stall means', dataTable('Causes of stalls', ['cause', 'meaning'], meanings, 2))}
+      ${breakdowns.map((breakdown) => folded(`${breakdown.title}, as a table`, breakdownTable(facts, breakdown)))}
+    </div>`,
+  );
+}
+
+function breakdownCard({ stages, whole }: Facts, { title, series, amountsOf, tick }: Breakdown): Html {
+  const rest = stages.length > MOST_BARS ? stages.slice(MOST_BARS - 1) : [];
+  const others = costOf(
+    `mean of ${rest.length} more`,
+    rest.flatMap(({ launches }) => launches),
+  );
+  const bars = rest.length > 0 ? [...stages.slice(0, MOST_BARS - 1), others] : stages;
+  const all = amountsOf(whole);
+  const chart = figure(
+    `${title} by stage. The figures are in a table below.`,
+    {
+      grid: { left: 4, right: 22, top: 4, bottom: 24 },
+      xAxis: { ...AXIS, type: 'value', splitNumber: 3, axisLabel: { ...AXIS.axisLabel, formatter: tick } },
+      yAxis: {
+        ...AXIS,
+        type: 'category',
+        inverse: true,
+        data: bars.map(({ name }) => shortened(name)),
+        axisLabel: { ...AXIS.axisLabel, interval: 0 },
+      },
+      series: series.map(({ name, colour }) => ({
+        type: 'bar',
+        stack: 'all',
+        color: colour,
+        barCategoryGap: '25%',
+        data: bars.map((bar) => amountsOf(bar)[name] / (bar === others ? rest.length : 1) || '-'),
+      })),
+    },
+    360,
+    Math.max(72, 32 + 22 * bars.length),
+  );
+  return html`<div class="card"><h3>${title}</h3>${chart}${legend(series, (name) => percent(fraction(all[name], totalOf(all))))}</div>`;
+}
+
+function breakdownTable({ stages }: Facts, { title, series, amountsOf, print }: Breakdown): Html {
+  const rows = stages.map((stage) => {
+    const amounts = amountsOf(stage);
+    return [
+      stage.name,
+      print(totalOf(amounts)),
+      ...series.map(({ name }) => (amounts[name] > 0 ? print(amounts[name]) : '')),
+    ];
+  });
+  return dataTable(`${title} by stage`, ['stage', 'total', ...series.map(({ name }) => name)], rows);
+}
+
+export function kernelsSection(facts: Facts): Html {
+  const { kernels, profile } = facts;
+  const series = cycleSeries(facts);
+  const rows = kernels.map((kernel, at) => {
+    const { name, launches, cycles } = kernel;
+    const stages = [...new Set(launches.map(({ stage }) => stage))];
+    const [worst] = ranked(kernel.stalls);
+    const width = (100 * fraction(cycles, kernels[0].cycles)).toFixed(1);
+    return [
+      html`<a href="#code" data-kernel="${at}">${name}</a>`,
+      stages.length > 2 ? counted(stages.length, 'stage') : stages.join(', '),
+      html`<span class="gauge"><i style="width:${width}%;background:${stripes(series, cyclesBy(series, kernel))}"></i></span>`,
+      count(cycles),
+      percent(facts.share(cycles)),
+      count(launches.length),
+      count(launches[0].units),
+      worst && `${worst[0]} ${percent(worst[1] / cycles)}`,
+    ];
+  });
+  const heads = [
+    'kernel',
+    'stage',
+    'where its cycles go',
+    'cycles',
+    'share',
+    'launches',
+    `${profile.unit}s`,
+    'largest stall',
+  ];
+  const rest = rows.slice(MOST_ROWS);
+  return section(
+    'kernels',
+    'Kernels',
+    html`<div class="card">
+    ${dataTable('Kernels', heads, rows.slice(0, MOST_ROWS), 3)}
+    ${rest.length > 0 && folded(`${counted(rest.length, 'shorter kernel')}`, dataTable('Shorter kernels', heads, rest, 3))}
+  </div>${loopsCard(facts)}`,
+  );
+}
+
+function loopsCard({ report: { loops = [] }, kernels }: Facts): Content {
+  const rows = kernels
+    .flatMap(({ name }) => loops.filter(({ kernel }) => kernel === name))
+    .map((loop) => [
+      loop.kernel,
+      loop.loop,
+      ...[loop.trips, loop.ii, loop.resourceBound, loop.recurrenceBound].map(count),
+      loop.pipelined ? loop.stages : 'not pipelined',
+      ...[loop.loadToUse, loop.spills].map(count),
+    ]);
+  const heads = [
+    'kernel',
+    'loop',
+    'trips',
+    'II',
+    'resource bound',
+    'recurrence bound',
+    'stages',
+    'load to use',
+    'spills',
+  ];
+  return (
+    rows.length > 0 &&
+    html`<div class="card"><h3>Loops, as the compiler scheduled them</h3>${dataTable('Loops', heads, rows, 2)}</div>`
+  );
+}

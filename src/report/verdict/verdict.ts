@@ -1,0 +1,115 @@
+/** What limits a run and what to try, from its facts and its target's guide. */
+import { count, counted, percent, times } from '../format.js';
+import type { Advice, Finding, Rule } from '../guides/guide.js';
+import { fraction, ranked, totalOf } from './costs.js';
+import type { Facts } from './facts.js';
+
+/** Anything below this share of the run is not worth a mention. */
+const LEAST_SHARE = 0.04;
+const MOST_FINDINGS = 4;
+const MOST_ADVICE = 5;
+/** Of those, so that the machine gets its turn. */
+const MOST_FOR_PROGRAM = 2;
+
+export interface Verdict {
+  readonly headline: string;
+  /** The largest first. They may overlap, as a stall does with the kernels that it is in. */
+  readonly findings: readonly Finding[];
+  readonly advice: readonly Advice[];
+  readonly remarks: readonly string[];
+}
+
+export function judge(facts: Facts): Verdict {
+  const findings = [...stallFindings(facts), ...apply([extraWork, idleUnits, ...facts.guide.findings], facts)]
+    .filter(({ share }) => share >= LEAST_SHARE)
+    .sort((a, b) => b.share - a.share)
+    .slice(0, MOST_FINDINGS);
+  return { headline: headline(facts, findings[0]), findings, advice: advise(facts), remarks: remarks(facts) };
+}
+
+const apply = <Result>(rules: readonly Rule<Result>[], facts: Facts): Result[] =>
+  rules.flatMap((rule) => rule(facts) || []);
+
+function headline(facts: Facts, worst: Finding | undefined): string {
+  const { distance, report, guide } = facts;
+  if (report.cycles === 0) return 'No kernel ran on the device.';
+  const limit = worst ? ` What costs most: ${worst.title} (${percent(worst.share)}).` : '';
+  if (distance === 0) return `This program has no floor to compare with.${limit}`;
+  if (distance < 1)
+    return `The run is below the floor, which is that of the program and machine that were compiled, and no longer holds.${limit}`;
+  if (!facts.isNearFloor) return `The run takes ${times(distance)} its floor.${limit}`;
+  const floor = guide.floors[report.bound.limitedBy];
+  return `The run is near its floor${floor ? `: the time ${floor}` : ''}. No schedule can save more than ${percent(facts.gap)}.`;
+}
+
+function stallFindings(facts: Facts): Finding[] {
+  return ranked(facts.whole.stalls).map(([cause, cycles]) => {
+    const stalledIn = ({ stalls }: Facts['whole']): number => stalls[cause] ?? 0;
+    const [worst] = facts.kernels.toSorted((a, b) => stalledIn(b) - stalledIn(a));
+    const where =
+      facts.kernels.length > 1 ? ` \`${worst.name}\` has ${percent(stalledIn(worst) / cycles)} of them.` : '';
+    return {
+      share: facts.share(cycles),
+      title: `stalls on \`${cause}\``,
+      text: `${facts.guide.stalls[cause] ?? ''}${where}`,
+    };
+  });
+}
+
+function extraWork(facts: Facts): Finding {
+  const { busy, instructions } = facts.whole;
+  const mix = ranked(instructions)
+    .slice(0, 3)
+    .map(([category, amount]) => `${percent(amount / totalOf(instructions))} ${category}`);
+  return {
+    share: facts.extraWork,
+    title: 'work that the floor does not count',
+    text: `With no stall at all it would take ${count(busy)} cycles, ${times(fraction(busy, facts.report.bound.cycles))} the floor. Such work is ${facts.guide.overheads}. The instructions are ${mix.join(', ')}.`,
+  };
+}
+
+function idleUnits(facts: Facts): Finding {
+  const { unit } = facts.profile;
+  const all = facts.guide.units(facts);
+  return {
+    share: facts.idle,
+    title: `idle ${unit}s`,
+    text: `On average, kernels run on ${Number((all * (1 - facts.idle)).toFixed(1))} of the machine’s ${counted(all, unit)}.`,
+  };
+}
+
+function advise(facts: Facts): Advice[] {
+  const all = apply(facts.guide.advice, facts)
+    .filter(({ stake }) => stake >= LEAST_SHARE)
+    .sort((a, b) => b.stake - a.stake);
+  const machine = all.filter(({ kind }) => kind === 'machine');
+  // Near the floor, only what is at stake beyond any gap, such as the values themselves, is worth a change.
+  const program = all.filter(({ kind, stake }) => kind !== 'machine' && (!facts.isNearFloor || stake === 1));
+  const searches = facts.report.cycles > 0 && !facts.isNearFloor ? [tuning(facts)] : [];
+  return [...program.slice(0, MOST_FOR_PROGRAM), ...searches, ...machine].slice(0, MOST_ADVICE);
+}
+
+function tuning(facts: Facts): Advice {
+  const file = facts.compilation?.file.replace(/^.*[/\\]/, '') ?? '';
+  return {
+    stake: facts.gap,
+    kind: 'schedule',
+    // The line is for pasting into a shell, so a name that would need quoting stays out of it.
+    action: `\`pimc tune ${/^\w[\w.-]*$/.test(file) ? file : 'prog.pim'} -t ${facts.report.target} -o best.pim\``,
+    why: 'With the sizes and machine of this run, it searches schedules; `--schedule best.pim` then uses the best.',
+  };
+}
+
+function remarks(facts: Facts): string[] {
+  const { report, stages } = facts;
+  const { host, plainHbm, flopEfficiency } = report;
+  return [
+    stages.length > 1 &&
+      `The longest of ${count(stages.length)} stages is \`${stages[0].name}\`, at ${percent(facts.share(stages[0].cycles))}.`,
+    report.cycles > 0 &&
+      `The DRAM runs at ${percent(facts.bandwidth)} of its peak, with ${percent(report.dram.rowHitRate)} row hits.`,
+    flopEfficiency !== undefined && `Flops are at ${percent(flopEfficiency)} of the peak.`,
+    plainHbm && `The speed-up over plain HBM is ${times(plainHbm.speedUp)}.`,
+    `The host takes a further ${count(host.cycles)} cycles to place and collect the data${host.work.length > 0 ? ', and for its own work' : ''}.`,
+  ].filter((remark) => typeof remark === 'string');
+}
