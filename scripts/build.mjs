@@ -1,5 +1,5 @@
-// Builds dist/: the command (cli.js), a sweep's worker (worker.js), the API (index.js), the charts that both load
-// when they draw (charts.cjs), and the API's types. `--no-types` skips the slow last part.
+// Builds dist/: the command (cli.js), a sweep's worker (worker.js), the API (index.js), the parts that those load
+// on demand, and the API's types. `--no-types` skips the slow last part.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
@@ -45,29 +45,34 @@ schedule hbm_pim { }
 `,
 ];
 
-/** ECharts is as large as all the rest, so it has a file of its own, which only a run that draws has to read. */
-const CHARTS_APART = {
-  name: 'charts-apart',
+/**
+ * Parts that most runs never use have files of their own, since even unused text slows the start: ECharts is as large as
+ * all the rest. A part must share no state with the rest, which has its own copy of whatever both import.
+ */
+const PARTS = [
+  { file: 'charts.cjs', entry: 'src/report/charts/svg.ts', imported: /(^\.|\/charts)\/svg\.js$/ },
+  { file: 'pool.cjs', entry: 'workerpool', imported: /^workerpool$/ },
+];
+const PARTS_APART = {
+  name: 'parts-apart',
   setup(bundler) {
     // A CommonJS stand-in stays lazy, where an external import would be hoisted to the top of the bundle.
-    bundler.onResolve({ filter: /\/svg\.js$/ }, ({ resolveDir, path }) =>
-      join(resolveDir, path) === join(root, 'src/report/charts/svg.js') ? { path: 'charts', namespace: 'apart' } : null,
-    );
-    bundler.onLoad({ filter: /./, namespace: 'apart' }, () => ({
-      contents: "module.exports = require('./charts.cjs');",
+    for (const { file, imported } of PARTS)
+      bundler.onResolve({ filter: imported }, () => ({ path: file, namespace: 'part' }));
+    bundler.onLoad({ filter: /./, namespace: 'part' }, ({ path }) => ({
+      contents: `module.exports = require('./${path}');`,
     }));
-    bundler.onResolve({ filter: /^\.\/charts\.cjs$/ }, () => ({ external: true }));
+    bundler.onResolve({ filter: /./, namespace: 'part' }, () => ({ external: true }));
   },
 };
 
 await buildWasm();
 mkdirSync(dist, { recursive: true });
 const define = { PIMC_VERSION: JSON.stringify(version), PIMC_BUILD: JSON.stringify(`${version}+${hashSource()}`) };
-const production = { 'process.env.NODE_ENV': '"production"' };
-writeWhole(
-  'charts.cjs',
-  await bundle('src/report/charts/svg.ts', { format: 'cjs', minify: true, define: production, plugins: [] }),
-);
+for (const { file, entry } of PARTS) {
+  const production = { 'process.env.NODE_ENV': '"production"' };
+  writeWhole(file, await bundle(entry, { format: 'cjs', minify: true, define: production, plugins: [] }));
+}
 writeWhole('index.js', await bundle('src/index.ts', { define, banner: { js: REQUIRE } }));
 await buildCommand();
 if (!process.argv.includes('--no-types')) emitTypes();
@@ -92,7 +97,7 @@ async function bundle(entry, options = {}) {
     format: 'esm',
     mainFields: ['module', 'main'],
     external: ['sharp'],
-    plugins: [CHARTS_APART],
+    plugins: [PARTS_APART],
     logLevel: 'warning',
     ...options,
   });

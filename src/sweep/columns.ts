@@ -1,8 +1,13 @@
 /** A row's columns: `point`, the axes, the outcome from `status` on, and then what identifies the row. */
 import { groupBy } from '../support/collections.js';
-import type { Cell, SweepRow, SweepStatus } from './types.js';
+import type { Cell, Outcome, SweepRow, SweepStatus } from './types.js';
 
 export const RESULTS_VERSION = 1;
+
+/** Set by the build: the version, and a hash of the source. */
+declare const PIMC_BUILD: string | undefined;
+
+export const BUILD = typeof PIMC_BUILD === 'string' ? PIMC_BUILD : 'unbuilt';
 
 export const STATUSES: readonly SweepStatus[] = ['ok', 'refused', 'fault', 'wrong', 'crashed', 'bug'];
 
@@ -80,3 +85,15 @@ export function typedCell(value: string | number | boolean): string | number | b
   if (Object.is(number, -0)) return '-0';
   return Number.isFinite(number) ? number : String(value);
 }
+
+/** Enough for a few diagnostics, and well within a spreadsheet's cell. */
+const MAX_TEXT = 2000;
+
+export const cellOf = (text: string): string => oneLine(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
+
+export const failure = (status: SweepStatus, reason: string): Outcome => ({
+  status,
+  reason: cellOf(reason),
+  cycles: null,
+  pimc: BUILD,
+});

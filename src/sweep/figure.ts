@@ -48,7 +48,12 @@ export async function drawFigure({ xName, xs, yName, log, series }: Figure): Pro
       axisLabel: { rotate: isCrowded ? 30 : 0, interval: hasLines ? 'auto' : 0 },
       ...(isScaled ? { type: 'value', scale: true } : { type: 'category', data: xs.map(String) }),
     },
-    yAxis: { type: log ? 'log' : 'value', axisLabel: { formatter: tick } },
+    yAxis: {
+      type: log ? 'log' : 'value',
+      axisLine: { show: false },
+      axisTick: { show: false },
+      axisLabel: { formatter: tick },
+    },
     series: series.map(({ name, values }, at) => {
       const round = Math.floor(at / COLOURS.length);
       const color = COLOURS[at % COLOURS.length];

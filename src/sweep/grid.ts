@@ -1,5 +1,4 @@
 /** The points of a sweep, and the hashes by which a results file is known to be of them. */
-import { createHash } from 'node:crypto';
 import { checkArray } from '../api/bindings.js';
 import { SWITCHES } from '../api/target.js';
 import { isJsonObject } from '../isa/format-version.js';
@@ -8,9 +7,10 @@ import { remember } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { axesOf, type Choice, type Settings } from './axes.js';
 import { columnsFor, OUTCOME_COLUMNS, RESULTS_VERSION } from './columns.js';
+import { digest } from './digest.js';
 import type { Cell, GridOptions, Outcome, Shard, SweepProgram, SweepRow, Values } from './types.js';
 
-export const MAX_POINTS = 100_000;
+const MAX_POINTS = 100_000;
 
 export interface Point {
   /** From 1. */
@@ -73,9 +73,6 @@ export function rowOf(grid: Grid, point: Point, shard: Shard, outcome?: Outcome)
     key: point.key,
   } as Record<string, Cell> as SweepRow;
 }
-
-export const digest = (content: string | NodeJS.ArrayBufferView): string =>
-  createHash('sha256').update(content).digest('hex').slice(0, 16);
 
 /** Giving one of these is the same as giving nothing. */
 const DEFAULTS: Readonly<Record<string, unknown>> = {

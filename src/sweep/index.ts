@@ -1,3 +1,5 @@
+import { planGrid } from './grid.js';
+import { runGrid } from './run-grid.js';
 import type { SweepOptions, SweepProgram, SweepRow, Values } from './types.js';
 
 /**
@@ -5,6 +7,5 @@ import type { SweepOptions, SweepProgram, SweepRow, Values } from './types.js';
  * grid order. A point that fails is a row; only a mistake that would fail them all is thrown.
  */
 export async function sweep(programs: Values<string | SweepProgram>, options: SweepOptions = {}): Promise<SweepRow[]> {
-  const [{ planGrid }, { runGrid }] = await Promise.all([import('./grid.js'), import('./run-grid.js')]);
   return runGrid(planGrid(programs, options), options);
 }

@@ -3,14 +3,13 @@
  * claim beside the file, under a name of its own, and touches it while it lives. A writer holds the lock if it finds no
  * other claim after making its own. No name is used twice, so removing a dead claim can never remove a live one.
  */
-import { randomInt } from 'node:crypto';
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt } from '../io/files.js';
 import { refuse } from '../support/diagnostic.js';
-import { digest } from './grid.js';
+import { digest } from './digest.js';
 
 const BEAT_MS = 250;
 /** A claim that stays untouched for this long is dead, whatever its process seems to be. */
@@ -45,12 +44,12 @@ export async function lock(path: string, real: string, signal?: AbortSignal): Pr
       }
       attempt(`lock ${path}`, () => remove(join(folder, name)));
     }
-    const name = `${prefix}${host}-${process.pid}-${randomInt(2 ** 40)}.lock`;
+    const name = `${prefix}${host}-${process.pid}-${Math.random().toString(36).slice(2)}.lock`;
     const claim = join(folder, name);
     attempt(`write ${path}`, () => writeFileSync(claim, '', { flag: 'wx' }));
     if (claims().every((other) => other === name)) return hold(claim, path);
     remove(claim);
-    await sleep(randomInt(BEAT_MS));
+    await sleep(Math.random() * BEAT_MS);
   }
 }
 

@@ -6,25 +6,8 @@ import { cheapest } from '../support/collections.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
 import { isOutOfMemory } from '../support/out-of-memory.js';
 import type { Settings } from './axes.js';
-import { oneLine, REPORT_COLUMNS } from './columns.js';
-import type { Cell, Outcome, SweepStatus } from './types.js';
-
-/** Set by the build: the version, and a hash of the source. */
-declare const PIMC_BUILD: string | undefined;
-
-export const BUILD = typeof PIMC_BUILD === 'string' ? PIMC_BUILD : 'unbuilt';
-
-/** Enough for a few diagnostics, and well within a spreadsheet's cell. */
-const MAX_TEXT = 2000;
-
-const cellOf = (text: string): string => oneLine(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
-
-export const failure = (status: SweepStatus, reason: string): Outcome => ({
-  status,
-  reason: cellOf(reason),
-  cycles: null,
-  pimc: BUILD,
-});
+import { BUILD, cellOf, failure, REPORT_COLUMNS } from './columns.js';
+import type { Cell, Outcome } from './types.js';
 
 export async function runPoint({ source, ...options }: Settings): Promise<Outcome> {
   try {

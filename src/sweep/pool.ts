@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import { availableParallelism, totalmem } from 'node:os';
 import workerpool, { type Pool } from 'workerpool';
 import type { Settings } from './axes.js';
+import { failure } from './columns.js';
 import type { Point } from './grid.js';
-import { failure } from './outcome.js';
 import type { Outcome } from './types.js';
 import type { Reply } from './worker.js';
 

@@ -1,15 +1,15 @@
 /** Runs the points of a grid that its results file does not hold yet. */
 import { refuse } from '../support/diagnostic.js';
-import { inGridOrder } from './columns.js';
+import { BUILD, inGridOrder } from './columns.js';
 import { type Grid, type Point, rowOf } from './grid.js';
-import { BUILD } from './outcome.js';
-import { defaultWorkers, runPoints } from './pool.js';
 import { refuseIfDoomed } from './preflight.js';
-import { ResultsFile } from './results-file.js';
+import type { ResultsFile } from './results-file.js';
 import { checkShard, shardOf, WHOLE } from './shards.js';
 import type { Outcome, SweepOptions, SweepRow } from './types.js';
 
 export async function runGrid(grid: Grid, options: SweepOptions): Promise<SweepRow[]> {
+  const { defaultWorkers, runPoints } = await import('./pool.js');
+  const { ResultsFile } = await import('./results-file.js');
   const { shard = WHOLE, workers = defaultWorkers(), output, signal } = options;
   checkShard(shard);
   if (!Number.isInteger(workers) || workers < 1) refuse(`\`workers\` must be a whole number from 1, but is ${workers}`);
