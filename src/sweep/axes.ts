@@ -5,6 +5,7 @@ import { findTarget, TARGETS } from '../api/registry.js';
 import { SWITCHES, type Switch } from '../api/target.js';
 import type { RunOptions } from '../api/types.js';
 import { isJsonObject } from '../isa/format-version.js';
+import { ORDERINGS } from '../isa/hbm-pim/program.js';
 import { refuse } from '../support/diagnostic.js';
 import { didYouMean } from '../support/suggest.js';
 import { COMMON_AXES, columnsFor, oneLine, typedCell } from './columns.js';
@@ -29,6 +30,12 @@ export interface Axis {
 const PLAIN_AXES = [...(Object.keys(SWITCHES) as Switch[]), 'seed'] as const;
 /** Each with the prefix that its columns get where a name is taken. */
 const NAMED_AXES = { set: 'set', defines: 'const', params: 'param' } as const;
+const STATES = [true, false];
+const SWITCH_VALUES: Readonly<Record<string, readonly Cell[]>> = {
+  ...Object.fromEntries(Object.keys(SWITCHES).map((name) => [name, STATES])),
+  regalloc: ['min', 'max'],
+  ordering: ORDERINGS,
+};
 const UNSET: readonly Choice[] = [{ label: null, settings: {} }];
 
 const listOf = <Value>(values: Values<Value>): readonly Value[] => (Array.isArray(values) ? values : [values as Value]);
@@ -52,6 +59,8 @@ export function axesOf(programs: Values<string | SweepProgram>, options: GridOpt
     const seen = new Set<Cell>();
     for (const { label } of choices) {
       if (seen.has(label)) refuse(`the list for \`${name}\` has \`${label}\` twice`);
+      if (Object.hasOwn(SWITCH_VALUES, name) && !SWITCH_VALUES[name].includes(label))
+        refuse(`\`${name}\` is one of ${SWITCH_VALUES[name].join(', ')}, not \`${label}\``);
       seen.add(label);
     }
   }

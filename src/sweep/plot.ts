@@ -72,7 +72,10 @@ export function figureOf(rows: readonly SweepRow[], options: PlotOptions): Figur
   };
 
   const others = varied.filter((axis) => axis !== x);
-  const groups = [...groupBy(rows, (row) => place(row, others)).values()];
+  // The baseline's own lines would all lie on 1. Its bars stay, to compare the others with.
+  const isAcross = baseline.length > 0 && isNumeric(x) && baseline.every(([axis]) => axis !== x);
+  const drawn = rows.filter((row) => !(isAcross && baseline.every(([axis, value]) => row[axis] === value)));
+  const groups = [...groupBy(drawn, (row) => place(row, others)).values()];
   if (groups.length > MAX_SERIES) {
     refuse(`the plot would have ${groups.length} series, and takes at most ${MAX_SERIES}`, {
       help: 'put the longest axis along x with `-x`, or plot the results file with another tool',
@@ -86,6 +89,7 @@ export function figureOf(rows: readonly SweepRow[], options: PlotOptions): Figur
     xs: isNumeric(x) ? xs.map(Number) : xs.map(showCell),
     yName: baseline.length > 0 ? `${metric}, relative to ${baseline.map(setting).join(', ')}` : metric,
     log: options.log ?? false,
+    isRelative: baseline.length > 0,
     series: groups.map((group) => {
       const byX = new Map(group.map((row) => [row[x], row]));
       const name = others.map((axis) => setting([axis, group[0][axis]])).join(', ');

@@ -3,11 +3,14 @@ import { bind } from '../api/bindings.js';
 import { type LoadedProgram, loadProgram } from '../api/program.js';
 import { findTarget } from '../api/registry.js';
 import { remember } from '../support/collections.js';
-import { PimcError } from '../support/diagnostic.js';
+import { PimcError, refuse } from '../support/diagnostic.js';
 import type { Grid, Point } from './grid.js';
 
 /** One sound point is enough, and it is nearly always the first. The back ends are too slow to ask. */
 export function refuseIfDoomed({ points }: Grid): void {
+  const { maxSteps = 1 } = points[0].settings;
+  if (!Number.isSafeInteger(maxSteps) || maxSteps < 1)
+    refuse(`the limit on steps must be at least 1, but is ${maxSteps}`);
   const programs = new Map<string, LoadedProgram | PimcError>();
   const mistakeIn = ({ labels, settings }: Point): unknown => {
     const name = JSON.stringify([labels.program, labels.schedule, settings.target, settings.defines]);
