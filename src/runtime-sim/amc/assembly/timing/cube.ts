@@ -50,6 +50,7 @@ class VaultListener {
     private readonly logs: bool,
   ) {}
 
+  /** @inline */
   served(tag: i32, bank: i32, cycle: f64): void {
     if (this.logs) logAccess(changetype<Request>(tag).lane, this.vault, bank);
     this.answers.add(changetype<Request>(tag), cycle);

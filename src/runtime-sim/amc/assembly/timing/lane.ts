@@ -56,7 +56,7 @@ export class Lane {
   /** Sends every request that leaves before `end`. */
   advance(end: f64): void {
     const interpreter = this.interpreter;
-    while (this.follow(end)) {
+    while (this.logsStalls ? this.follow(end, true) : this.follow(end, false)) {
       if (!interpreter.hasHalted) {
         interpreter.run();
         continue;
@@ -69,15 +69,15 @@ export class Lane {
     }
   }
 
-  /** True if it reached the end of the trace. */
-  private follow(end: f64): bool {
+  /** True if it reached the end of the trace. A constant `logs` leaves the plain loop with no call in it. @inline */
+  private follow(end: f64, logs: bool): bool {
     const trace = this.interpreter.trace;
     let at = trace.next;
     for (; at < trace.end; at += EVENT_BYTES) {
       const cycle = load<f64>(at) + this.delay;
       const event = load<i32>(at, 8);
       const place = event & Event.PlaceMask;
-      if ((event & KIND_MASK) === Event.Bundle) {
+      if (logs && (event & KIND_MASK) === Event.Bundle) {
         this.bundle = place >> PLACE_SHIFT;
         if (isTraced(this.lane)) logBundle(this.bundle, load<i32>(at, 12), cycle);
         continue;
@@ -91,13 +91,14 @@ export class Lane {
       const ready = later(cycle, request.answered);
       this.delay += ready - cycle;
       addTo(isWait ? Total.LoadStalls : Total.QueueStalls, ready - cycle);
-      if (this.logsStalls && ready > cycle) {
+      if (logs && ready > cycle) {
         const cause = isWait ? Stall.load : Stall.queueFull;
         logStall(this.lane, this.bundle, event >> UNIT_SHIFT, cause, cycle, ready - cycle);
       }
       if (isWait) continue;
       this.cycle = later(ready, this.lastSent + 1);
       if (this.cycle >= end) break;
+      if (logs && request.isTraced) logRequest(changetype<usize>(request), event >> UNIT_SHIFT);
       this.send(request, event, load<u32>(at, 12));
     }
     trace.next = at;
@@ -115,7 +116,6 @@ export class Lane {
     if (isLoad) store<Request>(this.loads + (request.place >> 1), request);
     this.nextEntry = this.nextEntry + 1 === this.queue.length ? 0 : this.nextEntry + 1;
     this.lastSent = this.cycle;
-    if (request.isTraced) logRequest(changetype<usize>(request), event >> UNIT_SHIFT);
     this.cube.send(request, this.cycle);
   }
 }

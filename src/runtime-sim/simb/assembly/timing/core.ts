@@ -76,8 +76,12 @@ export class Core {
     return this.cycle;
   }
 
+  /** @inline */
   stallUntil(cycle: f64, cause: Stall): void {
-    if (cycle <= this.cycle) return;
+    if (cycle > this.cycle) this.stall(cycle, cause);
+  }
+
+  private stall(cycle: f64, cause: Stall): void {
     count(Total.Stalls + cause, (cycle - this.cycle) * this.weight);
     if (this.logsStalls)
       logStall(this.memory.vault, this.waitingPc(), cause, this.cycle, cycle - this.cycle, this.weight);
@@ -125,6 +129,7 @@ export class Core {
     this.stallUntil(queue.readAt[written], queue.readerIsBank[written] ? Stall.bankOperand : Stall.antiHazard);
   }
 
+  /** @inline */
   private awaitWriter(register: i32, cause: Stall): void {
     const retirement = this.queue.writtenAt[register];
     if (retirement > this.cycle)

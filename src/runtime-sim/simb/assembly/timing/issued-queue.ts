@@ -77,7 +77,13 @@ export class IssuedQueue {
     this.nextRetirement = next;
   }
 
+  /** Logging stays out of `hold`, which is quicker for calling nothing. @inline */
   add(record: usize, issue: f64, retirement: f64, isBank: bool): void {
+    this.hold(record, retirement, isBank);
+    if (this.isTraced) logInstruction(record, issue, retirement);
+  }
+
+  private hold(record: usize, retirement: f64, isBank: bool): void {
     const written = planned(record, Plan.Written);
     if (written !== NO_REGISTER) {
       this.writtenAt[written] = retirement;
@@ -92,7 +98,6 @@ export class IssuedQueue {
     }
     this.retirements[this.known++] = retirement;
     this.lastRetirement = later(this.lastRetirement, retirement);
-    if (this.isTraced) logInstruction(record, issue, retirement);
   }
 
   addPending(record: usize, issue: f64, transfer: Transfer | null): PendingAccess {
