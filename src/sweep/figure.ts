@@ -31,6 +31,11 @@ export async function drawFigure({ xName, xs, yName, log, isRelative, series }: 
   const legendWidth = hasLegend ? 55 + LETTER_WIDTH * Math.max(...series.map(({ name }) => name.length)) : 20;
   const plotWidth = hasLines ? 540 : Math.min(1400, Math.max(540, 60 + xs.length * (series.length + 2) * 12));
   const isCrowded = !hasLines && xs.some((x) => String(x).length * LETTER_WIDTH > (plotWidth - 60) / xs.length);
+  // On a logarithmic axis bars start from 1, which suits ratios, but would hang those of seconds or joules downwards.
+  const least = series
+    .flatMap(({ values }) => values)
+    .reduce<number>((low, value) => Math.min(low, value ?? low), Infinity);
+  const start = log && !isRelative && !hasLines ? { startValue: 10 ** Math.floor(Math.log10(least / 2)) } : {};
   const chart: Chart = {
     backgroundColor: '#ffffff',
     title: { text: yName, left: 12, top: 10, textStyle: { fontSize: 14, color: INK } },
@@ -53,6 +58,7 @@ export async function drawFigure({ xName, xs, yName, log, isRelative, series }: 
     yAxis: {
       type: log ? 'log' : 'value',
       scale: isRelative && hasLines,
+      ...start,
       axisLine: { show: false },
       axisTick: { show: false },
       axisLabel: { formatter: tick },
