@@ -56,7 +56,9 @@ export class Simplifier {
   op(op: Op, first: Expr, ...rest: (Expr | number)[]): Expr {
     const args = [first, ...rest.map((arg) => (typeof arg === 'number' ? this.int(arg, first.span) : arg))];
     const compares = op === 'eq' || op === 'ne' || op === 'lt' || op === 'le';
-    return this.node(operation(op, compares ? 'bool' : args[args.length - 1].type, args, first.span));
+    // A constant or a variable is shared, and has the place of its first use anywhere.
+    const { span } = args.find((arg) => arg.args.length > 0) ?? first;
+    return this.node(operation(op, compares ? 'bool' : args[args.length - 1].type, args, span));
   }
 
   constant(type: ScalarType, value: number, span: Span): Expr {

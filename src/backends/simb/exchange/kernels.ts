@@ -39,7 +39,7 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
   const planned = planJobs(exchange, transfers);
   const share = Math.floor(MOVES_IN_ALL_BLOCKS / sumOf(planned.map(({ jobs }) => jobs.length)));
   const blockMoves = Math.max(1, Math.min(MOST_BLOCK_MOVES, Math.max(FEWEST_BLOCK_MOVES, share), vsmBytes >> 12));
-  const setup = { axis: grid.axes[axis], absolute: isAbsolute(exchange), wiringOf, blockMoves };
+  const setup = { axis: grid.axes[axis], absolute: isAbsolute(exchange), wiringOf, blockMoves, span: exchange.to.span };
 
   const arriving = ({ route }: Move): number => wiringOf(route).vsmBytes;
   const bytesOf = ({ moves, repeats }: Job): number => {

@@ -6,6 +6,7 @@ import { VECTOR_BYTES, WORD_BYTES } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
 import { remember } from '../../../support/collections.js';
 import { evenStep, sumOf, upTo } from '../../../support/integers.js';
+import type { Span } from '../../../support/span.js';
 import { Builder, type Value } from '../code/builder.js';
 import type { Draft } from '../code/draft.js';
 import { Indexing } from '../code/indexing.js';
@@ -38,6 +39,8 @@ export interface MoverSetup {
   readonly wiringOf: (route: Route) => Wiring;
   /** How many moves an unrolled block may have. */
   readonly blockMoves: number;
+  /** Of the array that moves. */
+  readonly span: Span | undefined;
 }
 
 /** The addresses of one move at one point of its job: in the banks, and of its slots in the scratchpads. */
@@ -57,6 +60,7 @@ export class Mover {
     private readonly jobs: readonly Job[],
   ) {
     this.builder = new Builder(draft);
+    this.builder.span = setup.span;
     this.indexing = new Indexing(this.builder);
     this.memory = new Memory(this.builder, this.indexing);
     const posted = sumOf(jobs.map(({ moves, repeats }) => this.slotBytes(moves, 'pgsm') * pointsOf(repeats)));
