@@ -46,8 +46,8 @@ export function defaultCopies(
   const roots = rootsOf(nest);
   const stepsOf = (dim: RVar): number => Math.floor(dim.extent / (dim === vector ? length : 1));
   const spare = Math.max(1, Math.floor(productOf(dims.map(stepsOf)) / machine.lanes));
-  const only = (chosen: RVar, most: number): number[] =>
-    dims.map((dim) => (dim === chosen ? evenStep(stepsOf(dim), Math.max(1, Math.floor(Math.min(most, spare)))) : 1));
+  const only = (chosen: RVar, most: number, steps = stepsOf(chosen)): number[] =>
+    dims.map((dim) => (dim === chosen ? evenStep(steps, Math.max(1, Math.floor(Math.min(most, spare)))) : 1));
 
   const reductions = reductionsIn(roots);
   if (reductions.length > 0 || nest.serial.length > 0) {
@@ -69,9 +69,14 @@ export function defaultCopies(
     .flatMap((dim) => {
       const two = countsOf([nest.value, ...nextAlong([nest.value], dim, exprs)], vector);
       const most = Math.min(SLICES, 1 + Math.floor((MOST_UNROLLED.elementwise - one.size) / (two.size - one.size)));
-      const copies = only(dim, most);
+      // Copies that divide a lane's share of a long variable leave no lane idle.
+      const share = Math.ceil(dim.extent / machine.lanes);
+      const copies = only(dim, most, share >= most ? share : dim.extent);
       const count = productOf(copies);
       return { copies, cost: ((one.cost + (count - 1) * (two.cost - one.cost)) / count) * (1 + 0.03 * (count - 1)) };
     });
-  return cheapest([{ copies: dims.map(() => 1), cost: one.cost }, ...choices], ({ cost }) => cost).copies;
+  // A trip of few accesses leaves slices idle, and memory too while each row's pipeline fills.
+  const isRows = dims.some((dim) => dim !== vector && dim.extent > 1);
+  const unshared = only(vector, isRows ? SLICES / (callsIn(roots).length + 1) : 1);
+  return cheapest([{ copies: unshared, cost: one.cost }, ...choices], ({ cost }) => cost).copies;
 }

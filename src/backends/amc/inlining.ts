@@ -1,5 +1,6 @@
 /** Decides which Funcs are inlined. Where the schedule is silent, it compares the cycles of the two choices. */
-import type { Expr } from '../../ir/expr.js';
+
+import type { Expr, RVar } from '../../ir/expr.js';
 import { funcExprs, updateExprs, volumeOf } from '../../ir/pipeline.js';
 import { definitionsOf, pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { dimsOf, pointsIn } from '../../passes/dimensions.js';
@@ -7,11 +8,13 @@ import { type InliningPolicy, inlineBy, isView, mayVanish } from '../../passes/i
 import type { Simplifier } from '../../passes/simplify.js';
 import { sumOf } from '../../support/integers.js';
 import { nextAlong } from './copies.js';
-import { cyclesOf, instructionsIn } from './sizes.js';
+import { cyclesOf, instructionsIn, reads } from './sizes.js';
 
 /** Cycles: for a lane to load or store an element, and for all lanes to start and drain a kernel. */
 const ACCESS_COST = 0.8;
 const KERNEL_COST = 400;
+/** The same for an element that takes a request of its own. */
+const STRIDED_COST = 5;
 const MOST_CHOSEN_INSTRUCTIONS = 128;
 const MOST_SHARING_INSTRUCTIONS = 40;
 const MOST_INSTRUCTIONS = 20_000;
@@ -36,7 +39,10 @@ function estimateCycles(func: ScheduledFunc, lanes: number, exprs: Simplifier): 
   const cycles = definitionsOf(func).map((definition) => {
     const dims = pureDimensions(func, definition).map((dim) => dimsOf(func)[dim]);
     const roots = updateExprs(definition);
-    const perPoint = (some: readonly Expr[]): number => cyclesOf(some, () => ACCESS_COST);
+    const perPoint = (some: readonly Expr[]): number =>
+      cyclesOf(some, (read) =>
+        dims[0] && read.args.some((index) => resamples(index, dims[0])) ? STRIDED_COST : ACCESS_COST,
+      );
     const first = perPoint(roots);
     const isUnrolled = dims[1]?.extent > 1 && instructionsIn(roots) <= MOST_SHARING_INSTRUCTIONS;
     const further = isUnrolled ? perPoint([...roots, ...nextAlong(roots, dims[1], exprs)]) - first : first;
@@ -46,3 +52,10 @@ function estimateCycles(func: ScheduledFunc, lanes: number, exprs: Simplifier): 
   });
   return sumOf(cycles);
 }
+
+const SCALINGS = ['mul', 'div', 'shl', 'shr'];
+
+const resamples = (index: Expr, dim: RVar): boolean =>
+  index.kind !== 'call' &&
+  reads(index, dim) &&
+  ((index.kind === 'op' && SCALINGS.includes(index.op)) || index.args.some((arg) => resamples(arg, dim)));

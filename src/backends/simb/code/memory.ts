@@ -52,8 +52,8 @@ interface Cell {
   unread?: Instr;
 }
 
-/** Loads, for each register, after which a value is loaded again. */
-const PATIENCE = 3;
+/** Loads, for each register, after which a value is loaded again. With more, one strip holds registers for the next. */
+const PATIENCE = 1.5;
 const NO_OPTIONS: LoadOptions = {};
 const LOADS = { bank: 'ld_rf', pgsm: 'rd_pgsm', vsm: 'rd_vsm' } as const;
 const STORES = { bank: 'st_rf', pgsm: 'wr_pgsm', vsm: 'wr_vsm' } as const;

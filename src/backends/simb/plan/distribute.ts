@@ -40,6 +40,7 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
     const replicated = isTable(family, graph);
     const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
     const halos = measureHalos(family, graph.edges);
+    const isStencil = [...halos.values()].flat().some((halo) => halo > 0);
 
     const inside = graph.edges.filter(({ consumer, producer }) => family.has(consumer) && family.has(producer));
     const tilingOf = (node: ArrayNode, grid: Grid): Tiling => tilingOn(grid, family.get(node) as Placement);
@@ -51,7 +52,7 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
       sumOf(
         [...family].map(([node, placement]) => {
           const padding = graph.padding.get(node.name) ?? [];
-          return estimateCycles(node, tilingOn(grid, placement), halos.get(node) ?? [], padding);
+          return estimateCycles(node, tilingOn(grid, placement), halos.get(node) ?? [], padding, isStencil);
         }),
       );
     const grid = replicated ? candidates[0] : cheapest(candidates, cyclesOn);

@@ -5,6 +5,7 @@ import { pureDimensions, variableRanges } from '../../../ir/scheduled.js';
 import { callsIn, visit } from '../../../ir/traverse.js';
 import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
+import { pointsIn } from '../../../passes/dimensions.js';
 import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/footprint.js';
 import { readsData, type Simplifier } from '../../../passes/simplify.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
@@ -56,6 +57,9 @@ export interface FlowGraph {
 
 /** Partial results in more lanes than fit this many vectors would cost more to combine than they save. */
 const MOST_PARTIAL_VECTORS = 2 ** 24;
+
+/** A point of a histogram costs about what a bin does at a level of the tree, so few points want few private copies. */
+const TILES_A_POINT_A_BIN = 2;
 
 const LONGEST_PERIOD = 16;
 
@@ -144,18 +148,21 @@ function computed(func: DeviceFunc): ArrayNode {
   const wishes = func.stages.map(wishesOf).find(({ span }) => span);
   const parallel = new Map([...(wishes?.parallel ?? [])].map(([name, tile]) => [names.indexOf(name), tile]));
 
+  let work = 2;
+  visit(funcExprs(func), (expr) => {
+    if (readsData(expr)) work++;
+  });
+
   const scattered = volumeOf(func.region.filter((_, dim) => !free.includes(dim)));
-  const tilesEach = Math.floor((MOST_PARTIAL_VECTORS / scattered) ** (1 / spread.length));
+  const mostTiles =
+    Math.min(MOST_PARTIAL_VECTORS, scattered > 1 ? TILES_A_POINT_A_BIN * pointsIn(spread) : Infinity) / scattered;
+  const tilesEach = Math.floor(mostTiles ** (1 / spread.length));
   if (spread.length > 0 && !wishes && tilesEach ** spread.length < 4096) {
     spread.forEach((rvar, i) => {
       parallel.set(func.vars.length + i, Math.ceil(rvar.extent / Math.max(1, tilesEach)));
     });
   }
 
-  let work = 2;
-  visit(funcExprs(func), (expr) => {
-    if (readsData(expr)) work++;
-  });
   const serial = func.updates.flatMap((update) => update.domain.vars).filter((rvar) => !spread.includes(rvar));
   work *= Math.max(1, ...serial.map((rvar) => rvar.extent));
   const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);

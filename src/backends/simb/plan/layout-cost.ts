@@ -14,12 +14,16 @@ const MERGING = 11;
 const THROUGH_THE_VSM = 2;
 const THROUGH_THE_MESH = 1;
 
-/** `halo` is by grid axis, and `padding` by dimension. */
+/** A stencil keeps about this many registers for each column, and is this much slower when cut into strips. */
+const STRIPS = { registersAColumn: 5, slowdown: 1.1 };
+
+/** `halo` is by grid axis, and `padding` by dimension. `isStencil` if any array of its family has a halo. */
 export function estimateCycles(
   node: ArrayNode,
   { grid, axes }: Tiling,
   halo: readonly number[],
   padding: readonly number[],
+  isStencil: boolean,
 ): number {
   const { machine } = grid;
   const { tRAS, tRP, rowBytes } = machine.dram;
@@ -59,7 +63,9 @@ export function estimateCycles(
   // Of grids that are otherwise alike, the one that matches the mesh has the shortest paths.
   const { vaults, cubes } = grid.axes[0].counts;
   const offMesh = Number(vaults !== meshColumns(machine.vaults)) + Number(cubes !== meshColumns(machine.cubes));
-  return (node.work + 1) * productOf(slots) * local + combining + sumOf(exchanges) * (1 + 0.1 * offMesh);
+  const hasStrips = isStencil && slots[0] * STRIPS.registersAColumn > machine.dataRegisters;
+  const computing = (node.work + 1) * productOf(slots) * local * (hasStrips ? STRIPS.slowdown : 1);
+  return computing + combining + sumOf(exchanges) * (1 + 0.1 * offMesh);
 }
 
 /** To give every position along an axis all that the array has along it. Each vault requests it for itself. */
