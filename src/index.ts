@@ -15,3 +15,5 @@ export type { ScalarType } from './support/scalar-type.js';
 export type { Span } from './support/span.js';
 export { sweep } from './sweep/index.js';
 export type { Shard, SweepOptions, SweepProgram, SweepRow, SweepStatus } from './sweep/types.js';
+export { tune } from './tune/tune.js';
+export type * from './tune/types.js';

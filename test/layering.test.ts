@@ -18,9 +18,10 @@ const MAY_IMPORT: Record<string, readonly string[]> = {
   io: ['isa'],
   report: ['reference', 'runtime-sim'],
   api: BELOW_API,
+  tune: ['api', 'ir', 'passes', 'backends', 'reference', 'io', 'report'],
   sweep: ['api', 'io', 'isa', 'report'],
-  'index.ts': ['sweep', 'api', 'io', 'reference', 'report', 'runtime-sim'],
-  cli: ['sweep', 'api', 'io', 'isa', 'report'],
+  'index.ts': ['tune', 'sweep', 'api', 'io', 'reference', 'report', 'runtime-sim'],
+  cli: ['tune', 'sweep', 'api', 'io', 'isa', 'report'],
 };
 
 /** Only these touch the machine that pimc runs on. */

@@ -5,6 +5,7 @@ import { refuse } from '../support/diagnostic.js';
 import { givenParams } from './bindings.js';
 import { type LoadedProgram, loadProgram } from './program.js';
 import { findTarget, switchWarnings } from './registry.js';
+import type { Compiled, CompileRequest } from './target.js';
 import type { Build, CompileOptions } from './types.js';
 
 /** Touches no files. Of `inputs` only the shapes count, and `params` become the build's defaults. */
@@ -20,15 +21,20 @@ export async function compile(source: string, options: CompileOptions = {}): Pro
     ...param,
     default: given.get(param.name) ?? param.default,
   }));
-  return compileProgram({ ...program, pipeline: { ...program.pipeline, params } }, options);
+  const { files, warnings } = await compileProgram({ ...program, pipeline: { ...program.pipeline, params } }, options);
+  return { files, warnings };
 }
 
-export async function compileProgram(program: LoadedProgram, options: CompileOptions): Promise<Required<Build>> {
+export async function compileProgram(
+  program: LoadedProgram,
+  options: CompileRequest,
+): Promise<Required<Build> & Pick<Compiled, 'estimate'>> {
   const target = findTarget(program.target);
   options.onPass?.('front end', () => printPipeline(program.pipeline, program.regions));
-  const { manifest, files, warnings } = await target.compile(program, options);
+  const { manifest, files, warnings, estimate } = await target.compile(program, options);
   return {
     files: lazyFiles([[MANIFEST, () => printManifest(manifest, [...files.keys()])], ...files]),
     warnings: [...program.warnings, ...switchWarnings(target, options), ...warnings],
+    estimate,
   };
 }

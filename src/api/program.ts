@@ -3,6 +3,7 @@ import { readProgram } from '../frontend/index.js';
 import { inputsFeedingFloatSums } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import { verifyPipeline } from '../ir/verify.js';
+import type { WrittenStatement } from '../ir/written.js';
 import { inferRegions } from '../passes/bounds.js';
 import { type Diagnostic, refuse } from '../support/diagnostic.js';
 import { checkArray, type Interface } from './bindings.js';
@@ -13,6 +14,8 @@ export const DEFAULT_FILE = 'program.pim';
 
 export interface LoadedProgram extends Program {
   readonly target: string;
+  /** Those that `schedule` was made from. */
+  readonly statements: readonly WrittenStatement[];
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -24,7 +27,7 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
   const inputShapes = Object.fromEntries(
     Object.entries(inputs).map(([name, array]) => [name, checkArray(name, array).shape]),
   );
-  const { pipeline, schedule, target, warnings } = readProgram(source, {
+  const { pipeline, schedule, statements, target, warnings } = readProgram(source, {
     file,
     defines,
     inputShapes,
@@ -34,7 +37,7 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
   if (options.verify) verifyPipeline(pipeline);
   const sources = new Map([[file, source]]);
   if (given && given.file !== file) sources.set(given.file, given.text);
-  return { pipeline, schedule, regions: inferRegions(pipeline), sources, target, warnings };
+  return { pipeline, schedule, statements, regions: inferRegions(pipeline), sources, target, warnings };
 }
 
 export function interfaceOf(pipeline: Pipeline): Interface {

@@ -1,5 +1,7 @@
 /** What the API needs of a target. */
 
+import type { Estimate } from '../backends/estimate.js';
+import type { SearchSpace } from '../backends/search-space.js';
 import type { FileContent } from '../io/files.js';
 import type { Pipeline, Regions } from '../ir/pipeline.js';
 import type { Schedule } from '../ir/schedule.js';
@@ -19,11 +21,17 @@ export interface Program {
   readonly sources: ReadonlyMap<string, string>;
 }
 
+export interface CompileRequest extends CompileOptions {
+  /** A refusal takes no time to look for a fix. */
+  readonly terse?: boolean;
+}
+
 export interface Compiled {
   readonly manifest: object;
   /** The other files, each made only if someone reads it. */
   readonly files: ReadonlyMap<string, () => FileContent>;
   readonly warnings: readonly Diagnostic[];
+  estimate(): Estimate;
 }
 
 /** A build that has been opened. */
@@ -54,7 +62,8 @@ export interface Target {
   readonly presets: readonly Preset[];
   readonly switches: readonly Switch[];
   listMachine(options: MachineOptions): ParameterListing[];
-  compile(program: Program, options: CompileOptions): Promise<Compiled>;
+  compile(program: Program, options: CompileRequest): Promise<Compiled>;
+  searchSpace(options: MachineOptions): Promise<SearchSpace>;
   /** `readText` gives the build's other files. */
   open(manifest: unknown, readText: (file: string) => string, options: MachineOptions): Executable;
 }

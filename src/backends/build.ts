@@ -4,12 +4,15 @@ import type { Pipeline } from '../ir/pipeline.js';
 import type { ArraySignature } from '../isa/arrays.js';
 import type { HostProgram } from '../isa/host/program.js';
 import type { Diagnostic } from '../support/diagnostic.js';
+import type { Estimate } from './estimate.js';
 
 export interface Compiled<Manifest, Kernel> {
   readonly manifest: Manifest;
   readonly kernels: Map<string, Kernel>;
   readonly hostPrograms: Map<string, HostProgram>;
   readonly warnings: Diagnostic[];
+  /** The cost model's guess at the build's time. */
+  estimate(): Estimate;
 }
 
 /** A manifest's `inputs` and `outputs`, from the pipeline as the user wrote it. */

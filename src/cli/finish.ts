@@ -1,16 +1,16 @@
 /** The end that `run` and `sim` share: check the output paths, do the long part, write and print. */
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+
 import { matchNames } from '../api/bindings.js';
 import type { Job } from '../api/job.js';
 import type { ProfilingOptions } from '../api/types.js';
 import { checkArrayPath, encodeArray } from '../io/arrays.js';
-import { checkWritable, type FileContent, writeFiles } from '../io/files.js';
+import { type FileContent, writeFiles } from '../io/files.js';
 import { printReportJson, type ReferenceReport, type Report } from '../report/report.js';
 import { describeMismatch, printReport } from '../report/text.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
 import type { Flags } from './flags.js';
+import { checkDistinct, checkUnread } from './output-paths.js';
 import type { Progress } from './progress.js';
 import { uninterrupted } from './signals.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
@@ -66,24 +66,4 @@ export async function finish(
   if (files.length > 0) uninterrupted(() => writeFiles(files));
   terminal.stdout.write(`${flags.json ? printReportJson(report) : printReport(report, outputs)}\n`);
   return mismatch ? EXIT.failed : EXIT.ok;
-}
-
-/** Where a write would land, past the links among its folders too. */
-function landingPlace(path: string): string {
-  const real = checkWritable(path);
-  return join(realpathSync(dirname(real)), basename(real));
-}
-
-function checkDistinct(paths: readonly string[]): void {
-  const places = paths.map(landingPlace);
-  const twice = places.findIndex((place, at) => places.indexOf(place) < at);
-  if (twice >= 0) refuse(`two outputs would be written to ${paths[twice]}`);
-}
-
-function checkUnread(paths: readonly string[], read: readonly (string | undefined)[]): void {
-  for (const path of paths) {
-    const place = landingPlace(path);
-    const lost = read.find((file) => file !== undefined && existsSync(file) && realpathSync(file) === place);
-    if (lost) refuse(`writing ${path} would overwrite ${lost}, which this run reads`, { help: 'choose another name' });
-  }
 }

@@ -46,7 +46,7 @@ function namedFile(text: string): Named {
   return path ? [name, path] : invalid('It must name a file.');
 }
 
-const integer = (text: string): number =>
+export const integer = (text: string): number =>
   /^([+-]?\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : invalid('The value must be a whole number.');
 
 function definition(text: string): Named<number> {
@@ -54,7 +54,7 @@ function definition(text: string): Named<number> {
   return [name, integer(value)];
 }
 
-const filePath = (text: string): string => text || invalid('It must name a file.');
+export const filePath = (text: string): string => text || invalid('It must name a file.');
 
 const unitNumber = (text: string): number =>
   /^\d+$/.test(text) ? Number(text) : invalid('The value must be a whole number, from 0.');
@@ -92,15 +92,18 @@ export const compilerFlags = (): Option[] => [
   new Option('--verify', "run the compiler's checkers between its passes"),
 ];
 
+export const maxStepsFlag = (): Option =>
+  new Option(
+    '--max-steps <n>',
+    'instructions between barriers that make a runaway (default: 200 million); on HBM-PIM, commands in a kernel (4 million); on AMC, bundles of a lane (400 million / lanes)',
+  ).argParser(integer);
+
 export const executionFlags = (): Option[] => [
   repeated('-o, --output <[name=]file>', 'write an Output to a .npy, .csv or image file', namedFile),
   new Option('--seed <n>', "for the random data of unbound inputs, and HBM-PIM's reordering (default: 0)").argParser(
     integer,
   ),
-  new Option(
-    '--max-steps <n>',
-    'instructions between barriers that make a runaway (default: 200 million); on HBM-PIM, commands in a kernel (4 million); on AMC, bundles of a lane (400 million / lanes)',
-  ).argParser(integer),
+  maxStepsFlag(),
   new Option('--json', 'print the report as JSON'),
 ];
 

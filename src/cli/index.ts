@@ -9,6 +9,7 @@ import { runCommand } from './commands/run.js';
 import { simCommand } from './commands/sim.js';
 import { sweepCommand } from './commands/sweep.js';
 import { targetsCommand } from './commands/targets.js';
+import { tuneCommand } from './commands/tune.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
 
 /** Set by the build, from package.json. */
@@ -18,6 +19,7 @@ const COMMANDS: readonly Command<object, readonly unknown[]>[] = [
   compileCommand,
   runCommand,
   simCommand,
+  tuneCommand,
   sweepCommand,
   mergeCommand,
   targetsCommand,

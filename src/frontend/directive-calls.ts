@@ -1,6 +1,7 @@
 /** Reads `f.split(…).vectorize(…)`: checks each directive's arguments, and binds them to its function. */
 import * as directives from '../ir/directives.js';
 import type { Schedule } from '../ir/schedule.js';
+import type { WrittenDirective } from '../ir/written.js';
 import { refuse } from '../support/diagnostic.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
@@ -18,7 +19,7 @@ type Action =
   | { readonly kind: 'root' | 'inline' | 'host' }
   | { readonly kind: 'at'; readonly consumer: Name; readonly loop: Name };
 
-export type Directive = Action & Name & { readonly onlyFor?: string };
+export type Directive = Action & Name & WrittenDirective & { readonly onlyFor?: string };
 
 export interface Chain {
   readonly func: Name;
@@ -72,6 +73,9 @@ const marking = (kind: 'unrolled' | 'vector' | 'parallel'): Syntax => ({
 });
 
 const placing = (kind: 'root' | 'inline' | 'host'): Syntax => ({ forms: [''], read: () => ({ kind }) });
+
+/** In a form, these stand for numbers, `g` for a Func, and the rest for loops. */
+const NUMBERS = ['factor', 'w', 'h', 'n'];
 
 const TILE_FORMS = ['x, y, xi, yi, w, h', 'x, y, xo, yo, xi, yi, w, h'];
 
@@ -185,11 +189,18 @@ function readDirective({ name, args, span }: MethodCall, evaluator: Evaluator): 
   }
   const fits = (form: string): boolean =>
     form.endsWith('…') ? args.length > 0 : args.length === (form ? form.split(',').length : 0);
-  if (!syntax.forms.some(fits)) {
+  const form = syntax.forms.find(fits);
+  if (form === undefined) {
     refuse(`\`${name}\` cannot take ${plural(args.length, 'argument')}`, {
       span,
       help: `write ${syntax.forms.map((form) => `\`${name}(${form})\``).join(' or ')}`,
     });
   }
-  return { ...syntax.read(args, evaluator), name, span, onlyFor: syntax.onlyFor };
+  const action = syntax.read(args, evaluator);
+  const written = args.map((arg, at) => {
+    const role = form.split(', ')[at];
+    if (NUMBERS.includes(role)) return evaluator.integer(arg, 'a factor');
+    return (role === 'g' ? evaluator.arrayName(arg) : loopName(arg)).name;
+  });
+  return { ...action, name, args: written, span, onlyFor: syntax.onlyFor };
 }

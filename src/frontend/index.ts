@@ -1,12 +1,13 @@
 /** From the text of a `.pim` program to its pipeline and schedule. */
 import type { Pipeline } from '../ir/pipeline.js';
 import type { Schedule } from '../ir/schedule.js';
+import type { WrittenStatement } from '../ir/written.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
 import { assemblePipeline } from './assemble.js';
 import { parse } from './parser.js';
 import { giveUp, Problems } from './problems.js';
 import { Program } from './program.js';
-import { buildSchedule } from './scheduling.js';
+import { buildSchedule, chainsFor } from './scheduling.js';
 import { Shapes } from './shapes.js';
 import { Interpreter } from './statements.js';
 import { flatten } from './syntax.js';
@@ -26,6 +27,8 @@ export interface ReadOptions {
 export interface ReadResult {
   pipeline: Pipeline;
   schedule: Schedule;
+  /** Those for the target. */
+  statements: WrittenStatement[];
   /** The one asked for, else that of the first schedule block, else `simb`. */
   target: string;
   warnings: Diagnostic[];
@@ -63,5 +66,9 @@ function read(source: string, options: ReadOptions, problems: Problems): ReadRes
   const target = asked ?? interpreter.blocks[0] ?? DEFAULT_TARGET;
   const schedule = buildSchedule(program, pipeline, interpreter.chains, target);
   if (problems.hasErrors) giveUp();
-  return { pipeline, schedule, target, warnings: problems.warnings };
+  const written = chainsFor(interpreter.chains, target).map(({ func, directives }) => ({
+    func: func.name,
+    directives: directives.map(({ name, args }) => ({ name, args })),
+  }));
+  return { pipeline, schedule, statements: written, target, warnings: problems.warnings };
 }

@@ -11,6 +11,9 @@ import { REFERENCE } from './targets.js';
 
 type Placing = { readonly site: Site; readonly directive: Exclude<Directive, { kind: 'loops' | 'update' }> };
 
+export const chainsFor = (chains: readonly Chain[], target: string): Chain[] =>
+  chains.filter((chain) => (chain.target ?? target) === target);
+
 /** The schedule for `target`. The blocks of other targets are checked too, so that a mistake never lies in wait. */
 export function buildSchedule(
   program: Program,
@@ -21,7 +24,7 @@ export function buildSchedule(
   if (chains.length === 0) return [];
   const consumers = new Consumers(pipeline);
   const scheduleFor = (wanted: string): Schedule =>
-    new Scheduler(program, consumers, target).build(chains.filter((chain) => (chain.target ?? wanted) === wanted));
+    new Scheduler(program, consumers, target).build(chainsFor(chains, wanted));
   for (const other of new Set(chains.map((chain) => chain.target))) if (other && other !== target) scheduleFor(other);
   return scheduleFor(target);
 }

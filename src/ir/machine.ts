@@ -48,6 +48,7 @@ export interface Block<Op> {
 export interface MachineLoop {
   readonly first: number;
   readonly last: number;
+  readonly trips: number;
 }
 
 export interface MachineCode<Op> {

@@ -2,7 +2,7 @@
 
 import { elementAt } from '../support/elements.js';
 import { invariant, present } from '../support/invariant.js';
-import type { NdArray } from '../support/nd-array.js';
+import { type NdArray, sameBytes } from '../support/nd-array.js';
 import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem } from './evaluate.js';
 import { findFreedom } from './freedom.js';
 
@@ -70,11 +70,7 @@ function compare({ name, expected, actual }: Pair, bounds?: OutputBounds): Verdi
   let first: Omit<Mismatch, 'count'> | undefined;
   let [maxAbsError, count, unbounded] = [0, 0, 0];
   const differsFrom = (start: number): number => nextDifference(expected.data, actual.data, start);
-  for (
-    let index = bytesIn(expected).equals(bytesIn(actual)) ? -1 : differsFrom(0);
-    index >= 0;
-    index = differsFrom(index + 1)
-  ) {
+  for (let index = sameBytes(expected, actual) ? -1 : differsFrom(0); index >= 0; index = differsFrom(index + 1)) {
     const want = elementAt(dtype, expected.data, index);
     const got = elementAt(dtype, actual.data, index);
     if (want === got || (Number.isNaN(want) && Number.isNaN(got))) continue;
@@ -103,8 +99,6 @@ function compare({ name, expected, actual }: Pair, bounds?: OutputBounds): Verdi
     ? { status: 'inconclusive', maxAbsError, reason: `\`${name}\` ${doubt}` }
     : { status: 'within-bound', maxAbsError };
 }
-
-const bytesIn = ({ data }: NdArray): Buffer => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
 
 function nextDifference(a: NdArray['data'], b: NdArray['data'], start: number): number {
   for (let index = start; index < a.length; index++) if (a[index] !== b[index]) return index;

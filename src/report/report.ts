@@ -32,7 +32,7 @@ export interface ReferenceReport extends Common {
 }
 
 /** JSON has no NaN or infinity, and `null` would pass for "no error", so they are written as strings. */
-export const printReportJson = (report: Report | ReferenceReport): string =>
+export const printReportJson = (report: object): string =>
   JSON.stringify(
     report,
     (_, value) => (typeof value === 'number' && !Number.isFinite(value) ? String(value) : value),

@@ -30,3 +30,7 @@ export const elementCount = (shape: readonly number[]): number => shape.reduce((
 export function allocateArray(dtype: ScalarType, shape: readonly number[]): NdArray {
   return { dtype, shape, data: new STORAGE[dtype](elementCount(shape)) };
 }
+
+const bytesIn = ({ data }: NdArray): Buffer => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+
+export const sameBytes = (a: NdArray, b: NdArray): boolean => bytesIn(a).equals(bytesIn(b));

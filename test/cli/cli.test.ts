@@ -1,17 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { simb } from '../../src/api/targets/simb.js';
-import { runCli } from '../../src/cli/index.js';
+import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
 
 const SMALL = ['--set', 'cubes=1', '--set', 'vaults=1'];
-
-async function pimc(...args: string[]) {
-  const printed = { stdout: '', stderr: '' };
-  const stream = (name: keyof typeof printed) => ({ write: (text: string) => (printed[name] += text) });
-  const status = await runCli(args, { stdout: stream('stdout'), stderr: stream('stderr') });
-  return { status, ...printed };
-}
 
 function workspace() {
   const path = scratchFolder();

@@ -26,7 +26,7 @@ const steps = fc.array(step, { maxLength: 40, size: 'max' });
 
 /** Three blocks, of which the second is a loop. */
 function codeOf(blocks: [string, number, number, number][][]): MachineCode<Op> {
-  const code: MachineCode<Op> = { blocks: [], loops: [{ first: 1, last: 1 }], fileOf: [] };
+  const code: MachineCode<Op> = { blocks: [], loops: [{ first: 1, last: 1, trips: 2 }], fileOf: [] };
   for (const block of blocks) {
     const instrs = [instr('constant', newRegister(code, 0), [], { repeatable: true })];
     const constants = code.blocks.map((earlier) => earlier.instrs[0].def).concat(instrs[0].def);
@@ -92,7 +92,7 @@ describe('the checker catches', () => {
         ],
       },
     ],
-    loops: [{ first: 1, last: 1 }],
+    loops: [{ first: 1, last: 1, trips: 2 }],
     fileOf: [0, 0, 0, 0],
   });
 

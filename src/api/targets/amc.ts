@@ -21,6 +21,8 @@ export const amc: Target = {
     return { ...compiled, files: buildFiles(compiled, program, printKernel, encodeKernel) };
   },
 
+  searchSpace: async () => (await import('../../backends/amc/search-space.js')).AMC_SEARCH_SPACE,
+
   open(json, readText, options) {
     const { manifest, warnings } = openManifest(json, options, {
       parse: parseAmcManifest,

@@ -24,6 +24,11 @@ export const hbmPim: Target = {
     return { ...compiled, files: buildFiles(compiled, program, printKernel, encodeKernel) };
   },
 
+  async searchSpace({ machine, set }) {
+    const { hbmPimSearchSpace } = await import('../../backends/hbm-pim/search-space.js');
+    return hbmPimSearchSpace(resolveHbmPimMachine(machine, set).machine);
+  },
+
   open(json, readText, options) {
     const { manifest, warnings } = openManifest(json, options, {
       parse: parseHbmPimManifest,

@@ -16,12 +16,20 @@ export const simb: Target = {
 
   listMachine: ({ machine, set }) => listParameters(SIMB_PARAMETERS, resolveSimbMachine(machine, set).machine),
 
-  async compile(program, { machine, set, regalloc = 'max', reorder = true, memoryOrder = true, verify, onPass }) {
+  async compile(
+    program,
+    { machine, set, regalloc = 'max', reorder = true, memoryOrder = true, verify, onPass, terse },
+  ) {
     if (regalloc !== 'min' && regalloc !== 'max') refuse(`\`regalloc\` is \`min\` or \`max\`, not \`${regalloc}\``);
     const { compileSimb } = await import('../../backends/simb/index.js');
-    const options = { regalloc, reorder, memoryOrder, verify, onPass };
+    const options = { regalloc, reorder, memoryOrder, verify, onPass, terse };
     const compiled = compileSimb(program, resolveSimbMachine(machine, set), options);
     return { ...compiled, files: buildFiles(compiled, program, printKernel, encodeKernel) };
+  },
+
+  async searchSpace({ machine, set }) {
+    const { simbSearchSpace } = await import('../../backends/simb/search-space.js');
+    return simbSearchSpace(resolveSimbMachine(machine, set).machine);
   },
 
   open(json, readText, options) {

@@ -12,6 +12,7 @@ import type { CheckedProgram } from '../checked-program.js';
 import { Arrays } from './arrays.js';
 import { type AmcOptions, Builder } from './builder.js';
 import { idleDirectives } from './directives.js';
+import { estimateBuild } from './estimate.js';
 import { lower } from './lower.js';
 
 export type AmcBuild = Compiled<AmcManifest, Kernel>;
@@ -45,7 +46,8 @@ export function compileAmc(
     bound: lowerBound(program, machine, exprs),
   };
   const warnings = [...idleDirectives(program.pipeline.funcs, program.schedule), ...builder.warnings];
-  return { manifest, kernels: builder.kernels, hostPrograms: builder.hostPrograms, warnings };
+  const { kernels, hostPrograms } = builder;
+  return { manifest, kernels, hostPrograms, warnings, estimate: () => estimateBuild(manifest, kernels) };
 }
 
 function lowerBound(

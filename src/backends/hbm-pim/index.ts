@@ -6,11 +6,13 @@ import { Simplifier } from '../../passes/simplify.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
+import { estimateByStage, withRefresh } from '../estimate.js';
 import { idleTiling, onePerPlace } from '../idle-directives.js';
 import { toUnitArithmetic } from './arithmetic.js';
 import { lowerBound, streamedBy } from './bound.js';
 import { Builder } from './builder.js';
 import { fuseStages } from './fuse.js';
+import { cyclesOf } from './plan.js';
 import { printStages, printTiling } from './print.js';
 import { cutIntoStages, type Stage } from './stages.js';
 
@@ -58,7 +60,12 @@ export function compileHbmPim(
     streamed: streamedBy(builder.plans),
     bound: lowerBound(builder.plans, machine),
   };
-  return { manifest, kernels: builder.kernels, hostPrograms: builder.hostPrograms, warnings: idleDirectives(pipeline) };
+  const { plans, kernels, hostPrograms } = builder;
+  const estimate = () =>
+    estimateByStage(
+      plans.map((plan) => [plan.stage.name, withRefresh(cyclesOf(plan, { machine, ordering }), machine.dram)]),
+    );
+  return { manifest, kernels, hostPrograms, warnings: idleDirectives(pipeline), estimate };
 }
 
 const idleDirectives = ({ funcs }: ScheduledPipeline): Diagnostic[] =>

@@ -125,10 +125,14 @@ function freedomOf(
 /** What each doubling of the host's work may cost in device time. */
 const PRICE = { ofPartials: 0.005, ofCopies: 0.03 };
 
-function costOf({ generated, tiling, reads }: Plan, { machine, ordering }: Target): number {
+export const cyclesOf = ({ generated }: Plan, { machine, ordering }: Target): number =>
+  estimateCycles(generated.works, machine, ordering === 'fence' ? machine.pipe.latency : 0);
+
+function costOf(plan: Plan, target: Target): number {
+  const { tiling, reads } = plan;
   const all = [...reads.values()];
   const placed = sumOf(all.map((read) => elementsOf(read) * copiesOf(read, tiling)));
   const copies = (placed + 1) / (sumOf(all.map(elementsOf)) + 1);
   const hostShare = PRICE.ofPartials * Math.log2(partialsOf(tiling)) + PRICE.ofCopies * Math.log2(copies);
-  return estimateCycles(generated.works, machine, ordering === 'fence' ? machine.pipe.latency : 0) * (1 + hostShare);
+  return cyclesOf(plan, target) * (1 + hostShare);
 }

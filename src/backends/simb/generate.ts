@@ -7,11 +7,12 @@ import { pesPerVault, type SimbMachine, vaultCount } from '../../isa/simb/machin
 import { printKernel } from '../../isa/simb/print.js';
 import type { Kernel, Program } from '../../isa/simb/program.js';
 import { remember } from '../../support/collections.js';
-import { roundUp, upTo } from '../../support/integers.js';
+import { roundUp, sumOf, upTo } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
 import { FileNames } from '../file-names.js';
 import { TooLarge } from './capacity.js';
 import { Draft } from './code/draft.js';
+import { estimateProgram } from './code/estimate.js';
 import { fingerprint } from './code/fingerprint.js';
 import { finishProgram, type MachineOptions } from './code/finish.js';
 import { FIRST_ARRAY_OBJECT, type MemoryObject } from './code/memory.js';
@@ -23,6 +24,8 @@ import type { Plan, PlannedStep } from './plan/steps.js';
 import type { Allocation } from './plan/storage.js';
 
 export interface GenerateOptions extends MachineOptions {
+  /** What does not fit is refused with no search for sizes that do. */
+  readonly terse?: boolean;
   readonly onPass?: (name: string, print: () => string) => void;
 }
 
@@ -30,12 +33,18 @@ export interface NamedKernel {
   readonly name: string;
   readonly stage: string;
   readonly kernel: Kernel;
+  readonly estimate: () => number;
+}
+
+interface Written {
+  readonly program: Program;
+  readonly draft: Draft;
 }
 
 export class Generator {
   readonly files = new FileNames();
   /** A long pipeline repeats itself, so programs and kernels that would come out the same are made once. */
-  private readonly programs = new Map<string, Program>();
+  private readonly programs = new Map<string, Written>();
   private readonly kernels = new Map<string, Omit<NamedKernel, 'stage'>>();
 
   /** `params` gives each Param's VSM address. */
@@ -89,16 +98,21 @@ export class Generator {
     const key = writers.map(({ vaults, key }) => `${vaults} ${key}`).join('\n');
     const made = remember(this.kernels, key, () => {
       const name = this.files.take(wanted);
-      const programs = writers.map((writer): Program => {
-        const program = remember(this.programs, writer.key, () => this.program(writer, name, stage, span));
-        return writer.vaults.length === vaultCount(this.machine) ? program : { ...program, vaults: writer.vaults };
+      const written = writers.map((writer) =>
+        remember(this.programs, writer.key, () => this.program(writer, name, stage, span)),
+      );
+      const programs = writers.map(({ vaults }, at): Program => {
+        const { program } = written[at];
+        return vaults.length === vaultCount(this.machine) ? program : { ...program, vaults };
       });
-      return { name, kernel: { title, programs } };
+      const meeting = sumOf(writers.map(({ vaults }) => vaults.length));
+      const estimate = () => Math.max(0, ...written.map(({ draft }) => estimateProgram(draft, meeting)));
+      return { name, kernel: { title, programs }, estimate };
     });
     return { ...made, stage };
   }
 
-  private program({ write }: ProgramWriter, name: string, stage: string, span: Span | undefined): Program {
+  private program({ write }: ProgramWriter, name: string, stage: string, span: Span | undefined): Written {
     const { machine, options } = this;
     const draft = new Draft(machine, this.params.size * VECTOR_BYTES);
     const tooLarge = (bytes: number): TooLarge =>
@@ -118,7 +132,7 @@ export class Generator {
       const what = `each PE's data, with the registers that \`${stage}\` spills,`;
       throw new TooLarge('bank', what, spillAddress + spillBytes, machine.bankBytes, stage, span);
     }
-    return program;
+    return { program, draft };
   }
 }
 

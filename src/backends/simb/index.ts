@@ -5,15 +5,17 @@ import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import type { SimbManifest, Step } from '../../isa/simb/manifest.js';
 import type { Kernel } from '../../isa/simb/program.js';
 import { Simplifier } from '../../passes/simplify.js';
+import { refuse } from '../../support/diagnostic.js';
 import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
+import { estimateByStage, withRefresh } from '../estimate.js';
 import { compileHostStage } from '../host/index.js';
 import { lowerBound } from './bound.js';
 import { TooLarge } from './capacity.js';
 import { explainTooLarge } from './explain.js';
-import { type GenerateOptions, Generator } from './generate.js';
+import { type GenerateOptions, Generator, type NamedKernel } from './generate.js';
 import { bufferLayout } from './layout.js';
 import { lower } from './lower.js';
 import { vaultsHolding } from './plan/grid.js';
@@ -33,6 +35,7 @@ export function compileSimb(program: CheckedProgram, machine: NamedMachine, opti
     return buildToFit(program, machine, options);
   } catch (error) {
     if (!(error instanceof TooLarge)) throw error;
+    if (options.terse) refuse(error.message, { span: error.span });
     const quiet = { ...options, onPass: undefined, verify: false };
     return explainTooLarge(error, program, (changed) => buildToFit(changed, machine, quiet));
   }
@@ -69,10 +72,13 @@ function build(
   const types = new Map([...pipeline.inputs, ...pipeline.funcs].map((array) => [array.name, array.type]));
   const kernels = new Map<string, Kernel>();
   const hostPrograms = new Map<string, HostProgram>();
+  const launches: NamedKernel[] = [];
 
   const steps = plan.steps.flatMap((step): Step | Step[] => {
     if (step.kind === 'exchange' || step.kind === 'compute') {
-      return generator.kernelsOf(step).map(({ name: file, stage, kernel }) => {
+      return generator.kernelsOf(step).map((launch) => {
+        const { name: file, stage, kernel } = launch;
+        launches.push(launch);
         kernels.set(file, kernel);
         return { kind: 'kernel', kernel: file, stage };
       });
@@ -109,7 +115,9 @@ function build(
     steps,
     bound: lowerBound(program, machine, exprs),
   };
-  return { manifest, kernels, hostPrograms, warnings };
+  const estimate = () =>
+    estimateByStage(launches.map((launch) => [launch.stage, withRefresh(launch.estimate(), machine.dram)]));
+  return { manifest, kernels, hostPrograms, warnings, estimate };
 }
 
 /** For each vault, how far the arrays that it surely holds reach without a gap. */

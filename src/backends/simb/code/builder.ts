@@ -219,7 +219,7 @@ export class Builder {
     this.append(scope.level, makeOp({ mnemonic: 'cjump', operands: [0, 1] }), NO_REGISTER, [left, top], {
       barrier: true,
     });
-    code.loops.push({ first, last: code.blocks.length - 1 });
+    code.loops.push({ first, last: code.blocks.length - 1, trips: count });
 
     this.scopes.pop();
     this.scopes[this.level].block = this.newBlock();

@@ -1,0 +1,192 @@
+/** The steps from one candidate to the next. Each changes one Func, or all of an indexed family alike. */
+import type { Estimate } from '../backends/estimate.js';
+import type { Loops, SearchSpace } from '../backends/search-space.js';
+import { writtenName } from '../ir/directives.js';
+import type { RVar } from '../ir/expr.js';
+import { funcExprs, type Pipeline, type Regions } from '../ir/pipeline.js';
+import { independentRVars, reductionOf } from '../ir/reduction.js';
+import {
+  attachSchedule,
+  calleesOf,
+  pureDimensions,
+  type ScheduledFunc,
+  type ScheduledPipeline,
+} from '../ir/scheduled.js';
+import { visit } from '../ir/traverse.js';
+import { directive, type WrittenDirective } from '../ir/written.js';
+import { dimsOf, pointsIn } from '../passes/dimensions.js';
+import { mayVanish } from '../passes/inline.js';
+import { groupBy } from '../support/collections.js';
+import { upTo } from '../support/integers.js';
+import { present } from '../support/invariant.js';
+import { type Candidate, type FuncChoice, isOnHost, withLoops } from './candidate.js';
+import type { SeededDice } from './dice.js';
+
+type Changes = [func: string, choice: FuncChoice][];
+
+/** Inlining a chain multiplies its work, and would take minutes to compile before the model could reject it. */
+const MOST_INLINED_NODES = 3000;
+
+const familyOf = (name: string): string => name.split('[')[0];
+
+export class Moves {
+  private readonly pipeline: ScheduledPipeline;
+  private readonly readers: ReadonlyMap<string, readonly { readonly reader: ScheduledFunc }[]>;
+
+  constructor(
+    { pipeline, regions }: { readonly pipeline: Pipeline; readonly regions: Regions },
+    private readonly space: SearchSpace,
+    private readonly dice: SeededDice,
+  ) {
+    this.pipeline = attachSchedule(pipeline, [], regions);
+    const reads = this.pipeline.funcs.flatMap((reader) => [...calleesOf(reader)].map((name) => ({ name, reader })));
+    this.readers = groupBy(reads, ({ name }) => name);
+  }
+
+  /** A neighbour, or now and then the same candidate. Funcs are chosen by their share of the `estimate`. */
+  from(candidate: Candidate, estimate: Estimate): Candidate {
+    const { dice } = this;
+    const choiceOf = ({ name }: ScheduledFunc): FuncChoice => present(candidate.get(name), name);
+    const funcs = this.pipeline.funcs.filter((func) => !isOnHost(choiceOf(func)));
+    if (funcs.length === 0) return candidate;
+    const weights = this.weigh(estimate);
+    const func = dice.weighted(funcs, ({ name }) => present(weights.get(name), name));
+    const choice = choiceOf(func);
+    const isStored = estimate.has(func.name) || !mayVanish(func, this.pipeline);
+    const family = funcs.filter(({ name }) => familyOf(name) === familyOf(func.name));
+
+    const toggled = (): Changes => {
+      const together = dice.chance(0.4) ? family.filter((_, at) => (at - family.indexOf(func)) % stride === 0) : [func];
+      const placement = directive(isStored ? 'compute_inline' : 'compute_root');
+      return together
+        .filter((member) => mayVanish(member, this.pipeline))
+        .map(({ name }) => [name, { placement, loops: [[]] }]);
+    };
+    const stride = dice.pick([1, 1, 2, 3]);
+    const moves: [weight: number, make: () => Changes][] = [
+      [isStored ? 4 : 0.5, () => this.spread(func, family, this.reshaped(func, choice), candidate)],
+      [choice.loops.flat().length > 0 ? 4 : 0, () => this.spread(func, family, this.nudged(choice), candidate)],
+      [mayVanish(func, this.pipeline) ? 3 : 0, toggled],
+      [this.space.nests && this.readers.has(func.name) ? 0.3 : 0, () => this.nested(func, candidate)],
+      [choice.placement || choice.loops.flat().length > 0 ? 1 : 0, () => [[func.name, this.lessened(choice)]]],
+    ];
+    const [, make] = dice.weighted(
+      moves.filter(([weight]) => weight > 0),
+      ([weight]) => weight,
+    );
+    const next = new Map([...candidate, ...make()]);
+    const most = Math.max(MOST_INLINED_NODES, this.largestBody(candidate, estimate));
+    return this.largestBody(next, estimate) <= most ? next : candidate;
+  }
+
+  /** Counts no sharing. Where the candidate is silent, the target is taken to choose as it did for the `estimate`. */
+  private largestBody(candidate: Candidate, estimate: Estimate): number {
+    const inlined = new Map<string, number>();
+    let largest = 0;
+    for (const func of this.pipeline.funcs) {
+      let nodes = 0;
+      visit(funcExprs(func), (expr) => {
+        nodes += (expr.kind === 'call' && inlined.get(expr.name)) || 1;
+      });
+      const { placement, loops } = present(candidate.get(func.name), func.name);
+      const isOwnChoice = !placement && loops.flat().length === 0 && !estimate.has(func.name);
+      if (isOwnChoice || placement?.name === 'compute_inline' || placement?.name === 'compute_at')
+        inlined.set(func.name, nodes);
+      largest = Math.max(largest, nodes);
+    }
+    return largest;
+  }
+
+  /** A Func that has been inlined takes a part of its readers' weight. */
+  private weigh(estimate: Estimate): Map<string, number> {
+    const weights = new Map<string, number>();
+    for (const { name } of this.pipeline.funcs.toReversed()) {
+      const inherited = (this.readers.get(name) ?? []).map(({ reader }) => (weights.get(reader.name) ?? 0) / 2);
+      weights.set(name, Math.max(1, estimate.get(name) ?? Math.max(0, ...inherited)));
+    }
+    return weights;
+  }
+
+  /** At times gives the same loops to the members of the family that are stored and shaped like it. */
+  private spread(
+    func: ScheduledFunc,
+    family: readonly ScheduledFunc[],
+    choice: FuncChoice,
+    candidate: Candidate,
+  ): Changes {
+    const isAlike = ({ name, vars, updates }: ScheduledFunc): boolean =>
+      `${vars}` === `${func.vars}` &&
+      updates.length + func.updates.length === 0 &&
+      candidate.get(name)?.placement?.name !== 'compute_inline';
+    const members = family.length > 1 && this.dice.chance(0.5) ? family.filter(isAlike) : [];
+    return [func, ...members].map(({ name }) => [name, choice]);
+  }
+
+  private reshaped(func: ScheduledFunc, choice: FuncChoice): FuncChoice {
+    const stage = this.dice.weighted(upTo(choice.loops.length), (at) => {
+      const { free, reduced } = loopsOf(func, at);
+      return pointsIn([...free, ...reduced]);
+    });
+    const placement = choice.placement?.name === 'compute_root' ? choice.placement : undefined;
+    return withLoops({ ...choice, placement }, stage, this.space.propose(loopsOf(func, stage), this.dice));
+  }
+
+  /** Changes one factor; or, of a tile, doubles one side and halves the other. */
+  private nudged(choice: FuncChoice): FuncChoice {
+    const { dice } = this;
+    const isFactor = (arg: string | number): arg is number => typeof arg === 'number';
+    const withFactors = choice.loops.flat().filter(({ args }) => args.some(isFactor));
+    if (withFactors.length === 0) return choice;
+    const chosen = dice.pick(withFactors);
+    const [first, second] = dice.shuffled(upTo(chosen.args.length).filter((at) => isFactor(chosen.args[at])));
+    const factor = Number(chosen.args[first]);
+    const changed = Math.max(1, dice.pick([factor * 2, factor * 2, Math.ceil(factor / 2), factor + 1, factor - 1]));
+    let args = chosen.args.with(first, changed);
+    if (second !== undefined && dice.chance(0.6)) {
+      args = args.with(second, Math.ceil((Number(args[second]) * factor) / changed));
+    }
+    return replacing(choice, chosen, [{ ...chosen, args }]);
+  }
+
+  /** Leaves one decision to the target. */
+  private lessened(choice: FuncChoice): FuncChoice {
+    const dropped = this.dice.pick([...(choice.placement ? [choice.placement] : []), ...choice.loops.flat()]);
+    return dropped === choice.placement ? { loops: choice.loops } : replacing(choice, dropped, []);
+  }
+
+  /** Computes the Func for each tile of a reader. */
+  private nested(func: ScheduledFunc, candidate: Candidate): Changes {
+    const { reader } = this.dice.pick(present(this.readers.get(func.name), func.name));
+    const around = present(candidate.get(reader.name), reader.name);
+    if (isOnHost(around)) return [];
+    const tiled = around.loops.flat().length > 0 ? around : this.reshaped(reader, around);
+    const [loop] = tiled.loops.flat()[0]?.args ?? [];
+    if (loop === undefined) return [];
+    const loops = [[], ...func.updates.map(() => [])];
+    return [
+      [reader.name, tiled],
+      [func.name, { placement: directive('compute_at', reader.name, loop), loops }],
+    ];
+  }
+}
+
+const replacing = (choice: FuncChoice, old: WrittenDirective, others: readonly WrittenDirective[]): FuncChoice => ({
+  ...choice,
+  loops: choice.loops.map((own) => own.flatMap((one) => (one === old ? others : one))),
+});
+
+function loopsOf(func: ScheduledFunc, stage: number): Loops {
+  const update = func.updates[stage - 1];
+  const pure = update ? pureDimensions(func, update).map((dim) => dimsOf(func)[dim]) : dimsOf(func);
+  const rvars = update?.domain.vars ?? [];
+  const independent = update ? independentRVars(func, update) : new Set<string>();
+  const written = (dims: readonly RVar[]): RVar[] =>
+    dims.filter(({ extent }) => extent > 1).map((dim) => ({ ...dim, name: writtenName(dim.name) }));
+  const taken = new Set([...func.vars, ...rvars.map(({ name }) => name)]);
+  const unused = (name: string): string => (taken.has(name) ? unused(`${name}_`) : name);
+  return {
+    free: written([...rvars.filter(({ name }) => independent.has(name)), ...pure]),
+    reduced: written(update && reductionOf(func, update) ? rvars.filter(({ name }) => !independent.has(name)) : []),
+    partOf: ({ name }, suffix) => unused(`${name.replace('.', '')}${suffix}`),
+  };
+}

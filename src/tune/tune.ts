@@ -1,0 +1,84 @@
+import { bind } from '../api/bindings.js';
+import { compileProgram } from '../api/compile.js';
+import { Stopwatch } from '../api/job.js';
+import { interfaceOf, loadProgram } from '../api/program.js';
+import { findTarget } from '../api/registry.js';
+import { openBuild } from '../api/simulate.js';
+import { count } from '../report/format.js';
+import { type Diagnostic, PimcError, refuse } from '../support/diagnostic.js';
+import { present } from '../support/invariant.js';
+import { candidateOf, defaultsOf } from './candidate.js';
+import { SeededDice } from './dice.js';
+import { Laboratory } from './laboratory.js';
+import { Moves } from './moves.js';
+import { Search } from './search.js';
+import type { TuneOptions, TuneReport, TuneResult } from './types.js';
+
+const DEFAULT_TRIALS = 200;
+
+/** The fastest schedule that the search finds. It has been checked, and is never slower than the program's own. */
+export async function tune(source: string, options: TuneOptions = {}): Promise<TuneResult> {
+  const { trials = DEFAULT_TRIALS, signal, onProgress, ...rest } = options;
+  if (!Number.isSafeInteger(trials) || trials < 0) refuse(`the number of trials must be 0 or more, but is ${trials}`);
+  const stopwatch = new Stopwatch();
+  if (options.target !== undefined) findTarget(options.target);
+  const program = loadProgram(source, rest);
+  const space = await findTarget(program.target).searchSpace(options);
+  const warnings: Diagnostic[] = [];
+  const bindings = bind(interfaceOf(program.pipeline), rest, (warning) => warnings.push(warning));
+  const { seed } = bindings.random;
+  const dice = new SeededDice(seed);
+  const laboratory = new Laboratory(source, rest, program, bindings);
+  const search = new Search(laboratory, new Moves(program, space, dice), dice);
+
+  // Compiled as it stands, so that diagnostics point into the user's files.
+  const given = await orRefusal(compileProgram(program, rest));
+  const own = candidateOf(program.pipeline, program.statements);
+  const ownCycles = given instanceof PimcError ? undefined : await search.enter(own);
+  const defaultCycles = await orRefusal(search.enter(defaultsOf(own)));
+  if (given instanceof PimcError) {
+    if (!search.best) throw given;
+    warnings.push(...given.diagnostics.map(asLeftOut));
+  } else warnings.push(...given.warnings);
+
+  const entered = search.trials.length;
+  await search.run(async () => {
+    const done = search.trials.length - entered;
+    onProgress?.({ done, trials, bestCycles: present(search.best, 'a schedule').cycles });
+    // A signal or a timer gets its turn.
+    await new Promise((resolve) => setTimeout(resolve));
+    return done < trials && !signal?.aborted;
+  });
+
+  const best = present(search.best, 'a schedule');
+  const { machineName, bound } = openBuild((await laboratory.build(best.candidate)).build, {});
+  const report: TuneReport = {
+    formatVersion: 1,
+    target: program.target,
+    machine: machineName,
+    seed,
+    cycles: best.cycles,
+    check: present(best.check, 'the check of the fastest schedule'),
+    bound,
+    ownCycles: ownCycles ?? null,
+    defaultCycles: typeof defaultCycles === 'number' ? defaultCycles : null,
+    trials: search.trials,
+    wallMs: stopwatch.lap(),
+  };
+  const sizes = program.pipeline.outputs.map(({ name, extents }) => `${name}(${extents.join(', ')})`).join(', ');
+  const heading = `// Tuned for ${sizes}: ${count(best.cycles)} cycles.\n`;
+  return { schedule: heading + best.text, report, warnings: [...warnings, ...search.warnings] };
+}
+
+/** What the target refuses is an answer here. A fault or a wrong value is not. */
+const orRefusal = <Value>(work: Promise<Value>): Promise<Value | PimcError> =>
+  work.catch((error) => {
+    if (error instanceof PimcError && error.kind === 'input') return error;
+    throw error;
+  });
+
+const asLeftOut = (diagnostic: Diagnostic): Diagnostic => ({
+  ...diagnostic,
+  severity: 'warning',
+  message: `the search starts without the program's own schedule: ${diagnostic.message}`,
+});
