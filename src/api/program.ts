@@ -4,7 +4,7 @@ import { inputsFeedingFloatSums } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import { verifyPipeline } from '../ir/verify.js';
 import type { WrittenStatement } from '../ir/written.js';
-import { inferRegions } from '../passes/bounds.js';
+import { inferRegions } from '../passes/analysis/bounds.js';
 import { type Diagnostic, refuse } from '../support/diagnostic.js';
 import { checkArray, type Interface } from './bindings.js';
 import type { Program } from './target.js';

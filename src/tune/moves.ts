@@ -1,6 +1,7 @@
 /** The steps from one candidate to the next. Each changes one Func, or all of an indexed family alike. */
 import type { Estimate } from '../backends/estimate.js';
 import type { Loops, SearchSpace } from '../backends/search-space.js';
+import { dimsOf, pointsIn } from '../ir/dimensions.js';
 import { writtenName } from '../ir/directives.js';
 import type { RVar } from '../ir/expr.js';
 import { funcExprs, type Pipeline, type Regions } from '../ir/pipeline.js';
@@ -14,8 +15,7 @@ import {
 } from '../ir/scheduled.js';
 import { visit } from '../ir/traverse.js';
 import { directive, type WrittenDirective } from '../ir/written.js';
-import { dimsOf, pointsIn } from '../passes/dimensions.js';
-import { mayVanish } from '../passes/inline.js';
+import { mayVanish } from '../passes/funcs/inline.js';
 import { groupBy } from '../support/collections.js';
 import { upTo } from '../support/integers.js';
 import { present } from '../support/invariant.js';

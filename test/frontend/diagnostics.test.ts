@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readProgram } from '../../src/frontend/index.js';
-import { inferRegions } from '../../src/passes/bounds.js';
+import { inferRegions } from '../../src/passes/analysis/bounds.js';
 import { corpusCases } from '../helpers/corpus.js';
 import { diagnosticsOf, expectRefusal, pipelineOf } from './reading.js';
 

@@ -2,8 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { call, constant, type Expr, type Op, operation, type TranscendentalOp, variable } from '../../src/ir/expr.js';
 import { foldOperation } from '../../src/ir/fold.js';
 import { visit } from '../../src/ir/traverse.js';
-import { expandMath } from '../../src/passes/expand-math.js';
-import { Simplifier } from '../../src/passes/simplify.js';
+import { Simplifier } from '../../src/passes/exprs/simplify.js';
+import { expandMath } from '../../src/passes/math/expand-math.js';
 import type { ScalarType } from '../../src/support/scalar-type.js';
 import type { Span } from '../../src/support/span.js';
 

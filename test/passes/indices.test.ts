@@ -4,10 +4,10 @@ import { constant, type Expr, type Op, operation, variable } from '../../src/ir/
 import { foldOperation } from '../../src/ir/fold.js';
 import type { Stmt } from '../../src/ir/loop.js';
 import { printExpr } from '../../src/ir/print.js';
-import { buildLoops, Counters } from '../../src/passes/build-loops.js';
-import { FootprintAnalysis, startOf } from '../../src/passes/footprint.js';
-import { IntervalAnalysis } from '../../src/passes/intervals.js';
-import { Simplifier } from '../../src/passes/simplify.js';
+import { FootprintAnalysis, startOf } from '../../src/passes/analysis/footprint.js';
+import { IntervalAnalysis } from '../../src/passes/analysis/intervals.js';
+import { Simplifier } from '../../src/passes/exprs/simplify.js';
+import { buildLoops, Counters } from '../../src/passes/loops/build-loops.js';
 
 const span = { file: 'test', line: 1, column: 1, length: 1, lineText: '' };
 const int = (value: number) => constant('i32', value, span);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { insertBarriers } from '../../src/passes/insert-barriers.js';
+import { insertBarriers } from '../../src/passes/machine/insert-barriers.js';
 
 const item = fc.record({ kind: fc.constant('item'), item: fc.record({ colour: fc.nat(3) }) });
 const loopOf = (node) =>

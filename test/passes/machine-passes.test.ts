@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { type MachineCode, type MachineInstr, newRegister } from '../../src/ir/machine.js';
 import { snapshotOf, verifySameDataflow } from '../../src/ir/verify-machine.js';
-import { allocateRegisters } from '../../src/passes/allocate-registers.js';
-import { chainAccesses, gatherAccesses } from '../../src/passes/memory-order.js';
-import { reorder } from '../../src/passes/reorder.js';
-import { spillToFit } from '../../src/passes/spill.js';
+import { allocateRegisters } from '../../src/passes/machine/allocate-registers.js';
+import { chainAccesses, gatherAccesses } from '../../src/passes/machine/memory-order.js';
+import { reorder } from '../../src/passes/machine/reorder.js';
+import { spillToFit } from '../../src/passes/machine/spill.js';
 
 type Op = { name: string; tied?: boolean };
 const DRAM = { rowBytes: 64, column: 2, latency: 4, writeToRead: 12, rowSwitchAfterRead: 32, rowSwitchAfterWrite: 47 };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { partition } from '../../src/passes/partition.js';
+import { partition } from '../../src/passes/machine/partition.js';
 import { upTo } from '../../src/support/integers.js';
 
 test('each resource is balanced by itself', () => {

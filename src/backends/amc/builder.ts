@@ -1,4 +1,6 @@
 /** Turns Funcs into kernels and host programs, and the steps that run them. */
+
+import { boxOf } from '../../ir/dimensions.js';
 import { calleesOf, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
@@ -6,21 +8,20 @@ import type { LoopSchedule, Step } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import type { HostProgram } from '../../isa/host/program.js';
-import { boxOf } from '../../passes/dimensions.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import { productOf } from '../../support/integers.js';
 import { FileNames } from '../file-names.js';
 import { compileHostStage } from '../host/index.js';
 import { scheduleKernel, TooManyBundles } from './bundles/index.js';
-import type { Surroundings } from './emitter.js';
-import { nodesIn, splitNest } from './fission.js';
-import { generateNest } from './generate.js';
+import { MOST_COPIES } from './funcs/unroll-terms.js';
 import type { Watchers } from './lower.js';
-import { type Nest, nestsOf, rootsOf } from './nests.js';
-import { printNodes, printTiling } from './print.js';
-import { withSafeIndices } from './safe-indices.js';
-import { lanesOf, type Tiling, tileNest } from './tiling.js';
-import { MOST_COPIES } from './unroll-terms.js';
+import { nodesIn, splitNest } from './nest/fission.js';
+import { type Nest, nestsOf, rootsOf } from './nest/nests.js';
+import { withSafeIndices } from './nest/safe-indices.js';
+import { lanesOf, type Tiling, tileNest } from './nest/tiling.js';
+import type { Surroundings } from './vector/emitter.js';
+import { generateNest } from './vector/generate.js';
+import { printNodes, printTiling } from './vector/print.js';
 
 export interface AmcOptions extends Watchers {
   readonly pipeline?: boolean;

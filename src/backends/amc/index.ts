@@ -2,18 +2,18 @@ import { REQUEST_BYTES, SLICES } from '../../isa/amc/instructions.js';
 import { type AmcMachine, PEAK_BYTES_PER_CYCLE } from '../../isa/amc/machine.js';
 import type { AmcManifest } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
-import { compulsoryWork } from '../../passes/compulsory-work.js';
-import { Simplifier } from '../../passes/simplify.js';
+import { compulsoryWork } from '../../passes/analysis/compulsory-work.js';
+import { Simplifier } from '../../passes/exprs/simplify.js';
 import { cheapest } from '../../support/collections.js';
 import { sumOf } from '../../support/integers.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
-import { Arrays } from './arrays.js';
 import { type AmcOptions, Builder } from './builder.js';
 import { idleDirectives } from './directives.js';
 import { estimateBuild } from './estimate.js';
 import { lower } from './lower.js';
+import { Arrays } from './memory/arrays.js';
 
 export type AmcBuild = Compiled<AmcManifest, Kernel>;
 

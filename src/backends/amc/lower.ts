@@ -1,4 +1,6 @@
 /** The passes on whole Funcs, in order. */
+
+import { pointsIn } from '../../ir/dimensions.js';
 import type { Expr } from '../../ir/expr.js';
 import { funcExprs } from '../../ir/pipeline.js';
 import { printPipeline } from '../../ir/print.js';
@@ -11,17 +13,16 @@ import {
 } from '../../ir/scheduled.js';
 import { visit } from '../../ir/traverse.js';
 import { verifyPipeline } from '../../ir/verify.js';
-import { pointsIn } from '../../passes/dimensions.js';
-import { expandMath } from '../../passes/expand-math.js';
-import { foldUpdates } from '../../passes/fold-updates.js';
-import type { Simplifier } from '../../passes/simplify.js';
-import { unrollReduction, withOwnNames } from '../../passes/unroll-reduction.js';
+import type { Simplifier } from '../../passes/exprs/simplify.js';
+import { unrollReduction, withOwnNames } from '../../passes/exprs/unroll-reduction.js';
+import { foldUpdates } from '../../passes/funcs/fold-updates.js';
+import { expandMath } from '../../passes/math/expand-math.js';
 import { refuse } from '../../support/diagnostic.js';
 import type { CheckedProgram } from '../checked-program.js';
-import { inlineFuncs } from './inlining.js';
+import { inlineFuncs } from './funcs/inlining.js';
+import { spreadReductions } from './funcs/spread-reductions.js';
+import { unrollTerms } from './funcs/unroll-terms.js';
 import { instructionsIn } from './sizes.js';
-import { spreadReductions } from './spread-reductions.js';
-import { unrollTerms } from './unroll-terms.js';
 
 export interface Watchers {
   readonly verify?: boolean;

@@ -1,9 +1,10 @@
 /** Rough counts of what expressions cost a lane. */
+
+import { pointsIn } from '../../ir/dimensions.js';
 import type { Expr, Reduce, RVar } from '../../ir/expr.js';
 import { freeVariables, visit } from '../../ir/traverse.js';
 import { SLICES } from '../../isa/amc/instructions.js';
-import { pointsIn } from '../../passes/dimensions.js';
-import { readsData } from '../../passes/simplify.js';
+import { readsData } from '../../passes/exprs/simplify.js';
 
 const TRANSCENDENTALS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh'];
 const OPERATIONS_IN_TRANSCENDENTAL = 30;

@@ -1,11 +1,12 @@
 /** The traffic of the stages on the device, and the least time that it takes. */
+
+import { pointsIn } from '../../ir/dimensions.js';
 import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
-import { pointsIn } from '../../passes/dimensions.js';
 import { sumOf } from '../../support/integers.js';
-import { elementsOf } from './accesses.js';
-import type { Plan } from './plan.js';
+import { elementsOf } from './plan/accesses.js';
+import type { Plan } from './plan/plan.js';
 
 const ELEMENT_BYTES = 2;
 

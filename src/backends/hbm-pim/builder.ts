@@ -1,18 +1,18 @@
+import { boxOf } from '../../ir/dimensions.js';
 import type { Box } from '../../ir/pipeline.js';
 import type { ScheduledPipeline } from '../../ir/scheduled.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import type { Step } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel } from '../../isa/hbm-pim/program.js';
 import type { HostProgram } from '../../isa/host/program.js';
-import { boxOf } from '../../passes/dimensions.js';
 import { FileNames } from '../file-names.js';
 import { compileHostStage } from '../host/index.js';
-import { assembleKernel } from './microcode.js';
-import { type Plan, planStage, type Target } from './plan.js';
+import { assembleKernel } from './code/microcode.js';
+import { type Plan, planStage, type Target } from './plan/plan.js';
+import { channelsOf, partialsOf } from './plan/tiling.js';
 import { printTiling } from './print.js';
-import { arraysReadBy, type DeviceStage, type Stage } from './stages.js';
-import { channelsOf, partialsOf } from './tiling.js';
-import { collectPartials, collectResult, finalSum, notesOn, partialDims, placements } from './transfers.js';
+import { arraysReadBy, type DeviceStage, type Stage } from './stages/stages.js';
+import { collectPartials, collectResult, finalSum, notesOn, partialDims, placements } from './transfers/transfers.js';
 
 export class Builder {
   readonly steps: Step[] = [];

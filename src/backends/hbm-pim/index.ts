@@ -2,19 +2,19 @@ import { attachSchedule, type ScheduledPipeline } from '../../ir/scheduled.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel, Ordering } from '../../isa/hbm-pim/program.js';
-import { Simplifier } from '../../passes/simplify.js';
+import { Simplifier } from '../../passes/exprs/simplify.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import { type Compiled, signaturesOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
 import { estimateByStage, withRefresh } from '../estimate.js';
 import { idleTiling, onePerPlace } from '../idle-directives.js';
-import { toUnitArithmetic } from './arithmetic.js';
 import { lowerBound, streamedBy } from './bound.js';
 import { Builder } from './builder.js';
-import { fuseStages } from './fuse.js';
-import { cyclesOf } from './plan.js';
+import { cyclesOf } from './plan/plan.js';
 import { printStages, printTiling } from './print.js';
-import { cutIntoStages, type Stage } from './stages.js';
+import { toUnitArithmetic } from './stages/arithmetic.js';
+import { fuseStages } from './stages/fuse.js';
+import { cutIntoStages, type Stage } from './stages/stages.js';
 
 export type HbmPimBuild = Compiled<HbmPimManifest, Kernel>;
 

@@ -1,7 +1,7 @@
 /** Stages and tilings as `--emit ir` and a kernel's title show them. */
 import { printShared } from '../../ir/print.js';
-import type { Stage } from './stages.js';
-import type { Tiling } from './tiling.js';
+import type { Tiling } from './plan/tiling.js';
+import type { Stage } from './stages/stages.js';
 
 export function printStages(stages: readonly Stage[]): string {
   const lines = stages.flatMap((stage) => {

@@ -1,7 +1,7 @@
 import { LANES } from '../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../isa/simb/machine.js';
-import { compulsoryWork } from '../../passes/compulsory-work.js';
-import type { Simplifier } from '../../passes/simplify.js';
+import { compulsoryWork } from '../../passes/analysis/compulsory-work.js';
+import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { sumOf } from '../../support/integers.js';
 import type { CheckedProgram } from '../checked-program.js';
 

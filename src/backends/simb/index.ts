@@ -4,7 +4,7 @@ import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js'
 import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import type { SimbManifest, Step } from '../../isa/simb/manifest.js';
 import type { Kernel } from '../../isa/simb/program.js';
-import { Simplifier } from '../../passes/simplify.js';
+import { Simplifier } from '../../passes/exprs/simplify.js';
 import { refuse } from '../../support/diagnostic.js';
 import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';

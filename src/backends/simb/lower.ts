@@ -7,11 +7,11 @@ import { attachSchedule, mapFuncExprs, withoutUnusedFuncs } from '../../ir/sched
 import { visit } from '../../ir/traverse.js';
 import { verifyPipeline } from '../../ir/verify.js';
 import type { SimbMachine } from '../../isa/simb/machine.js';
-import { valueBounds } from '../../passes/bounds.js';
-import { expandMath } from '../../passes/expand-math.js';
-import { lowerReductions } from '../../passes/lower-reductions.js';
-import { purifyUpdates } from '../../passes/purify-updates.js';
-import type { Simplifier } from '../../passes/simplify.js';
+import { valueBounds } from '../../passes/analysis/bounds.js';
+import type { Simplifier } from '../../passes/exprs/simplify.js';
+import { lowerReductions } from '../../passes/funcs/lower-reductions.js';
+import { purifyUpdates } from '../../passes/funcs/purify-updates.js';
+import { expandMath } from '../../passes/math/expand-math.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import { upTo } from '../../support/integers.js';
 import type { CheckedProgram } from '../checked-program.js';

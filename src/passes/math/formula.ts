@@ -8,8 +8,8 @@ import { fitTo } from '../../ir/fold.js';
 import type { Interval } from '../../ir/pipeline.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
-import type { Range } from '../ranges.js';
-import type { Simplifier } from '../simplify.js';
+import type { Range } from '../analysis/ranges.js';
+import type { Simplifier } from '../exprs/simplify.js';
 
 /** An argument of a function, and what is proven of it. */
 export interface Argument {

@@ -1,5 +1,5 @@
 /** log x = e · ln 2 + 2 atanh s, where x = 2^e · m, √½ ≤ m < √2, and s = (m - 1) / (m + 1). */
-import type { Range } from '../ranges.js';
+import type { Range } from '../analysis/ranges.js';
 import { type Argument, type Formula, FRACTION_BITS } from './formula.js';
 
 const LEAST_NORMAL = 2 ** -126;

@@ -1,6 +1,6 @@
 /** Global cluster assignment: a slice for every operation, balanced in each block, with few scalars and masks to copy. */
 import { SLICES } from '../../../isa/amc/instructions.js';
-import { type Affinity, partition } from '../../../passes/partition.js';
+import { type Affinity, partition } from '../../../passes/machine/partition.js';
 import { groupBy, remember } from '../../../support/collections.js';
 import { blocksOf, type Operation, operationsOf, type Region, type Virtual } from './code.js';
 

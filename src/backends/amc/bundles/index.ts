@@ -1,6 +1,6 @@
 /** From the vector IR to bundles: slices, copies, registers and cycles. */
 import type { AmcMachine } from '../../../isa/amc/machine.js';
-import type { Node } from '../vector-ir.js';
+import type { Node } from '../vector/vector-ir.js';
 import { assignSlices } from './assign-slices.js';
 import { printRegion, Virtuals } from './code.js';
 import { insertCopies } from './copies.js';

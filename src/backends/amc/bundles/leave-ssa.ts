@@ -1,6 +1,6 @@
 /** From the vector IR to blocks. A carried value shares a register with its next and its initial value where it can. */
 import { remember } from '../../../support/collections.js';
-import type { Access, Carried, Compute, Loop, Node, Operand, Value } from '../vector-ir.js';
+import type { Access, Carried, Compute, Loop, Node, Operand, Value } from '../vector/vector-ir.js';
 import {
   type Block,
   compute,

@@ -1,6 +1,6 @@
 /** The dependences of an innermost loop's body, and the bound that its resources put on the initiation interval. */
 import { REQUEST_BYTES, SLICES } from '../../../isa/amc/instructions.js';
-import { type Dependence, LoopGraph } from '../../../passes/loop-graph.js';
+import { type Dependence, LoopGraph } from '../../../passes/pipelining/loop-graph.js';
 import { roundUp, sumOf } from '../../../support/integers.js';
 import type { Operation, Virtual } from './code.js';
 import {

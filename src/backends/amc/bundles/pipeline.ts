@@ -1,9 +1,9 @@
 /** Software pipelining: the search for the least initiation interval whose schedule fits the registers and the buffer. */
 import { SLICES } from '../../../isa/amc/instructions.js';
 import type { Bundle } from '../../../isa/amc/program.js';
-import type { LoopGraph } from '../../../passes/loop-graph.js';
-import { moduloSchedule } from '../../../passes/modulo-schedule.js';
-import { swingOrder } from '../../../passes/swing-order.js';
+import type { LoopGraph } from '../../../passes/pipelining/loop-graph.js';
+import { moduloSchedule } from '../../../passes/pipelining/modulo-schedule.js';
+import { swingOrder } from '../../../passes/pipelining/swing-order.js';
 import { cheapest, groupBy, remember } from '../../../support/collections.js';
 import { roundDown, roundUp, upTo } from '../../../support/integers.js';
 import type { Operation } from './code.js';

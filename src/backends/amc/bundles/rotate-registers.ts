@@ -1,5 +1,5 @@
 /** Registers for a modulo schedule, whose values may need several each. */
-import { expandVariables, type Lifetime, maxLive } from '../../../passes/expand-variables.js';
+import { expandVariables, type Lifetime, maxLive } from '../../../passes/pipelining/expand-variables.js';
 import { groupBy } from '../../../support/collections.js';
 import { present } from '../../../support/invariant.js';
 import type { Operation, Virtual } from './code.js';

@@ -2,7 +2,7 @@
 import { dramAccessOf, type MachineLoop } from '../../../ir/machine.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { pesPerVault, type SimbMachine } from '../../../isa/simb/machine.js';
-import { DramClock } from '../../../passes/dram-clock.js';
+import { DramClock } from '../../../passes/machine/dram-clock.js';
 import { Walk } from '../../estimate.js';
 import type { Draft } from './draft.js';
 import { dramCosts } from './finish.js';

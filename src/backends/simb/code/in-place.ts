@@ -3,8 +3,8 @@
  * product and a sum into a `mac` where the sum's other operand is not needed again.
  */
 import { newRegister } from '../../../ir/machine.js';
-import { removeDeadCode } from '../../../passes/dead-code.js';
-import { findLiveRanges } from '../../../passes/liveness.js';
+import { removeDeadCode } from '../../../passes/machine/dead-code.js';
+import { findLiveRanges } from '../../../passes/machine/liveness.js';
 import { groupBy } from '../../../support/collections.js';
 import type { Draft } from './draft.js';
 import { calculation, copyOp, DATA, type Instr, makeInstr } from './op.js';

@@ -5,7 +5,7 @@
 import { type Call, call, type Expr } from '../../../ir/expr.js';
 import { mapStores, type Stmt } from '../../../ir/loop.js';
 import { WORD_BYTES } from '../../../isa/simb/instructions.js';
-import { type Footprint, stillFootprint } from '../../../passes/footprint.js';
+import { type Footprint, stillFootprint } from '../../../passes/analysis/footprint.js';
 import { remember } from '../../../support/collections.js';
 import { gcd } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';

@@ -1,6 +1,6 @@
 import { innerOf, type Loop, outerOf, rootOf } from '../../../ir/schedule.js';
 import { LANES } from '../../../isa/simb/instructions.js';
-import type { VariableRange } from '../../../passes/build-loops.js';
+import type { VariableRange } from '../../../passes/loops/build-loops.js';
 import type { Span } from '../../../support/span.js';
 import type { LoopOrder } from '../plan/unrolling.js';
 

@@ -3,7 +3,7 @@ import type { Call, Expr } from '../../../ir/expr.js';
 import type { Stmt } from '../../../ir/loop.js';
 import { volumeOf } from '../../../ir/pipeline.js';
 import { visit } from '../../../ir/traverse.js';
-import { type Footprint, unite } from '../../../passes/footprint.js';
+import { type Footprint, unite } from '../../../passes/analysis/footprint.js';
 import { productOf, sumOf } from '../../../support/integers.js';
 import { LANE } from './context.js';
 

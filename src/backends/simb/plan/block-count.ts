@@ -2,7 +2,7 @@
 import type { Call, Expr } from '../../../ir/expr.js';
 import { foldOperation } from '../../../ir/fold.js';
 import { freeVariables, visit } from '../../../ir/traverse.js';
-import { readsData } from '../../../passes/simplify.js';
+import { readsData } from '../../../passes/exprs/simplify.js';
 import { productOf } from '../../../support/integers.js';
 import { isFloat } from '../../../support/scalar-type.js';
 

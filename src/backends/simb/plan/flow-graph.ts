@@ -1,13 +1,14 @@
 /** The arrays that live in the banks, and how the coordinates of each consumer map to those of its producers. */
+
+import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import { type Box, extentOf, funcExprs, type Interval, volumeOf } from '../../../ir/pipeline.js';
 import { pureDimensions, variableRanges } from '../../../ir/scheduled.js';
 import { callsIn, visit } from '../../../ir/traverse.js';
 import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
-import { pointsIn } from '../../../passes/dimensions.js';
-import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/footprint.js';
-import { readsData, type Simplifier } from '../../../passes/simplify.js';
+import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/analysis/footprint.js';
+import { readsData, type Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
 import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';

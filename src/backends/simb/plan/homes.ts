@@ -4,7 +4,7 @@ import { linearForm } from '../../../ir/linear.js';
 import { storesIn } from '../../../ir/loop.js';
 import type { Box, Interval } from '../../../ir/pipeline.js';
 import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
-import { contains, hull } from '../../../passes/ranges.js';
+import { contains, hull } from '../../../passes/analysis/ranges.js';
 import { modulo, sumOf, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { Span } from '../../../support/span.js';

@@ -12,9 +12,9 @@ import {
 import { visit } from '../../../ir/traverse.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
-import { FootprintAnalysis } from '../../../passes/footprint.js';
-import { type InliningPolicy, inlineBy } from '../../../passes/inline.js';
-import type { Simplifier } from '../../../passes/simplify.js';
+import { FootprintAnalysis } from '../../../passes/analysis/footprint.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { type InliningPolicy, inlineBy } from '../../../passes/funcs/inline.js';
 import { productOf, sumOf } from '../../../support/integers.js';
 import { BlockCost } from './block-cost.js';
 import { SMALL_TABLE } from './distribute.js';

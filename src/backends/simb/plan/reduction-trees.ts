@@ -2,7 +2,7 @@
 import { call, type Expr } from '../../../ir/expr.js';
 import { mapFuncExprs } from '../../../ir/scheduled.js';
 import { LANES } from '../../../isa/simb/instructions.js';
-import type { Simplifier } from '../../../passes/simplify.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { dimensionNames } from './flow-graph.js';

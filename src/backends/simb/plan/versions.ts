@@ -16,7 +16,7 @@ import {
 } from '../../../ir/scheduled.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
-import type { Simplifier } from '../../../passes/simplify.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { productOf } from '../../../support/integers.js';
 import { isFloat, limitsOf, type ScalarType } from '../../../support/scalar-type.js';

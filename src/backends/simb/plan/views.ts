@@ -5,10 +5,10 @@
 import type { BoundaryMode, Call, Expr } from '../../../ir/expr.js';
 import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
 import { mapFuncExprs, variableRanges } from '../../../ir/scheduled.js';
-import { FootprintAnalysis } from '../../../passes/footprint.js';
-import { IntervalAnalysis } from '../../../passes/intervals.js';
-import { contains, hull } from '../../../passes/ranges.js';
-import type { Simplifier } from '../../../passes/simplify.js';
+import { FootprintAnalysis } from '../../../passes/analysis/footprint.js';
+import { IntervalAnalysis } from '../../../passes/analysis/intervals.js';
+import { contains, hull } from '../../../passes/analysis/ranges.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { remember } from '../../../support/collections.js';
 import { present } from '../../../support/invariant.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';

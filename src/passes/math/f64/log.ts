@@ -1,5 +1,5 @@
 /** log x = e · ln 2 + 2 atanh s, where x = 2^e · m, √½ ≤ m < √2, and s = (m - 1) / (m + 1). */
-import type { Range } from '../../ranges.js';
+import type { Range } from '../../analysis/ranges.js';
 import { type Argument, type Formula, polynomial } from '../formula.js';
 import { type Decomposed, isPositiveAndFinite } from '../log.js';
 import { FRACTION_BITS, HIGH_FRACTION_BITS } from './words.js';

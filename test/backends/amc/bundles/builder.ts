@@ -1,5 +1,5 @@
 /** Writes vector IR by hand. */
-import type { Access, Carried, Node, Operand, Value } from '../../../../src/backends/amc/vector-ir.js';
+import type { Access, Carried, Node, Operand, Value } from '../../../../src/backends/amc/vector/vector-ir.js';
 import type { AluOp, ElementType, RegisterFile } from '../../../../src/isa/amc/instructions.js';
 import { bytesOf } from '../../../../src/support/scalar-type.js';
 

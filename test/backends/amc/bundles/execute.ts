@@ -1,6 +1,6 @@
 /** Schedules vector IR and runs it on the simulator, which faults on any hazard. */
 import { type ScheduleOptions, scheduleKernel } from '../../../../src/backends/amc/bundles/index.js';
-import type { Node } from '../../../../src/backends/amc/vector-ir.js';
+import type { Node } from '../../../../src/backends/amc/vector/vector-ir.js';
 import { assembleKernel } from '../../../../src/isa/amc/assemble.js';
 import type { AmcManifest } from '../../../../src/isa/amc/manifest.js';
 import { printKernel } from '../../../../src/isa/amc/print.js';

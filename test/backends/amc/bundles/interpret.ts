@@ -1,5 +1,5 @@
 /** Runs vector IR in order, for the operations that the random kernels use. */
-import type { Access, Compute, Node, Operand, Value } from '../../../../src/backends/amc/vector-ir.js';
+import type { Access, Compute, Node, Operand, Value } from '../../../../src/backends/amc/vector/vector-ir.js';
 import type { AluOp } from '../../../../src/isa/amc/instructions.js';
 import { upTo } from '../../../../src/support/integers.js';
 import { present } from '../../../../src/support/invariant.js';

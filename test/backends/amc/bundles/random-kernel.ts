@@ -1,6 +1,6 @@
 /** Random vector IR, in which every value reaches memory. */
 import fc from 'fast-check';
-import type { Access, Node, Value } from '../../../../src/backends/amc/vector-ir.js';
+import type { Access, Node, Value } from '../../../../src/backends/amc/vector/vector-ir.js';
 import { upTo } from '../../../../src/support/integers.js';
 import { bytesOf } from '../../../../src/support/scalar-type.js';
 import { elementOf, type Input, IrBuilder, type Shape, shape } from './builder.js';

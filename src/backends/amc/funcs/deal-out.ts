@@ -1,0 +1,74 @@
+/** Cuts a reduction's domain so that each lane, and each element of a vector, gathers a partial result. */
+
+import { pointsIn } from '../../../ir/dimensions.js';
+import type { Expr, RVar } from '../../../ir/expr.js';
+import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { cheapest } from '../../../support/collections.js';
+import { roundDown } from '../../../support/integers.js';
+import type { Span } from '../../../support/span.js';
+
+export interface Deal {
+  /** What numbers the partial results. */
+  readonly partials: readonly RVar[];
+  /** What each of them runs over. */
+  readonly vars: readonly RVar[];
+  readonly rewrite: (expr: Expr) => Expr;
+  /** The boxes that do not divide evenly. */
+  readonly rests: readonly (readonly RVar[])[];
+}
+
+const FEWEST_POINTS = 64;
+/** A lane is worth starting for this many steps. */
+const FEWEST_STEPS = 32;
+
+/** At most `elements × lanes` partial results, whose variables start with `prefix`. */
+export function dealOut(
+  domain: readonly RVar[],
+  most: { readonly elements: number; readonly lanes: number },
+  prefix: string,
+  span: Span,
+  exprs: Simplifier,
+): Deal | undefined {
+  const points = pointsIn(domain);
+  if (points < FEWEST_POINTS) return undefined;
+  const longest = (vars: readonly RVar[]): RVar => cheapest(vars, ({ extent }) => -Math.min(extent, VECTOR_LENGTH));
+  const inner = domain.indexOf(longest(domain));
+  const outer = domain.indexOf(longest(domain.toReversed()));
+  const elements = Math.min(most.elements, domain[inner].extent, Math.floor(points / 2));
+  const unit = inner === outer ? elements : 1;
+  const blocks = Math.floor(domain[outer].extent / unit);
+  const lanes = Math.max(1, Math.min(most.lanes, blocks, Math.floor(points / (elements * FEWEST_STEPS))));
+  if (elements * lanes <= 1) return undefined;
+
+  const partials: RVar[] = [];
+  const rests: RVar[][] = [];
+  const covered = [...domain];
+  const vars = [...domain];
+  const values = domain.map(({ min }) => ({ min, parts: [] as [Expr, number][], step: 1 }));
+  const cut = (at: number, role: string, count: number, steps: number, pitch: number): void => {
+    const { min, extent } = covered[at];
+    const kept = (extent / vars[at].extent) * count * steps;
+    if (kept < extent) rests.push(covered.with(at, { ...covered[at], min: min + kept, extent: extent - kept }));
+    covered[at] = { ...covered[at], extent: kept };
+    vars[at] = { ...vars[at], extent: steps };
+    partials.unshift({ name: `${prefix}.${role}`, min: 0, extent: count });
+    values[at].parts.push([exprs.variable(partials[0].name, span), pitch]);
+  };
+  // A lane takes a block, for its quadrant's sake; the elements of a vector take turns, for unit strides.
+  if (lanes > 1) {
+    const steps = roundDown(domain[outer].extent / lanes, unit);
+    cut(outer, 'lane', lanes, steps, steps);
+  }
+  if (elements > 1) {
+    cut(inner, 'element', elements, Math.floor(vars[inner].extent / elements), 1);
+    values[inner].step = elements;
+  }
+
+  const renamed = vars.map(({ extent }, at) => ({ name: `${prefix}.step${at}`, min: 0, extent }));
+  const bindings = values.map(({ min, parts, step }, at): [string, Expr] => [
+    domain[at].name,
+    exprs.sum([...parts, [exprs.variable(renamed[at].name, span), step]], min, span),
+  ]);
+  return { partials, vars: renamed, rewrite: exprs.substituter(new Map(bindings)), rests };
+}

@@ -1,0 +1,61 @@
+/** Decides which Funcs are inlined. Where the schedule is silent, it compares the cycles of the two choices. */
+
+import { dimsOf, pointsIn } from '../../../ir/dimensions.js';
+import type { Expr, RVar } from '../../../ir/expr.js';
+import { funcExprs, updateExprs, volumeOf } from '../../../ir/pipeline.js';
+import { definitionsOf, pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { type InliningPolicy, inlineBy, isView, mayVanish } from '../../../passes/funcs/inline.js';
+import { sumOf } from '../../../support/integers.js';
+import { nextAlong } from '../nest/copies.js';
+import { cyclesOf, instructionsIn, reads } from '../sizes.js';
+
+/** Cycles: for a lane to load or store an element, and for all lanes to start and drain a kernel. */
+const ACCESS_COST = 0.8;
+const KERNEL_COST = 400;
+/** The same for an element that takes a request of its own. */
+const STRIDED_COST = 5;
+const MOST_CHOSEN_INSTRUCTIONS = 128;
+const MOST_SHARING_INSTRUCTIONS = 40;
+const MOST_INSTRUCTIONS = 20_000;
+const MOST_STORED_POINTS = 2 ** 28;
+
+export function inlineFuncs(pipeline: ScheduledPipeline, lanes: number, exprs: Simplifier): ScheduledPipeline {
+  const policy: InliningPolicy = {
+    decide(func, isFree) {
+      const isAsked = func.placement?.kind === 'inline' || func.placement?.kind === 'at';
+      return isFree ? 'weigh' : isAsked && mayVanish(func, pipeline) ? 'force' : 'keep';
+    },
+    mustGo: (func) => isView(func) || volumeOf(func.region) > MOST_STORED_POINTS,
+    sizeOf: (func) => instructionsIn(funcExprs(func)),
+    cyclesOf: (func) => estimateCycles(func, lanes, exprs),
+    mostSize: { chosen: MOST_CHOSEN_INSTRUCTIONS, forced: MOST_INSTRUCTIONS },
+  };
+  return inlineBy(policy, pipeline, exprs);
+}
+
+/** What a Func would take as kernels of its own. Small loops are unrolled by rows, which share what they can. */
+function estimateCycles(func: ScheduledFunc, lanes: number, exprs: Simplifier): number {
+  const cycles = definitionsOf(func).map((definition) => {
+    const dims = pureDimensions(func, definition).map((dim) => dimsOf(func)[dim]);
+    const roots = updateExprs(definition);
+    const perPoint = (some: readonly Expr[]): number =>
+      cyclesOf(some, (read) =>
+        dims[0] && read.args.some((index) => resamples(index, dims[0])) ? STRIDED_COST : ACCESS_COST,
+      );
+    const first = perPoint(roots);
+    const isUnrolled = dims[1]?.extent > 1 && instructionsIn(roots) <= MOST_SHARING_INSTRUCTIONS;
+    const further = isUnrolled ? perPoint([...roots, ...nextAlong(roots, dims[1], exprs)]) - first : first;
+    return (
+      KERNEL_COST + (pointsIn([...dims, ...definition.domain.vars]) / lanes) * (ACCESS_COST + (first + 3 * further) / 4)
+    );
+  });
+  return sumOf(cycles);
+}
+
+const SCALINGS = ['mul', 'div', 'shl', 'shr'];
+
+const resamples = (index: Expr, dim: RVar): boolean =>
+  index.kind !== 'call' &&
+  reads(index, dim) &&
+  ((index.kind === 'op' && SCALINGS.includes(index.op)) || index.args.some((arg) => resamples(arg, dim)));

@@ -1,0 +1,157 @@
+/**
+ * Reductions with too few results to fill the machine. Lanes and elements gather partial results in a Func of their
+ * own, and a further reduction, treated likewise, combines those.
+ */
+
+import { boxOf, dimsOf, dimsReadBy, pointsIn } from '../../../ir/dimensions.js';
+import { call, type Expr, type Reduce, type RVar } from '../../../ir/expr.js';
+import { type Update, volumeOf } from '../../../ir/pipeline.js';
+import { identityOf } from '../../../ir/reduce-identity.js';
+import { independentRVars, reductionOf } from '../../../ir/reduction.js';
+import { pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
+import { callsIn } from '../../../ir/traverse.js';
+import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { withOwnNames } from '../../../passes/exprs/unroll-reduction.js';
+import { hasInlineForm } from '../../../passes/funcs/fold-updates.js';
+import { remember } from '../../../support/collections.js';
+import { type Deal, dealOut } from './deal-out.js';
+import { mayRegroup } from './unroll-terms.js';
+
+/** A reduction that this many points share is computed once, by a kernel before them. */
+const WORTH_SHARING = 4;
+const MOST_PRIVATE_ELEMENTS = 2 ** 24;
+
+export function spreadReductions(pipeline: ScheduledPipeline, lanes: number, exprs: Simplifier): ScheduledPipeline {
+  const spreader = new Spreader(lanes, exprs);
+  for (const func of pipeline.funcs) spreader.add(func);
+  return { ...pipeline, funcs: spreader.funcs };
+}
+
+class Spreader {
+  readonly funcs: ScheduledFunc[] = [];
+  private serial = 0;
+
+  constructor(
+    private readonly lanes: number,
+    private readonly exprs: Simplifier,
+  ) {}
+
+  add(func: ScheduledFunc): void {
+    if (func.placement?.kind === 'host') return void this.funcs.push(func);
+    const spread = this.spreader(func);
+    const value = spread(func.value);
+    const parts = func.updates.flatMap((update, at) =>
+      this.privatised(func, update).map((part) => ({
+        update: part.domain.vars.length === 0 ? { ...part, value: spread(part.value) } : part,
+        stage: part === update ? func.stages[at + 1] : undefined,
+      })),
+    );
+    const stages = [func.stages[0], ...parts.map(({ stage }) => stage)];
+    this.funcs.push({ ...func, value, updates: parts.map(({ update }) => update), stages });
+  }
+
+  /** How many partial results fill what `results` leave of the machine. */
+  private room(results: number): { elements: number; lanes: number } {
+    const elements = results < VECTOR_LENGTH / 2 ? VECTOR_LENGTH : 1;
+    return { elements, lanes: Math.floor(this.lanes / Math.ceil((results * elements) / VECTOR_LENGTH)) };
+  }
+
+  private spreader(func: ScheduledFunc): (expr: Expr) => Expr {
+    const { exprs } = this;
+    const done = new Map<Expr, Expr>();
+    const spreadReduction = (reduce: Reduce): Expr => {
+      if (callsIn([reduce]).some(({ name }) => name === func.name)) return reduce;
+      const dims = dimsReadBy(reduce, dimsOf(func));
+      if (volumeOf(func.region) >= WORTH_SHARING * pointsIn(dims)) {
+        const shared = this.funcOf(func, dims, reduce);
+        this.add(shared);
+        return this.read(shared);
+      }
+      const deal =
+        mayRegroup(reduce) && dealOut(reduce.vars, this.room(pointsIn(dims)), `p${++this.serial}`, reduce.span, exprs);
+      if (!deal) return reduce;
+      const share = exprs.node({ ...reduce, vars: deal.vars, args: reduce.args.map(deal.rewrite) });
+      const partial = this.funcOf(func, [...deal.partials, ...dims], share);
+      this.funcs.push(partial);
+      const parts = [this.combined(reduce, deal, partial), ...deal.rests.map((vars) => this.over(reduce, vars))];
+      return parts.map(spread).reduce((sofar, part) => exprs.op(reduce.op, sofar, part));
+    };
+    const spread = (expr: Expr): Expr =>
+      remember(done, expr, () =>
+        expr.kind === 'reduce' ? spreadReduction(expr) : exprs.node({ ...expr, args: expr.args.map(spread) }),
+      );
+    return spread;
+  }
+
+  /** A histogram and its like: each partial result is a whole copy of the Func. */
+  private privatised(func: ScheduledFunc, update: Update): Update[] {
+    const { exprs } = this;
+    const { domain, span } = update;
+    const reduction = domain.vars.length > 0 ? reductionOf(func, update) : undefined;
+    if (!hasInlineForm(reduction) || independentRVars(func, update).size === domain.vars.length) return [update];
+    const dims = dimsOf(func);
+    const results = pointsIn(pureDimensions(func, update).map((dim) => dims[dim]));
+    // Filling and combining the copies must not outweigh the update.
+    const copies = Math.floor(Math.min(MOST_PRIVATE_ELEMENTS, 16 * results * pointsIn(domain.vars)) / pointsIn(dims));
+    const room = this.room(results);
+    const elements = Math.max(1, Math.min(room.elements, copies));
+    const most = { elements, lanes: Math.min(room.lanes, Math.floor(copies / elements)) };
+    const deal = dealOut(domain.vars, most, `p${++this.serial}`, span, exprs);
+    if (!deal) return [update];
+
+    const { op, term } = reduction;
+    const empty = this.funcOf(
+      func,
+      [...deal.partials, ...dims],
+      exprs.constant(func.type, identityOf(op, func.type), span),
+    );
+    const args = [...deal.partials.map(({ name }) => exprs.variable(name, span)), ...update.args.map(deal.rewrite)];
+    const value = exprs.op(op, exprs.simplify(call(empty.name, func.type, args, span)), deal.rewrite(term));
+    const gather = { args, value, domain: { vars: deal.vars, where: domain.where.map(deal.rewrite) }, span };
+    this.funcs.push({ ...empty, updates: [gather], stages: [undefined, undefined] });
+
+    const own = this.read(func);
+    const total = this.combined({ kind: 'reduce', op, type: func.type, vars: [], args: [], span }, deal, empty);
+    return [
+      { args: own.args, value: exprs.op(op, own, total), domain: { vars: [], where: [] }, span },
+      ...deal.rests.flatMap((vars) => this.privatised(func, { ...update, domain: { ...domain, vars } })),
+    ];
+  }
+
+  private combined(like: Reduce, deal: Deal, partial: ScheduledFunc): Expr {
+    return this.over({ ...like, args: [this.read(partial)] }, deal.partials);
+  }
+
+  /** With fresh names, since a name stands for one range. */
+  private over(reduce: Reduce, vars: readonly RVar[]): Expr {
+    return this.exprs.node(withOwnNames({ ...reduce, vars }, `p${++this.serial}`, this.exprs));
+  }
+
+  private funcOf({ name, origin }: ScheduledFunc, dims: readonly RVar[], value: Expr): ScheduledFunc {
+    const { type, span } = value;
+    const vars = dims.map((dim) => dim.name);
+    return {
+      name: `${name}.partial${++this.serial}`,
+      type,
+      vars,
+      value,
+      updates: [],
+      span,
+      region: boxOf(dims),
+      origin,
+      stages: [undefined],
+    };
+  }
+
+  private read({ name, type, vars, span }: ScheduledFunc): Expr {
+    return this.exprs.simplify(
+      call(
+        name,
+        type,
+        vars.map((own) => this.exprs.variable(own, span)),
+        span,
+      ),
+    );
+  }
+}

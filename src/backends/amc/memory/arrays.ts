@@ -1,0 +1,107 @@
+/** Where arrays lie in the cube: the order of their dimensions, their addresses, and the quadrants of their pages. */
+import type { Call } from '../../../ir/expr.js';
+import { type Box, extentOf } from '../../../ir/pipeline.js';
+import { REQUEST_BYTES } from '../../../isa/amc/instructions.js';
+import type { AmcMachine } from '../../../isa/amc/machine.js';
+import type { Buffer, Home } from '../../../isa/amc/manifest.js';
+import { refuse } from '../../../support/diagnostic.js';
+import { roundUp, upTo } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import { bytesOf } from '../../../support/scalar-type.js';
+import type { Tiling } from '../nest/tiling.js';
+import { reads } from '../sizes.js';
+import { homesOf, PAGE_BYTES } from './homes.js';
+
+const MOST_BYTES = 2 ** 31;
+/** Rows this far apart would all start in one vault, so they get padding. */
+const ALIASING = { every: 1024, padding: 256 };
+
+interface Block {
+  readonly address: number;
+  readonly bytes: number;
+}
+
+export interface Stored {
+  readonly region: Box;
+  /** The address of the region's first point. */
+  readonly address: number;
+  readonly strides: readonly number[];
+  readonly innermost: number;
+  readonly type: Call['type'];
+  readonly block: Block;
+}
+
+export type Use = Pick<Call, 'name' | 'type' | 'args' | 'span'>;
+
+export class Arrays {
+  readonly homes: Home[] = [];
+  bytesInUse: number;
+  private readonly stored = new Map<string, Stored>();
+  private readonly released: Block[] = [];
+
+  constructor(
+    readonly regions: Map<string, Box>,
+    private readonly machine: AmcMachine,
+    reservedBytes: number,
+  ) {
+    this.bytesInUse = roundUp(reservedBytes + 1, PAGE_BYTES);
+  }
+
+  find(name: string): Stored | undefined {
+    return this.stored.get(name);
+  }
+
+  get(name: string): Stored {
+    return present(this.stored.get(name), `the place of ${name}`);
+  }
+
+  /** Lays an array out for its first use: contiguous along the vectors, or else along the unrolled copies. */
+  allocate({ name, type, args, span }: Use, tiling: Tiling): void {
+    const region = present(this.regions.get(name), `the region of ${name}`);
+    const guides = [...tiling.filter(({ length }) => length > 1), ...tiling.filter(({ copies }) => copies > 1)];
+    const [innermost = 0] = guides.map(({ dim }) => args.findIndex((arg) => reads(arg, dim))).filter((at) => at >= 0);
+    const order = upTo(region.length).sort((a, b) => Number(b === innermost) - Number(a === innermost));
+    const strides = region.map(() => 0);
+    let bytes = bytesOf(type);
+    for (const dim of order) {
+      if (bytes >= 4 * REQUEST_BYTES) bytes = roundUp(bytes, REQUEST_BYTES);
+      if (bytes % ALIASING.every === 0 && extentOf(region[dim]) > 1) bytes += ALIASING.padding;
+      strides[dim] = bytes;
+      bytes *= Math.max(1, extentOf(region[dim]));
+    }
+
+    const reused = this.released.findIndex((block) => block.bytes >= bytes && block.bytes <= 1.25 * bytes);
+    const block = reused >= 0 ? this.released.splice(reused, 1)[0] : this.reserve(bytes);
+    if (this.bytesInUse > MOST_BYTES) {
+      refuse(
+        `with \`${name}\` the arrays take ${Math.ceil(this.bytesInUse / 2 ** 20)} MiB, and the limit is ${MOST_BYTES / 2 ** 20}`,
+        {
+          span,
+          help: 'use smaller arrays, or `compute_inline()` for a large intermediate',
+        },
+      );
+    }
+    const stored = { region, address: block.address, strides, innermost, type, block };
+    this.stored.set(name, stored);
+    if (reused < 0) this.homes.push(...homesOf(stored, args, tiling, this.machine));
+  }
+
+  reserve(bytes: number): Block {
+    const block = { address: this.bytesInUse, bytes: roundUp(bytes, PAGE_BYTES) };
+    this.bytesInUse += block.bytes;
+    return block;
+  }
+
+  release(name: string): void {
+    const stored = this.stored.get(name);
+    if (stored) this.released.push(stored.block);
+    this.stored.delete(name);
+  }
+
+  /** The whole array, or with `extents` the part from the origin. */
+  bufferOf(name: string, array = name, extents?: readonly number[]): Buffer {
+    const { region, address, strides, type } = this.get(name);
+    const origin = region.reduce((at, { min }, dim) => at - min * strides[dim], address);
+    return { array, type, address: extents ? origin : address, extents: extents ?? region.map(extentOf), strides };
+  }
+}

@@ -1,0 +1,49 @@
+/** Quadrant affinity: the pages of an array go to the quadrant whose lanes use them. */
+import type { Expr } from '../../../ir/expr.js';
+import { extentOf } from '../../../ir/pipeline.js';
+import { type AmcMachine, QUADRANTS, VAULTS } from '../../../isa/amc/machine.js';
+import type { Home } from '../../../isa/amc/manifest.js';
+import { readsData } from '../../../passes/exprs/simplify.js';
+import { roundUp, upTo } from '../../../support/integers.js';
+import { lanesOf, type Tiling } from '../nest/tiling.js';
+import { reads } from '../sizes.js';
+import type { Stored } from './arrays.js';
+
+export const PAGE_BYTES = 4096;
+const LANES_A_QUADRANT = VAULTS / QUADRANTS;
+const MOST_PLANES = 256;
+
+/** None where all lanes use all of the array, or where a quadrant's share is less than a page or two. */
+export function homesOf(
+  { block, region, strides }: Stored,
+  args: readonly Expr[],
+  tiling: Tiling,
+  machine: AmcMachine,
+): Home[] {
+  const { address, bytes } = block;
+  if (machine.lanes <= LANES_A_QUADRANT) return [{ from: address, to: address + bytes, quadrant: 0 }];
+  const lanes = lanesOf(tiling);
+  const quadrants = Math.ceil(lanes / LANES_A_QUADRANT);
+  const leading = tiling.findLast((cut) => cut.lanes > 1);
+  if (!leading || quadrants === 1 || leading.lanes < quadrants) return [];
+  const dim = args.findLastIndex((arg) => reads(arg, leading.dim) && !readsData(arg));
+  if (dim < 0) return [];
+
+  // The dimensions outside that one repeat the pattern.
+  const swept = strides[dim] * extentOf(region[dim]);
+  const outer = upTo(region.length).filter((other) => strides[other] >= swept && extentOf(region[other]) > 1);
+  if (swept < 2 * quadrants * PAGE_BYTES || bytes > MOST_PLANES * swept) return [];
+  const planes = outer
+    .reduce(
+      (starts, other) =>
+        starts.flatMap((start) => upTo(extentOf(region[other])).map((n) => start + n * strides[other])),
+      [address],
+    )
+    .sort((a, b) => a - b);
+  const homes = planes.flatMap((start) => {
+    const edge = (quadrant: number): number =>
+      roundUp(start + swept * Math.min(1, (quadrant * LANES_A_QUADRANT) / lanes), PAGE_BYTES);
+    return upTo(quadrants).map((quadrant) => ({ from: edge(quadrant), to: edge(quadrant + 1), quadrant }));
+  });
+  return homes.filter(({ from, to }) => from < to);
+}

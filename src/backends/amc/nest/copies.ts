@@ -1,0 +1,82 @@
+/** The default unrolling: as many copies of a loop's body as share enough of their loads. */
+import type { Expr, RVar } from '../../../ir/expr.js';
+import { callsIn } from '../../../ir/traverse.js';
+import { SLICES } from '../../../isa/amc/instructions.js';
+import type { AmcMachine } from '../../../isa/amc/machine.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { cheapest } from '../../../support/collections.js';
+import { evenStep, productOf } from '../../../support/integers.js';
+import { forEachInstruction, instructionsIn, reads, reductionsIn } from '../sizes.js';
+import { type Nest, rootsOf } from './nests.js';
+
+/** The operations that unrolling may lead to, in an element-wise loop and in a reduction's. */
+const MOST_UNROLLED = { elementwise: 64, reduction: 96 };
+/** An access takes about as long as this many operations, since the four ALUs share one path to memory. */
+const ACCESS_WEIGHT = 3;
+
+/** The same expressions at the next point along `dim`. */
+export function nextAlong(roots: readonly Expr[], dim: RVar, exprs: Simplifier): Expr[] {
+  const next = exprs.op('add', exprs.variable(dim.name, roots[0].span), 1);
+  return roots.map(exprs.substituter(new Map([[dim.name, next]])));
+}
+
+/** Of vector instructions. A product is taken to join a sum. */
+function countsOf(roots: readonly Expr[], vector: RVar): { size: number; cost: number } {
+  let [loads, products, sums, others] = [0, 0, 0, 0];
+  forEachInstruction(roots, (expr) => {
+    if (!reads(expr, vector)) return;
+    if (expr.kind !== 'op') loads++;
+    else if (expr.op === 'mul') products++;
+    else if (expr.op === 'add' || expr.op === 'sub') sums++;
+    else others++;
+  });
+  const [operations, accesses] = [Math.max(products, sums) + others, loads + roots.length];
+  return { size: operations + accesses, cost: operations + ACCESS_WEIGHT * accesses };
+}
+
+/** For each parallel variable. */
+export function defaultCopies(
+  nest: Nest,
+  vector: RVar,
+  length: number,
+  machine: AmcMachine,
+  exprs: Simplifier,
+): number[] {
+  const dims = nest.parallel;
+  const roots = rootsOf(nest);
+  const stepsOf = (dim: RVar): number => Math.floor(dim.extent / (dim === vector ? length : 1));
+  const spare = Math.max(1, Math.floor(productOf(dims.map(stepsOf)) / machine.lanes));
+  const only = (chosen: RVar, most: number, steps = stepsOf(chosen)): number[] =>
+    dims.map((dim) => (dim === chosen ? evenStep(steps, Math.max(1, Math.floor(Math.min(most, spare)))) : 1));
+
+  const reductions = reductionsIn(roots);
+  if (reductions.length > 0 || nest.serial.length > 0) {
+    const most = MOST_UNROLLED.reduction / Math.max(1, instructionsIn(roots) - 1);
+    const loads = callsIn(reductions).filter((read) => reads(read, vector));
+    const sharing = dims.find((dim) => dim.extent > 1 && loads.some((read) => !reads(read, dim)));
+    // Half of the vector registers hold accumulators, which share each loaded vector.
+    if (sharing) return only(sharing, Math.min(most, (SLICES * machine.vectorRegisters) / 2 / reductions.length));
+    return only(
+      cheapest(dims, (dim) => -Math.min(SLICES, stepsOf(dim))),
+      Math.min(most, SLICES),
+    );
+  }
+
+  // The rows of a stencil share loads and sums, and the points of a short contraction share its operands.
+  const one = countsOf([nest.value], vector);
+  const choices = dims
+    .filter((dim) => dim !== vector && dim.extent > 1)
+    .flatMap((dim) => {
+      const two = countsOf([nest.value, ...nextAlong([nest.value], dim, exprs)], vector);
+      const most = Math.min(SLICES, 1 + Math.floor((MOST_UNROLLED.elementwise - one.size) / (two.size - one.size)));
+      // Copies that divide a lane's share of a long variable leave no lane idle.
+      const share = Math.ceil(dim.extent / machine.lanes);
+      const copies = only(dim, most, share >= most ? share : dim.extent);
+      const count = productOf(copies);
+      return { copies, cost: ((one.cost + (count - 1) * (two.cost - one.cost)) / count) * (1 + 0.03 * (count - 1)) };
+    });
+  // A trip of few accesses leaves slices idle, and memory too while each row's pipeline fills.
+  const isRows = dims.some((dim) => dim !== vector && dim.extent > 1);
+  const unshared = only(vector, isRows ? SLICES / (callsIn(roots).length + 1) : 1);
+  return cheapest([{ copies: unshared, cost: one.cost }, ...choices], ({ cost }) => cost).copies;
+}

@@ -1,0 +1,124 @@
+/** A definition as the loops that one kernel runs. */
+
+import { dimsOf, intervalOf, pointsIn } from '../../../ir/dimensions.js';
+import type { Expr, RVar } from '../../../ir/expr.js';
+import { linearForm } from '../../../ir/linear.js';
+import { independentRVars } from '../../../ir/reduction.js';
+import type { StageSchedule } from '../../../ir/schedule.js';
+import { definitionsOf, pureDimensions, type ScheduledFunc } from '../../../ir/scheduled.js';
+import { visit } from '../../../ir/traverse.js';
+import { IntervalAnalysis } from '../../../passes/analysis/intervals.js';
+import { readsData, type Simplifier } from '../../../passes/exprs/simplify.js';
+import type { Span } from '../../../support/span.js';
+import { reductionsIn } from '../sizes.js';
+
+/** `array(index) = value` wherever all of `where` hold. */
+export interface Nest {
+  readonly array: string;
+  /** Their points may run in any order, and at once. */
+  readonly parallel: readonly RVar[];
+  /** Their points run in order, inside the others. Innermost first. */
+  readonly serial: readonly RVar[];
+  readonly index: readonly Expr[];
+  readonly value: Expr;
+  readonly where: readonly Expr[];
+  /** A point of a pure definition may run twice, and one of an update may not. */
+  readonly isUpdate: boolean;
+  readonly schedule?: StageSchedule;
+  readonly span: Span;
+}
+
+export const rootsOf = ({ index, value, where }: Nest): Expr[] => [...index, value, ...where];
+
+export const mapNest = (nest: Nest, change: (expr: Expr) => Expr): Nest => ({
+  ...nest,
+  index: nest.index.map(change),
+  value: change(nest.value),
+  where: nest.where.map(change),
+});
+
+/** Those of its reductions too. */
+export const variablesOf = (nest: Nest): RVar[] => [
+  ...nest.parallel,
+  ...nest.serial,
+  ...reductionsIn(rootsOf(nest)).flatMap(({ vars }) => vars),
+];
+
+export const analysisOf = (nest: Nest): IntervalAnalysis =>
+  new IntervalAnalysis(new Map(variablesOf(nest).map((dim) => [dim.name, intervalOf(dim)])));
+
+export function nestsOf(func: ScheduledFunc, exprs: Simplifier): Nest[] {
+  const dims = dimsOf(func);
+  return definitionsOf(func).flatMap((definition, at) => {
+    const { args, value, domain, span } = definition;
+    const independent = independentRVars(func, definition);
+    const nest: Nest = {
+      array: func.name,
+      parallel: [
+        ...domain.vars.filter(({ name }) => independent.has(name)),
+        ...pureDimensions(func, definition).map((dim) => dims[dim]),
+      ],
+      serial: domain.vars.filter(({ name }) => !independent.has(name)),
+      index: args.map(exprs.simplify),
+      value,
+      where: domain.where,
+      isUpdate: at > 0,
+      schedule: func.stages[at],
+      span,
+    };
+    return pointsIn([...nest.parallel, ...nest.serial]) === 0
+      ? []
+      : splitAtEdges(nest).map((part) => withoutIdleClamps(part, exprs));
+  });
+}
+
+/** The edges' two kernels pay only in a large nest. */
+const FEWEST_TO_SPLIT = { points: 2 ** 15, width: 96 };
+
+/** A clamp along a vector makes a gather of its load, so the interior, where no clamp acts, gets a kernel of its own. */
+function splitAtEdges(nest: Nest): Nest[] {
+  const at = nest.parallel.findIndex(({ extent }) => extent >= FEWEST_TO_SPLIT.width);
+  if (at < 0 || pointsIn(nest.parallel) < FEWEST_TO_SPLIT.points) return [nest];
+  const dim = nest.parallel[at];
+  const whole = intervalOf(dim);
+  const atOrigin = analysisOf({ ...nest, parallel: nest.parallel.with(at, { ...dim, min: 0, extent: 1 }) });
+  let { min, max } = whole;
+  visit(rootsOf(nest), (expr) => {
+    const [arg, limit] = expr.args;
+    const op = expr.kind === 'op' && expr.type === 'i32' && limit?.kind === 'const' ? expr.op : undefined;
+    if ((expr.kind !== 'boundary' && op !== 'min' && op !== 'max') || readsData(expr)) return;
+    const inner = arg.kind === 'op' && (arg.op === 'min' || arg.op === 'max') && op ? arg.args[0] : arg;
+    const factor = linearForm(inner).terms.find(({ atom }) => atom.kind === 'var' && atom.name === dim.name)?.factor;
+    if (!factor || factor < 0) return;
+    const bound = limit?.kind === 'const' ? limit.value : 0;
+    const [low, high] =
+      expr.kind === 'boundary' ? [0, expr.extent - 1] : op === 'min' ? [-Infinity, bound] : [bound, Infinity];
+    const rest = atOrigin.of(inner);
+    min = Math.max(min, Math.ceil((low - rest.min) / factor));
+    max = Math.min(max, Math.floor((high - rest.max) / factor));
+  });
+  if (2 * (max - min + 1) < dim.extent) return [nest];
+  const ranges = [
+    [min, max],
+    [whole.min, min - 1],
+    [max + 1, whole.max],
+  ].filter(([from, to]) => from <= to);
+  return ranges.map(([from, to], part) => ({
+    ...nest,
+    parallel: nest.parallel.with(at, { ...dim, min: from + 0, extent: to - from + 1 }),
+    schedule: part === 0 ? nest.schedule : undefined,
+  }));
+}
+
+function withoutIdleClamps(nest: Nest, exprs: Simplifier): Nest {
+  const analysis = analysisOf(nest);
+  const simplified = exprs.rewriter((expr) => {
+    const isChoice = expr.kind === 'op' && expr.type === 'i32' && (expr.op === 'min' || expr.op === 'max');
+    if (expr.kind !== 'boundary' && !isChoice) return expr;
+    const [a, b] = expr.args.map((arg) => analysis.of(arg));
+    if (expr.kind === 'boundary') return a.min >= 0 && a.max < expr.extent ? expr.args[0] : expr;
+    const lesser = a.max <= b.min ? 0 : b.max <= a.min ? 1 : undefined;
+    return lesser === undefined ? expr : expr.args[expr.kind === 'op' && expr.op === 'min' ? lesser : 1 - lesser];
+  });
+  return mapNest(nest, simplified);
+}

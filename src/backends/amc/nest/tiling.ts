@@ -1,0 +1,120 @@
+/** How a nest's parallel variables are cut into vectors, unrolled copies, loop trips and lanes. */
+import type { Call, RVar } from '../../../ir/expr.js';
+import { linearForm } from '../../../ir/linear.js';
+import { type LoopKind, rootOf } from '../../../ir/schedule.js';
+import { REQUEST_BYTES, SLICES, VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
+import { type AmcMachine, QUADRANTS } from '../../../isa/amc/machine.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { cheapest } from '../../../support/collections.js';
+import { productOf, shareOut, upTo } from '../../../support/integers.js';
+import { bytesOf } from '../../../support/scalar-type.js';
+import { factorOf } from '../funcs/unroll-terms.js';
+import { cyclesOf, instructionsIn, reads, reductionsIn } from '../sizes.js';
+import { defaultCopies } from './copies.js';
+import { type Nest, rootsOf } from './nests.js';
+
+/** A tile is `length × copies` points. The last tile moves back to end with the variable. */
+export interface Cut {
+  readonly dim: RVar;
+  readonly length: number;
+  readonly copies: number;
+  readonly trips: number;
+  readonly lanes: number;
+}
+
+/** Innermost loop first. At most one has a `length` above 1. */
+export type Tiling = readonly Cut[];
+
+export const lanesOf = (tiling: Tiling): number => productOf(tiling.map(({ lanes }) => lanes));
+
+export interface TilingContext {
+  readonly machine: AmcMachine;
+  readonly exprs: Simplifier;
+  /** The dimension that is contiguous in memory, once that is settled. */
+  readonly innermostOf: (array: string) => number | undefined;
+  /** The most points that one trip may unroll. */
+  readonly mostCopies: number;
+}
+
+/** Cycles that a vector's start costs beside its elements. */
+const VECTOR_START = 6;
+/** About how much slower lanes run on memory outside their quadrant. */
+const FAR_MEMORY = 1.25;
+/** To fill and drain the software pipeline, each time that the innermost loop starts. */
+const REFILL_CYCLES = 250;
+
+export function tileNest(nest: Nest, context: TilingContext): Tiling {
+  const dims = nest.parallel;
+  if (dims.length === 0) return [];
+  const asked = (dim: RVar, kind: LoopKind): number | undefined => {
+    const factor = factorOf(nest.schedule, dim.name, kind);
+    return factor && Math.min(factor, dim.extent);
+  };
+  const vector = dims.find((dim) => asked(dim, 'vector')) ?? cheapest(dims, (dim) => vectorCost(nest, dim, context));
+  const width = asked(vector, 'vector');
+  const length = width ? Math.min(width, VECTOR_LENGTH) : lengthFor(vector);
+  const lengthOf = (dim: RVar): number => (dim === vector ? length : 1);
+
+  const wishes = dims.map(
+    (dim) => (asked(dim, 'unrolled') ?? 1) * (dim === vector ? Math.floor((width ?? length) / length) : 1),
+  );
+  const isSteered = dims.some((dim) => asked(dim, 'unrolled')) || productOf(wishes) > 1;
+  let room = context.mostCopies;
+  const copies = (isSteered ? wishes : defaultCopies(nest, vector, length, context.machine, context.exprs)).map(
+    (wish, at) => {
+      const granted = Math.max(1, Math.min(wish, room, Math.floor(dims[at].extent / lengthOf(dims[at]))));
+      room = Math.floor(room / granted);
+      return granted;
+    },
+  );
+
+  const depthOf = (dim: RVar): number =>
+    nest.schedule?.reordered
+      ? nest.schedule.loops.findLastIndex(({ id }) => rootOf(id) === dim.name)
+      : Number(dim !== vector);
+  const tiles = dims
+    .map((dim, at) => ({
+      dim,
+      length: lengthOf(dim),
+      copies: copies[at],
+      steps: Math.ceil(dim.extent / (lengthOf(dim) * copies[at])),
+    }))
+    .sort((a, b) => depthOf(a.dim) - depthOf(b.dim));
+  const maySpread = (dim: RVar): boolean => !!asked(dim, 'parallel') || !dims.some((other) => asked(other, 'parallel'));
+  const claims = tiles.map(({ dim, steps }) => (maySpread(dim) ? steps : 1));
+  const tilings = shareOut(claims, context.machine.lanes).map((lanes) =>
+    tiles.map(({ steps, ...tile }, at): Cut => {
+      const trips = Math.ceil(steps / lanes[at]);
+      return { ...tile, trips, lanes: Math.ceil(steps / trips) };
+    }),
+  );
+  const isInnermost = nest.serial.length === 0 && reductionsIn(rootsOf(nest)).length === 0;
+  const tripCycles = length * productOf(copies) * Math.max(1, instructionsIn(rootsOf(nest)) / SLICES);
+  const refillTrips = isInnermost ? REFILL_CYCLES / tripCycles : 0;
+  return cheapest(tilings, ([inner, ...outer]) => {
+    // Lanes on outer loops leave the inner one long, and each quadrant a contiguous part.
+    const hasAffinity = ([inner, ...outer].findLast(({ lanes }) => lanes > 1)?.lanes ?? QUADRANTS) >= QUADRANTS;
+    const trips = (inner.trips + refillTrips) * productOf(outer.map(({ trips }) => trips));
+    return trips * (1 + 0.01 * Math.log2(inner.lanes)) * (hasAffinity ? 1 : FAR_MEMORY);
+  });
+}
+
+/** A long variable keeps whole vectors, which stay aligned; a short one is cut evenly. */
+const lengthFor = ({ extent }: RVar): number =>
+  extent >= 8 * VECTOR_LENGTH ? VECTOR_LENGTH : Math.ceil(extent / Math.ceil(extent / VECTOR_LENGTH));
+
+/** Cycles for a point, with vectors along `dim`. */
+function vectorCost(nest: Nest, dim: RVar, { innermostOf }: TilingContext): number {
+  const length = lengthFor(dim);
+  const requests = ({ name, type, args }: Pick<Call, 'name' | 'type' | 'args'>): number => {
+    const moved = upTo(args.length).filter((at) => reads(args[at], dim));
+    if (moved.length === 0) return 1 / length;
+    const terms = linearForm(args[moved[0]]).terms.filter(({ atom }) => reads(atom, dim));
+    const isUnit = moved.length === 1 && terms.every(({ atom, factor }) => atom.kind === 'var' && factor === 1);
+    return isUnit && (innermostOf(name) ?? moved[0]) === moved[0] ? bytesOf(type) / REQUEST_BYTES : 1;
+  };
+  const stored = requests({ name: nest.array, type: nest.value.type, args: nest.index });
+  const cycles = stored + cyclesOf(rootsOf(nest), (read) => requests(read as Call));
+  // On a tie the first variable wins, which keeps arrays in the host's order.
+  return cycles * (1 + VECTOR_START / length) * (dim === nest.parallel[0] ? 0.9 : 1);
+}

@@ -1,0 +1,302 @@
+/** Expressions as vector operations. Each is computed once, in the outermost loop where it can be. */
+import type { Call, Expr, Operation, Reduce, RVar } from '../../../ir/expr.js';
+import { linearForm } from '../../../ir/linear.js';
+import { identityOf } from '../../../ir/reduce-identity.js';
+import { callsIn, freeVariables, visit } from '../../../ir/traverse.js';
+import { type AluOp, type ElementType, OPERATIONS, type RegisterFile } from '../../../isa/amc/instructions.js';
+import { readsData, type Simplifier } from '../../../passes/exprs/simplify.js';
+import { remember } from '../../../support/collections.js';
+import { invariant, present } from '../../../support/invariant.js';
+import type { Span } from '../../../support/span.js';
+import type { Arrays, Use } from '../memory/arrays.js';
+import { reductionsIn } from '../sizes.js';
+import { addressOf, ELEMENT, isVector, type Run, runsAmong } from './addresses.js';
+import { Scope } from './scope.js';
+import type { Access, Compute, Operand, Value } from './vector-ir.js';
+
+/** The variable that holds the lane's number. */
+export const LANE = '.lane';
+
+export interface Surroundings {
+  readonly arrays: Arrays;
+  readonly exprs: Simplifier;
+  readonly paramAddresses: ReadonlyMap<string, number>;
+}
+
+interface Instruction extends Pick<Compute, 'op' | 'type' | 'from' | 'span'> {
+  readonly sources: readonly Operand[];
+}
+
+const immediate = (value: number): Operand => ({ kind: 'immediate', value });
+const operandOf = (value: Value): Operand => ({ kind: 'value', value });
+const typeOf = ({ type }: Pick<Expr, 'type'>): ElementType => type as ElementType;
+
+export class Emitter {
+  readonly root = new Scope();
+  /** The scope of the stores, which a read of their array cannot leave. */
+  storing = this.root;
+  private serial = 0;
+  private readonly uses = new Map<Expr, number>();
+  private readonly selfReaders = new Set<Expr>();
+  private readonly reductions: readonly Reduce[];
+  private readonly runs: ReadonlyMap<Expr, Run>;
+
+  constructor(
+    roots: readonly Expr[],
+    private readonly target: { readonly array: string; readonly isOrdered: boolean },
+    private readonly length: number,
+    private readonly around: Surroundings,
+  ) {
+    visit(roots, (expr) => {
+      for (const arg of expr.args) this.uses.set(arg, (this.uses.get(arg) ?? 0) + 1);
+      const readsSelf = expr.kind === 'call' && expr.name === target.array;
+      if (readsSelf || expr.args.some((arg) => this.selfReaders.has(arg))) this.selfReaders.add(expr);
+    });
+    this.reductions = reductionsIn(roots);
+    const scalars = callsIn(roots).filter(
+      (read) => !isVector(read) && !this.selfReaders.has(read) && !read.args.some(readsData),
+    );
+    this.runs = runsAmong(scalars, around.arrays, around.exprs);
+  }
+
+  /** Writes loops over `vars`, innermost first. `fill` gives the next values of those that start as `initial`. */
+  loops(
+    outer: Scope,
+    vars: readonly RVar[],
+    span: Span,
+    initial: readonly { readonly operand: Operand; readonly like: Expr }[],
+    fill: (scope: Scope, current: readonly Operand[]) => readonly Value[],
+  ): readonly Value[] {
+    const counter = vars.at(-1);
+    if (!counter)
+      return fill(
+        outer,
+        initial.map(({ operand }) => operand),
+      );
+    const scope = new Scope(outer, counter);
+    if (counter.extent === 1) {
+      const results = this.loops(scope, vars.slice(0, -1), span, initial, fill);
+      outer.nodes.push(...scope.nodes);
+      return results;
+    }
+    const values = initial.map(({ like }) => this.newValue(isVector(like) ? 'vector' : 'scalar', typeOf(like)));
+    const inside = initial.map(({ like }, at) => ({ like, operand: operandOf(values[at]) }));
+    const next = this.loops(scope, vars.slice(0, -1), span, inside, fill);
+    const carried = values.map((value, at) => ({ value, initial: initial[at].operand, next: next[at] }));
+    if (scope.counterValue) {
+      const step = this.compute(scope, 'scalar', {
+        op: 'add',
+        type: 'i32',
+        sources: [operandOf(scope.counterValue), immediate(1)],
+        span,
+      });
+      carried.push({ value: scope.counterValue, initial: immediate(counter.min), next: step });
+    }
+    outer.nodes.push({
+      kind: 'loop',
+      name: counter.name.replace(/[#@].*/, ''),
+      count: counter.extent,
+      carried,
+      body: scope.nodes,
+      span,
+    });
+    return values;
+  }
+
+  /** Puts the loads of all copies before their stores, which ordered accesses could otherwise not pass. */
+  prepare(values: readonly Expr[], scope: Scope): void {
+    if (this.target.isOrdered) for (const value of values) this.value(value, scope);
+  }
+
+  store(scope: Scope, at: Use, value: Expr, condition: Expr | undefined): void {
+    const { span } = at;
+    const isWide = at.args.some(isVector);
+    const stored = this.value(value, scope);
+    const data = stored.kind === 'value' ? stored : { value: this.register(value, scope), element: undefined };
+    const mask =
+      condition &&
+      (isWide
+        ? this.compute(scope, 'mask', { op: 'mov', type: 'bool', sources: [this.value(condition, scope)], span })
+        : this.register(condition, scope));
+    const access = this.access(scope, at, isWide ? this.length : undefined);
+    scope.nodes.push({ ...access, kind: 'store', data: data.value, element: data.element, mask });
+  }
+
+  private value(expr: Expr, from: Scope): Operand {
+    if (expr.kind === 'const') return immediate(expr.value);
+    const scope = this.homeOf(expr, from);
+    return remember(scope.known, expr, () => this.evaluate(expr, scope));
+  }
+
+  private homeOf(expr: Expr, from: Scope): Scope {
+    return from.homeOf(expr, this.selfReaders.has(expr) ? this.storing : undefined);
+  }
+
+  /** A whole register that holds `expr`. */
+  private register(expr: Expr, from: Scope): Value {
+    const operand = this.value(expr, from);
+    if (operand.kind === 'value' && operand.element === undefined) return operand.value;
+    const scope = this.homeOf(expr, from);
+    const held = scope.known.get(expr);
+    if (held?.kind === 'value' && held.element === undefined) return held.value;
+    const value = this.compute(scope, 'scalar', { op: 'mov', type: typeOf(expr), sources: [operand], span: expr.span });
+    scope.known.set(expr, operandOf(value));
+    return value;
+  }
+
+  private evaluate(expr: Expr, scope: Scope): Operand {
+    const { span } = expr;
+    const file = isVector(expr) ? 'vector' : 'scalar';
+    const ramp = file === 'vector' && expr.type === 'i32' ? this.asRamp(expr, scope) : undefined;
+    if (ramp) return operandOf(this.compute(scope, file, ramp));
+    switch (expr.kind) {
+      case 'var':
+        if (expr.name === LANE)
+          return operandOf(this.compute(scope, file, { op: 'lane', type: 'i32', sources: [], span }));
+        invariant(scope.counter?.name === expr.name, `${expr.name} is in scope`);
+        if (scope.counter.extent === 1) return immediate(scope.counter.min);
+        scope.counterValue ??= this.newValue('scalar', 'i32');
+        return operandOf(scope.counterValue);
+      case 'param': {
+        const [data, offset] = [
+          this.newValue(file, typeOf(expr)),
+          present(this.around.paramAddresses.get(expr.name), expr.name),
+        ];
+        scope.nodes.push({
+          kind: 'load',
+          type: data.type,
+          data,
+          offset,
+          stride: 0,
+          advance: 0,
+          isOrdered: false,
+          span,
+        });
+        return operandOf(data);
+      }
+      case 'call':
+        return this.load(expr, scope);
+      case 'reduce':
+        return this.reduce(expr, scope);
+      default:
+        invariant(expr.kind === 'op', 'boundaries are lowered');
+        return operandOf(this.compute(scope, file, this.instructionFor(expr, scope)));
+    }
+  }
+
+  private asRamp(expr: Expr, scope: Scope): Instruction | undefined {
+    const { offset, terms } = linearForm(expr);
+    const [along, other] = terms.filter(({ atom }) => isVector(atom));
+    if (other || along?.atom.kind !== 'var' || along.atom.name !== ELEMENT) return undefined;
+    const rest = terms.filter((term) => term !== along).map(({ atom, factor }) => [atom, factor | 0] as const);
+    const start = this.value(this.around.exprs.sum(rest, offset | 0, expr.span), scope);
+    return { op: 'ramp', type: 'i32', sources: [start, immediate(along.factor | 0)], span: expr.span };
+  }
+
+  private instructionFor(expr: Operation, scope: Scope): Instruction {
+    const { op, args, span } = expr;
+    const at = op === 'add' || op === 'sub' ? args.findLastIndex((arg) => this.isFusible(arg, expr, scope)) : -1;
+    if (at >= 0) {
+      const sources = [...args[at].args, args[1 - at]].map((arg) => this.value(arg, scope));
+      return { op: op === 'add' ? 'madd' : at === 0 ? 'msub' : 'nmsub', type: typeOf(expr), sources, span };
+    }
+    invariant(op in OPERATIONS, `${op} is expanded`);
+    const converts = op === 'cast' || op === 'reinterpret';
+    const type = typeOf(converts || op === 'select' || op === 'join' ? expr : args[0]);
+    const sources = args.map((arg) => this.value(arg, scope));
+    return { op: op as AluOp, type, ...(op === 'cast' && { from: typeOf(args[0]) }), sources, span };
+  }
+
+  /** A product that only `user` needs, and that would be no cheaper outside the loop or as a scalar. */
+  private isFusible(product: Expr, user: Expr, scope: Scope): boolean {
+    if (product.kind !== 'op' || product.op !== 'mul' || (this.uses.get(product) ?? 1) > 1) return false;
+    return isVector(product) === isVector(user) && this.homeOf(product, scope) === scope && !scope.known.has(product);
+  }
+
+  private load(read: Call, scope: Scope): Operand {
+    const run = this.runs.get(read);
+    const length = run ? run.reads.length : isVector(read) ? this.length : undefined;
+    const data = this.newValue(length ? 'vector' : 'scalar', typeOf(read), length);
+    const access = this.access(scope, run?.reads[0] ?? read, length);
+    scope.nodes.push({ ...access, kind: 'load', data, stride: run?.stride ?? access.stride });
+    if (!run) return operandOf(data);
+    for (const [element, member] of run.reads.entries())
+      scope.known.set(member, { kind: 'value', value: data, element });
+    return { kind: 'value', value: data, element: run.reads.indexOf(read) };
+  }
+
+  private access(scope: Scope, at: Use, length: number | undefined): Omit<Access, 'kind' | 'data'> {
+    const { arrays, exprs } = this.around;
+    let loop = scope;
+    while (loop.counter?.extent === 1 && loop.parent) loop = loop.parent;
+    const isInvariant = (expr: Expr): boolean => this.homeOf(expr, scope).isOutside(loop);
+    const { base, index, ...steps } = addressOf(at, arrays, exprs, loop.counter && { ...loop.counter, isInvariant });
+    return {
+      ...steps,
+      type: typeOf(at),
+      length,
+      base: base && this.register(base, scope),
+      index: index && this.register(index, scope),
+      isOrdered: this.target.isOrdered && at.name === this.target.array,
+      span: at.span,
+    };
+  }
+
+  /** The unrolled copies of a reduction share its loops. */
+  private reduce(reduce: Reduce, scope: Scope): Operand {
+    const signatureOf = (other: Reduce): string =>
+      `${other.vars[0].name} ${[...freeVariables(other)].sort()} ${reductionsIn(other.args).length} ${this.selfReaders.has(other)}`;
+    const signature = signatureOf(reduce);
+    const copies = this.reductions.filter(
+      (other) =>
+        other.vars[0].name === reduce.vars[0].name && !scope.known.has(other) && signatureOf(other) === signature,
+    );
+    const initial = copies.map((like) => ({ like, operand: immediate(identityOf(like.op, like.type)) }));
+    const totals = this.loops(scope, reduce.vars, reduce.span, initial, (inner, current) =>
+      copies.map((copy, at) => this.accumulate(copy, current[at], inner)),
+    );
+    for (const [at, copy] of copies.entries()) scope.known.set(copy, operandOf(totals[at]));
+    return operandOf(totals[copies.indexOf(reduce)]);
+  }
+
+  private accumulate(reduce: Reduce, total: Operand, scope: Scope): Value {
+    const { op, args, span } = reduce;
+    const [term, ...where] = args;
+    const [file, type] = [isVector(reduce) ? 'vector' : 'scalar', typeOf(reduce)] as const;
+    const isFused = op === 'add' && this.isFusible(term, reduce, scope);
+    const operands = (isFused ? term.args : [term]).map((arg) => this.value(arg, scope));
+    const next = this.compute(scope, file, { op: isFused ? 'madd' : op, type, sources: [...operands, total], span });
+    if (where.length === 0) return next;
+    const holds = this.value(
+      where.reduce((all, one) => this.around.exprs.op('and', all, one)),
+      scope,
+    );
+    return this.compute(scope, file, { op: 'select', type, sources: [holds, operandOf(next), total], span });
+  }
+
+  /** An instruction has room for one immediate; any others go to scalars. */
+  private compute(scope: Scope, file: RegisterFile, instruction: Instruction): Value {
+    const { op, type, from, span } = instruction;
+    const last = instruction.sources.findLastIndex(({ kind }) => kind === 'immediate');
+    const sources = instruction.sources.map((source, at) => {
+      if (source.kind === 'value' || at === last) return source;
+      const own = op === 'select' && at === 0 ? 'bool' : op === 'join' ? 'i32' : (from ?? type);
+      return operandOf(this.register(this.around.exprs.constant(own, source.value, span), scope));
+    });
+    const result = this.newValue(file, resultTypeOf(op, type));
+    scope.nodes.push({ ...instruction, kind: 'compute', sources, result });
+    return result;
+  }
+
+  private newValue(file: RegisterFile, type: ElementType, length = this.length): Value {
+    return { id: this.serial++, file, type, length: file === 'scalar' ? 1 : length };
+  }
+}
+
+const UNSIGNED: Partial<Record<ElementType, ElementType>> = { i8: 'u8', i16: 'u16', i32: 'u32' };
+
+function resultTypeOf(op: AluOp, type: ElementType): ElementType {
+  if (op === 'eq' || op === 'ne' || op === 'lt' || op === 'le') return 'bool';
+  if (op === 'high' || op === 'low') return 'i32';
+  return (op === 'abs' && UNSIGNED[type]) || type;
+}

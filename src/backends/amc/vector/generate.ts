@@ -1,0 +1,71 @@
+/** A tiled nest as vector operations. All lanes run the same loops, from the tile that their number gives. */
+import type { Expr, RVar } from '../../../ir/expr.js';
+import { upTo } from '../../../support/integers.js';
+import { mapNest, type Nest, rootsOf } from '../nest/nests.js';
+import { lanesOf, type Tiling } from '../nest/tiling.js';
+import { ELEMENT } from './addresses.js';
+import { Emitter, LANE, type Surroundings } from './emitter.js';
+import type { Node } from './vector-ir.js';
+
+/** One unrolled copy of the body. */
+interface Copy {
+  readonly values: readonly (readonly [string, Expr])[];
+  /** They leave out the points that an earlier tile has had. */
+  readonly conditions: readonly Expr[];
+}
+
+export function generateNest(nest: Nest, tiling: Tiling, around: Surroundings): Node[] {
+  const { exprs } = around;
+  const { span } = nest;
+  const counters: RVar[] = [];
+  let copies: Copy[] = [{ values: [], conditions: [] }];
+  let lanePitch = 1;
+  for (const { dim, length, copies: count, trips, lanes } of tiling) {
+    const tile = length * count;
+    const parts: [Expr, number][] = [];
+    if (lanes > 1) {
+      const above = lanePitch > 1 ? exprs.op('div', exprs.variable(LANE, span), lanePitch) : exprs.variable(LANE, span);
+      lanePitch *= lanes;
+      parts.push([lanePitch < lanesOf(tiling) ? exprs.op('mod', above, lanes) : above, trips * tile]);
+    }
+    if (trips > 1) {
+      counters.push({ name: `${dim.name}#trip`, min: 0, extent: trips });
+      parts.push([exprs.variable(`${dim.name}#trip`, span), tile]);
+    }
+    const start = exprs.sum(parts, dim.min, span);
+    const overhangs = lanes * trips * tile > dim.extent;
+    const origin = overhangs ? exprs.op('min', start, dim.min + dim.extent - tile) : start;
+    const first = length > 1 ? exprs.op('add', origin, exprs.variable(ELEMENT, span)) : origin;
+    copies = upTo(count).flatMap((copy) => {
+      const value = exprs.op('add', first, copy * length);
+      const isNew = overhangs && nest.isUpdate ? [exprs.op('le', start, value)] : [];
+      return copies.map(
+        ({ values, conditions }): Copy => ({
+          values: [...values, [dim.name, value]],
+          conditions: [...conditions, ...isNew],
+        }),
+      );
+    });
+  }
+
+  const bodies = copies.map(({ values, conditions }) => {
+    const body = mapNest(nest, exprs.substituter(new Map(values)));
+    return { ...body, where: [...body.where, ...conditions] };
+  });
+  const length = Math.max(1, ...tiling.map((cut) => cut.length));
+  const target = { array: nest.array, isOrdered: nest.serial.length > 0 };
+  const emitter = new Emitter(bodies.flatMap(rootsOf), target, length, around);
+  emitter.loops(emitter.root, [...nest.serial, ...counters], span, [], (scope) => {
+    emitter.storing = scope;
+    emitter.prepare(
+      bodies.flatMap(({ value }) => value),
+      scope,
+    );
+    for (const { index, value, where } of bodies) {
+      const condition = where.length > 0 ? where.reduce((all, one) => exprs.op('and', all, one)) : undefined;
+      emitter.store(scope, { name: nest.array, type: value.type, args: index, span }, value, condition);
+    }
+    return [];
+  });
+  return emitter.root.nodes;
+}

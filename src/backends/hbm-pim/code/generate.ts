@@ -1,0 +1,234 @@
+/** The loops and bursts of one stage under one tiling. */
+import type { Expr } from '../../../ir/expr.js';
+import { LANES, type Operand, type Place } from '../../../isa/hbm-pim/instructions.js';
+import type { HbmPimMachine } from '../../../isa/hbm-pim/machine.js';
+import type { Step } from '../../../isa/hbm-pim/manifest.js';
+import type { Affine, Data, Parity } from '../../../isa/hbm-pim/program.js';
+import { upTo } from '../../../support/integers.js';
+import { invariant, present } from '../../../support/invariant.js';
+import { type Home, parityOf, type Storage } from '../plan/storage.js';
+import { type Axis, moves, type Spread, type Tiling } from '../plan/tiling.js';
+import type { DeviceStage } from '../stages/stages.js';
+import { layoutOf, type Pitches, records } from '../transfers/layouts.js';
+import { isSent, type Mac, type PointCode, type Reads } from './point-code.js';
+import type { Action, Location } from './select.js';
+import { type Burst, type ColumnCommand, repeated, type Work, withQuietSets } from './work.js';
+
+/** The part of a batch that a body works on. A sum's last trips stand outside its loop. */
+interface Window {
+  readonly from: number;
+  readonly count: number;
+  readonly summedTrip?: number;
+}
+
+/** A copy of the accumulators, which is right for the first `partials` partial sums. */
+export interface Snapshot {
+  readonly home: Home;
+  readonly partials: number;
+}
+
+type Feed = Extract<Step, { kind: 'feed' }>;
+
+const bankOf = (parity: Parity): Place => (parity === 'even' ? 'EVEN_BANK' : 'ODD_BANK');
+
+export class Generator {
+  readonly works: readonly Work[];
+  readonly snapshots: Snapshot[] = [];
+  private readonly feedsByKey = new Map<string, Feed>();
+  private readonly ways: number;
+
+  constructor(
+    private readonly stage: DeviceStage,
+    private readonly reads: Reads,
+    private readonly code: PointCode,
+    private readonly tiling: Tiling,
+    private readonly storage: Storage,
+    private readonly machine: HbmPimMachine,
+  ) {
+    this.ways = Math.max(...tiling.map(({ ways }) => ways));
+    const summed = tiling.find(({ axis }) => axis.isSummed);
+    const batch = Math.max(...tiling.map((spread) => spread.batch));
+    let works = summed ? this.sum(summed) : this.body({ from: 0, count: batch });
+    for (const { axis, trips } of tiling) if (!axis.isSummed) works = repeated(this.counterOf(axis), trips, works);
+    this.works = withQuietSets(works);
+  }
+
+  get feeds(): Feed[] {
+    return [...this.feedsByKey.values()];
+  }
+
+  /**
+   * All lanes take the same steps, and padding may hold anything. So where some partial sums have one term more than
+   * the others, the accumulators are stored before that step and again after it.
+   */
+  private sum({ axis, lanes, channels, batch }: Spread): Work[] {
+    const partials = lanes * channels;
+    const steps = Math.floor(axis.extent / partials);
+    const [trips, tail, longer] = [Math.floor(steps / batch), steps % batch, axis.extent % partials];
+    const count = this.code.mac ? this.ways : batch;
+    const data = { kind: 'constant', value: 0 } as const;
+    return [
+      { kind: 'set', parity: 'even', register: 'GRF_B', index: 0, count, data, span: this.stage.span },
+      ...repeated(
+        this.counterOf(axis),
+        trips,
+        this.body({ from: 0, count: batch, summedTrip: trips > 1 ? undefined : 0 }),
+      ),
+      ...(tail > 0 ? this.body({ from: 0, count: tail, summedTrip: trips }) : []),
+      ...this.snapshot(partials, batch),
+      ...(longer > 0
+        ? [...this.body({ from: tail, count: 1, summedTrip: trips }), ...this.snapshot(longer, batch)]
+        : []),
+    ];
+  }
+
+  private snapshot(partials: number, batch: number): Burst[] {
+    const home = this.storage.placeAccumulators();
+    this.snapshots.push({ home, partials });
+    const { span } = this.stage;
+    const store = (source: Operand, count: number): Burst => ({
+      kind: 'burst',
+      instruction: {
+        mnemonic: 'MOV',
+        operands: [{ place: bankOf(home.parity) }, source],
+        aligned: source.index === undefined,
+      },
+      commands: [{ kind: 'WR', parity: home.parity, address: this.addressOf(home, 0), count }],
+      span,
+    });
+    if (this.code.mac || batch === 1) return [store({ place: 'GRF_B' }, this.ways)];
+    const total: Operand = { place: 'GRF_A', index: 0 };
+    const entry = (index: number): Operand => ({ place: 'GRF_B', index });
+    const additions = upTo(batch - 1).map(
+      (at): Burst => ({
+        kind: 'burst',
+        instruction: { mnemonic: 'ADD', operands: [total, at === 0 ? entry(0) : total, entry(at + 1)], aligned: false },
+        commands: [{ kind: 'RD', parity: home.parity, address: { constant: home.address, steps: {} }, count: 1 }],
+        span,
+      }),
+    );
+    return [...additions, store(total, 1)];
+  }
+
+  private body(window: Window): Work[] {
+    const { actions, mac } = this.code;
+    const homesIn = (action: Action): Home[] =>
+      action.mnemonic === 'set'
+        ? []
+        : action.operands.flatMap((at) => (typeof at === 'string' ? [] : this.storage.homeOf(at)));
+    // An instruction on registers alone still needs a command; it goes to a row that is open.
+    let open: Omit<Home, 'way'> = actions.flatMap(homesIn)[0] ?? {
+      parity: 'even',
+      address: 0,
+      trips: new Map(),
+    };
+    const works = actions.flatMap((action): Work[] => {
+      const homes = homesIn(action);
+      open = homes[0] ?? open;
+      const isPerWay = !mac && !(action.mnemonic === 'set' && action.register.startsWith('SRF'));
+      return upTo(isPerWay ? this.ways : 1).map((way) => {
+        const renamed = <T>(at: T): T | 'GRF_B' => (way === 1 && at === 'GRF_A' ? 'GRF_B' : at);
+        if (action.mnemonic === 'set') return this.set({ ...action, register: renamed(action.register) }, window);
+        const { mnemonic, relu, accumulates, span } = action;
+        const operands = action.operands.map((at) => this.operandOf(renamed(at), way));
+        const command: ColumnCommand = {
+          kind: typeof action.operands[0] === 'string' ? 'RD' : 'WR',
+          parity: parityOf(open, way),
+          address: this.addressOf(open, way * this.machine.grfEntries + window.from, window),
+          count: window.count,
+          ...(homes.length > 1 && { both: true }),
+        };
+        return {
+          kind: 'burst',
+          instruction: { mnemonic, operands, aligned: true, ...(relu && { relu }) },
+          commands: [command],
+          accumulates,
+          span,
+        };
+      });
+    });
+    return mac ? [...works, ...this.multiplyAccumulate(mac, window)] : works;
+  }
+
+  private multiplyAccumulate({ weights, factor }: Mac, window: Window): Burst[] {
+    const { grfEntries } = this.machine;
+    const home = this.storage.homeOf(weights);
+    const data = isSent(factor) ? this.dataOf(factor.sent, 'addresses', window) : undefined;
+    const source: Operand = isSent(factor) ? { place: 'HOST' } : this.operandOf(factor);
+    const rows = [...this.storage.weightRows];
+    // Half of the first row comes last, so that the other parity is free for the next scalars.
+    if (!data && rows.length % 2 === 0 && rows[0].count > 1) {
+      const half = Math.floor(rows[0].count / 2);
+      rows.push({ ...rows[0], from: half, count: rows[0].count - half });
+      rows[0] = { ...rows[0], count: half };
+    }
+    return rows.map(({ from, count, parity }): Burst => {
+      const isWhole = window.count === grfEntries && !data;
+      const commands = upTo(isWhole ? 1 : count).map(
+        (way): ColumnCommand => ({
+          kind: data ? 'WR' : 'RD',
+          parity,
+          address: this.addressOf(home, (from + way) * grfEntries + window.from, window),
+          count: isWhole ? count * grfEntries : window.count,
+          ...(data && { data }),
+        }),
+      );
+      const operands: Operand[] = [{ place: 'GRF_B' }, { place: bankOf(parity) }, source];
+      return {
+        kind: 'burst',
+        instruction: { mnemonic: 'MAC', operands, aligned: true },
+        commands,
+        accumulates: true,
+        span: this.stage.span,
+      };
+    });
+  }
+
+  private operandOf(location: Location, way = 0): Operand {
+    return { place: typeof location === 'string' ? location : bankOf(parityOf(this.storage.homeOf(location), way)) };
+  }
+
+  private set({ register, scalar, span }: Extract<Action, { mnemonic: 'set' }>, window: Window): Work {
+    const isScalar = register === 'SRF_M' || register === 'SRF_A';
+    const data = this.dataOf(scalar, isScalar ? 'lanes' : 'addresses', window);
+    const [index, count] = isScalar ? [0, 1] : [window.from, window.count];
+    return { kind: 'set', parity: 'even', register, index, count, data, span };
+  }
+
+  /** The scalars of a batch lie in the lanes of one vector, or fill a vector each. */
+  private dataOf(scalar: Expr, batch: 'lanes' | 'addresses', window: Window): Data {
+    if (scalar.kind === 'const') return { kind: 'constant', value: scalar.value };
+    if (scalar.kind === 'param') return { kind: 'param', name: scalar.name };
+    invariant(scalar.kind === 'call', 'a scalar is a constant, a Param or a read');
+    const read = present(this.reads.get(scalar), scalar.name);
+    const isWide = batch === 'addresses';
+    const { trips, addresses } = records(this.tiling, isWide ? this.machine.grfEntries : 1, (axis) =>
+      moves(read, axis),
+    );
+    const pitches: Pitches = { address: 0, batch, way: 0, trips };
+    const key = `${[...this.reads.keys()].indexOf(scalar)} ${batch}`;
+    let feed = this.feedsByKey.get(key);
+    if (!feed) {
+      const { digits, ...layout } = layoutOf(read, this.tiling, pitches);
+      const spread = isWide ? [{ count: LANES, index: -1, weight: 0, lanes: 1, channels: 0, addresses: 0 }] : [];
+      const name = `${scalar.name.replace(/\W/g, '_')}_${this.feedsByKey.size}`;
+      feed = { kind: 'feed', name, layout: { ...layout, digits: [...spread, ...digits] }, vectors: addresses };
+      this.feedsByKey.set(key, feed);
+    }
+    return { kind: 'feed', name: feed.name, index: this.addressOf(pitches, isWide ? window.from : 0, window) };
+  }
+
+  private addressOf({ address, trips }: Pick<Pitches, 'address' | 'trips'>, offset: number, window?: Window): Affine {
+    let constant = address + offset;
+    const steps: Record<string, number> = {};
+    for (const [axis, pitch] of trips) {
+      if (axis.isSummed && window?.summedTrip !== undefined) constant += pitch * window.summedTrip;
+      else steps[this.counterOf(axis)] = pitch;
+    }
+    return { constant, steps };
+  }
+
+  private counterOf(axis: Axis): string {
+    return `t${this.tiling.findIndex((spread) => spread.axis === axis)}`;
+  }
+}

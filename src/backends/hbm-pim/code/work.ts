@@ -1,0 +1,54 @@
+/** A kernel before it is parted into CRF words and the host's commands. */
+import type { Instruction } from '../../../isa/hbm-pim/instructions.js';
+import type { Command } from '../../../isa/hbm-pim/program.js';
+import { sumOf } from '../../../support/integers.js';
+import type { Span } from '../../../support/span.js';
+import { opposite } from '../plan/storage.js';
+
+export type ColumnCommand = Extract<Command, { kind: 'RD' | 'WR' }>;
+export type SetCommand = Extract<Command, { kind: 'set' }>;
+
+/** One instruction, and the commands that each take a step of it. */
+export interface Burst {
+  readonly kind: 'burst';
+  readonly instruction: Extract<Instruction, { aligned: boolean }>;
+  readonly commands: readonly ColumnCommand[];
+  /** It adds terms to a sum, which may take them in any order. */
+  readonly accumulates?: boolean;
+  readonly span: Span;
+}
+
+export type Work =
+  | Burst
+  | SetCommand
+  | { readonly kind: 'loop'; readonly counter: string; readonly count: number; readonly body: readonly Work[] };
+
+export const stepsOf = ({ commands }: Burst): number => sumOf(commands.map(({ count }) => count));
+
+export const flattened = (works: readonly Work[]): (Burst | SetCommand)[] =>
+  works.flatMap((work) => (work.kind === 'loop' ? flattened(work.body) : work));
+
+/** `body`, `count` times. A scalar register that holds one value throughout is set before the loop. */
+export function repeated(counter: string, count: number, body: readonly Work[]): Work[] {
+  if (count <= 1) return count === 1 ? [...body] : [];
+  const sets = flattened(body).filter((work) => work.kind === 'set');
+  const isInvariant = (work: Work): boolean =>
+    work.kind === 'set' &&
+    (work.register === 'SRF_M' || work.register === 'SRF_A') &&
+    !(work.data.kind === 'feed' && counter in work.data.index.steps) &&
+    sets.every((other) => other === work || other.register !== work.register);
+  return [
+    ...body.filter(isInvariant),
+    { kind: 'loop', counter, count, body: body.filter((work) => !isInvariant(work)) },
+  ];
+}
+
+/** Writing a register closes a row, so it goes to the parity that the next burst leaves alone. */
+export function withQuietSets(works: readonly Work[]): Work[] {
+  return works.map((work, at) => {
+    if (work.kind === 'loop') return { ...work, body: withQuietSets(work.body) };
+    if (work.kind === 'burst') return work;
+    const next = flattened(works.slice(at + 1)).find((later) => later.kind === 'burst');
+    return next ? { ...work, parity: opposite(next.commands[0].parity) } : work;
+  });
+}

@@ -1,0 +1,138 @@
+/** Chooses a stage's tiling: the one whose commands take the least time. */
+
+import type { Regions } from '../../../ir/pipeline.js';
+import { callsIn, freeVariables } from '../../../ir/traverse.js';
+import { dataAddresses, type HbmPimMachine } from '../../../isa/hbm-pim/machine.js';
+import type { Ordering } from '../../../isa/hbm-pim/program.js';
+import { cheapest } from '../../../support/collections.js';
+import { refuse } from '../../../support/diagnostic.js';
+import { productOf, sumOf } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import { Generator } from '../code/generate.js';
+import { isInBank, type PointCode, pointCodeOf, type Reads, usesGrfB } from '../code/point-code.js';
+import { refuseOnDevice } from '../refusal.js';
+import type { DeviceStage } from '../stages/stages.js';
+import { elementsOf, firstOverlap, type Read, readOf } from './accesses.js';
+import { estimateCycles } from './estimate.js';
+import { Steering } from './steering.js';
+import { type FreeFrom, Storage } from './storage.js';
+import { type Axis, axesOf, type Freedom, moves, partialsOf, type Tiling, tilingsOf } from './tiling.js';
+
+export interface Target {
+  readonly machine: HbmPimMachine;
+  readonly ordering: Ordering;
+}
+
+export interface Plan {
+  readonly stage: DeviceStage;
+  readonly reads: Reads;
+  readonly code: PointCode;
+  readonly tiling: Tiling;
+  readonly storage: Storage;
+  readonly generated: Generator;
+}
+
+/** How many channels hold each element of an operand. */
+export const copiesOf = (read: Read, tiling: Tiling): number =>
+  productOf(tiling.map(({ axis, channels }) => (moves(read, axis) ? 1 : channels)));
+
+export function planStage(stage: DeviceStage, regions: Regions, target: Target, free: FreeFrom): Plan {
+  const { machine } = target;
+  const dims = [...stage.dims, ...(stage.summed ?? [])];
+  const calls = callsIn(stage.results.map(({ value }) => value));
+  const all = calls.map((call) => readOf(call, dims, present(regions.get(call.name), call.name)));
+  const reads: Reads = new Map(all.map((read) => [read.call, read]));
+  const steering = new Steering(stage.loops, dims);
+  const axes = axesOf(stage, all, steering);
+
+  const allowed = axes.filter((axis) => steering.mayTakeLanes(axis.dims));
+  // Scalars are sent, so a choice that leaves nothing in the banks would only make the host do the streaming.
+  const useful = allowed.filter((axis) => all.some((read) => moves(read, axis)));
+  const choices = useful.length > 0 ? useful : allowed;
+  const overlapOf = (axis: Axis) => firstOverlap(all.filter((read) => isInBank(read, axis)));
+  const laneAxes = choices.filter((axis) => !overlapOf(axis));
+  if (laneAxes.length === 0) {
+    const { array, call } = present(overlapOf(choices[0]), 'an overlap');
+    refuseOnDevice(
+      `several lanes would need one element of \`${array}\`, and there is no path between lanes`,
+      call.span,
+    );
+  }
+
+  const plans = laneAxes.flatMap((laneAxis) => {
+    const code = pointCodeOf(stage, reads, laneAxis, machine);
+    return tilingsOf(freedomOf(axes, laneAxis, code, reads, machine, steering), machine, steering).map(
+      (tiling): Plan => {
+        const storage = new Storage(code, reads, tiling, machine, free, target.ordering !== 'fence');
+        return {
+          stage,
+          reads,
+          code,
+          tiling,
+          storage,
+          generated: new Generator(stage, reads, code, tiling, storage, machine),
+        };
+      },
+    );
+  });
+  const reachOf = ({ storage }: Plan): number => Math.max(storage.free.even, storage.free.odd);
+  const fitting = plans.filter((plan) => reachOf(plan) <= dataAddresses(machine));
+  if (fitting.length === 0) {
+    const rows = (addresses: number): string => Math.ceil(addresses / machine.dram.columns).toLocaleString('en');
+    const needed = rows(reachOf(cheapest(plans, reachOf)));
+    refuse(`\`${stage.name}\` needs ${needed} rows of a bank, which has ${rows(dataAddresses(machine))} for data`, {
+      span: stage.span,
+      help: 'use smaller arrays, or raise `channels` or `dram.rows` with `--set`',
+    });
+  }
+  return cheapest(fitting, (plan) => costOf(plan, target));
+}
+
+function freedomOf(
+  axes: readonly Axis[],
+  laneAxis: Axis,
+  code: PointCode,
+  reads: Reads,
+  machine: HbmPimMachine,
+  steering: Steering,
+): Freedom {
+  // Loops that change a scalar go outside, so that it is sent less often.
+  const changesScalar = (axis: Axis): boolean =>
+    [...reads.values()].some((read) => !isInBank(read, laneAxis) && moves(read, axis));
+  const depthOf = (axis: Axis): number =>
+    axis.isSummed ? -2 : (steering.depthOf(axis.dims) ?? Number(changesScalar(axis)));
+  const ordered = axes.toSorted((a, b) => depthOf(a) - depthOf(b));
+  const [innermost] = ordered;
+  if (!innermost.isSummed) {
+    const batchAxes = axes.filter((axis) => steering.mayBatch(axis.dims));
+    return { axes: ordered, laneAxis, batchAxes, wayAxes: usesGrfB(code) ? [] : [laneAxis], mostWays: 2 };
+  }
+  const { mac } = code;
+  const sharesFactor = (axis: Axis): boolean =>
+    !!mac?.weights.read &&
+    !axis.isSummed &&
+    moves(present(reads.get(mac.weights.read), 'the weights'), axis) &&
+    !axis.dims.some(({ name }) => freeVariables(mac.shared).has(name));
+  return {
+    axes: ordered,
+    laneAxis,
+    batchAxes: [innermost],
+    wayAxes: axes.filter(sharesFactor),
+    mostWays: machine.grfEntries,
+  };
+}
+
+/** What each doubling of the host's work may cost in device time. */
+const PRICE = { ofPartials: 0.005, ofCopies: 0.03 };
+
+export const cyclesOf = ({ generated }: Plan, { machine, ordering }: Target): number =>
+  estimateCycles(generated.works, machine, ordering === 'fence' ? machine.pipe.latency : 0);
+
+function costOf(plan: Plan, target: Target): number {
+  const { tiling, reads } = plan;
+  const all = [...reads.values()];
+  const placed = sumOf(all.map((read) => elementsOf(read) * copiesOf(read, tiling)));
+  const copies = (placed + 1) / (sumOf(all.map(elementsOf)) + 1);
+  const hostShare = PRICE.ofPartials * Math.log2(partialsOf(tiling)) + PRICE.ofCopies * Math.log2(copies);
+  return cyclesOf(plan, target) * (1 + hostShare);
+}

@@ -1,0 +1,138 @@
+/** Cuts a pipeline into stages: element-wise ones, sums, and those on the host. The rest is inlined. */
+
+import { boxOf, dimsOf, dimsReadBy, pointsIn } from '../../../ir/dimensions.js';
+import { call, type Expr, type Reduce, type RVar } from '../../../ir/expr.js';
+import { type Box, funcExprs } from '../../../ir/pipeline.js';
+import type { StageSchedule } from '../../../ir/schedule.js';
+import type { ScheduledFunc, ScheduledPipeline } from '../../../ir/scheduled.js';
+import { callsIn, freeVariables } from '../../../ir/traverse.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { remember } from '../../../support/collections.js';
+import type { Span } from '../../../support/span.js';
+import { refuseOnDevice } from '../refusal.js';
+import { closedForm } from './closed-form.js';
+
+export interface Result {
+  readonly name: string;
+  /** Of a sum, the term. */
+  readonly value: Expr;
+  /** It covers exactly the Output of its name. */
+  readonly isOutput: boolean;
+}
+
+export interface DeviceStage {
+  readonly kind: 'device';
+  readonly name: string;
+  readonly span: Span;
+  readonly dims: readonly RVar[];
+  /** What a sum runs over. It has one result. */
+  readonly summed?: readonly RVar[];
+  readonly results: readonly Result[];
+  readonly loops?: StageSchedule;
+}
+
+export type Stage = DeviceStage | { readonly kind: 'host'; readonly name: string; readonly func: ScheduledFunc };
+
+export const arraysReadBy = (stage: Stage): string[] =>
+  callsIn(stage.kind === 'host' ? funcExprs(stage.func) : stage.results.map(({ value }) => value)).map(
+    ({ name }) => name,
+  );
+
+/** A Func that would be computed more often than this for each of its points gets a stage of its own. */
+const MOST_RECOMPUTATION = 4;
+
+/** The stages that the Outputs need, producers first. `regions` gains the box of each sum. */
+export function cutIntoStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs: Simplifier): Stage[] {
+  const cutter = new Cutter(pipeline, regions, exprs);
+  for (const func of pipeline.funcs) cutter.add(func);
+  const needed = new Set<string>();
+  const isOutput = (stage: Stage): boolean =>
+    stage.kind === 'host' ? pipeline.outputs.some(({ name }) => name === stage.name) : stage.results[0].isOutput;
+  return cutter.stages
+    .toReversed()
+    .filter((stage) => {
+      if (!isOutput(stage) && !needed.has(stage.name)) return false;
+      for (const name of arraysReadBy(stage)) needed.add(name);
+      return true;
+    })
+    .reverse();
+}
+
+class Cutter {
+  readonly stages: Stage[] = [];
+  private readonly inlinable = new Map<string, { readonly vars: readonly string[]; readonly value: Expr }>();
+
+  constructor(
+    private readonly pipeline: ScheduledPipeline,
+    private readonly regions: Map<string, Box>,
+    private readonly exprs: Simplifier,
+  ) {}
+
+  add(func: ScheduledFunc): void {
+    const { name, span, vars, placement } = func;
+    if (placement?.kind === 'host') {
+      this.stages.push({ kind: 'host', name, func });
+      return;
+    }
+    const dims = dimsOf(func);
+    const output = this.pipeline.outputs.find((candidate) => candidate.name === name);
+    const isOutput = !!output && dims.every(({ min, extent }, dim) => min === 0 && extent === output.extents[dim]);
+    const loops = func.stages.findLast((stage) => stage !== undefined);
+    const whole = closedForm(func, this.exprs);
+
+    let value: Expr;
+    if (whole.kind === 'reduce' && pointsIn(whole.vars) > 0 && vars.every((own) => freeVariables(whole).has(own))) {
+      value = this.addSum(name, whole, dims, func, isOutput);
+    } else {
+      value = this.resolver(dims, func)(whole);
+      this.stages.push({ kind: 'device', name, span, dims, results: [{ name, value, isOutput }], loops });
+      const isKept = placement ? placement.kind === 'root' : loops !== undefined;
+      if (!isKept) this.inlinable.set(name, { vars, value });
+    }
+    if (output && !isOutput) {
+      const cropped = vars.map((name, dim) => ({ name, min: 0, extent: output.extents[dim] }));
+      const results = [{ name, value, isOutput: true }];
+      this.stages.push({ kind: 'device', name: `${name}.output`, span, dims: cropped, results, loops });
+    }
+  }
+
+  /** Inlines Funcs and takes sums out, for an expression that is computed at each point of `dims`. */
+  private resolver(dims: readonly RVar[], owner: ScheduledFunc): (expr: Expr) => Expr {
+    const done = new Map<Expr, Expr>();
+    const resolve = (expr: Expr): Expr =>
+      remember(done, expr, () => {
+        if (expr.kind === 'reduce') {
+          if (expr.op === 'add' && pointsIn(expr.vars) <= 0) return this.exprs.constant(expr.type, 0, expr.span);
+          return this.addSum(this.freshName(owner), expr, dimsReadBy(expr, dims), owner, false);
+        }
+        const node = this.exprs.node({ ...expr, args: expr.args.map(resolve) });
+        const producer = node.kind === 'call' ? this.inlinable.get(node.name) : undefined;
+        if (!producer) return node;
+        const isFree = producer.value.kind !== 'op' || callsIn([producer.value]).length === 0;
+        if (!isFree && pointsIn(dims) > MOST_RECOMPUTATION * pointsIn(dimsReadBy(node, dims))) return node;
+        return this.exprs.substituter(new Map(producer.vars.map((name, dim) => [name, node.args[dim]])))(
+          producer.value,
+        );
+      });
+    return resolve;
+  }
+
+  private freshName(owner: ScheduledFunc): string {
+    let name = `${owner.name}.sum`;
+    for (let n = 2; this.regions.has(name); n++) name = `${owner.name}.sum${n}`;
+    return name;
+  }
+
+  private addSum(name: string, sum: Reduce, dims: readonly RVar[], owner: ScheduledFunc, isOutput: boolean): Expr {
+    const [term, condition] = sum.args;
+    if (sum.op !== 'add') refuseOnDevice('the only reduction that a unit can run is `sum`', sum.span);
+    if (condition) refuseOnDevice('every lane takes every term, so a sum can have no `where`', condition.span);
+    this.regions.set(name, boxOf(dims));
+    const value = this.resolver([...dims, ...sum.vars], owner)(term);
+    const loops = owner.stages.findLast((stage) => stage !== undefined);
+    const results = [{ name, value, isOutput }];
+    this.stages.push({ kind: 'device', name, span: sum.span, dims, summed: sum.vars, results, loops });
+    const at = dims.map((dim) => this.exprs.variable(dim.name, sum.span));
+    return this.exprs.simplify(call(name, sum.type, at, sum.span));
+  }
+}

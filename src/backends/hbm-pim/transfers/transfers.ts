@@ -1,0 +1,91 @@
+/** What the host does around a stage's kernel. */
+import { call, type Reduce, type RVar, variable } from '../../../ir/expr.js';
+import type { Func, Pipeline } from '../../../ir/pipeline.js';
+import type { Layout, Step } from '../../../isa/hbm-pim/manifest.js';
+import type { Parity } from '../../../isa/hbm-pim/program.js';
+import { present } from '../../../support/invariant.js';
+import { slotsOf } from '../code/point-code.js';
+import { type Access, denseAccess } from '../plan/accesses.js';
+import { copiesOf, type Plan } from '../plan/plan.js';
+import { type Home, parityOf } from '../plan/storage.js';
+import { partialsOf, type Spread, type Tiling } from '../plan/tiling.js';
+import type { Result } from '../stages/stages.js';
+import { layoutOf } from './layouts.js';
+
+function partsOf(access: Access, tiling: Tiling, home: Home): { layout: Layout; parity: Parity }[] {
+  if (!home.straddles) return [{ layout: layoutOf(access, tiling, home), parity: home.parity }];
+  return [0, 1].map((from) => ({
+    layout: layoutOf(access, tiling, home, { from, count: 1 }),
+    parity: parityOf(home, from),
+  }));
+}
+
+export function placements({ code, reads, tiling, storage }: Plan): Step[] {
+  const operands = slotsOf(code).flatMap((slot): Step[] => {
+    const read = slot.read && reads.get(slot.read);
+    const home = storage.homeOf(slot);
+    return read ? partsOf(read, tiling, home).map((part) => ({ kind: 'place', ...part })) : [];
+  });
+  const weights = code.mac?.weights;
+  const read = weights?.read && reads.get(weights.read);
+  if (!weights || !read) return operands;
+  const rows = storage.weightRows.map(
+    (row): Step => ({
+      kind: 'place',
+      layout: layoutOf(read, tiling, storage.homeOf(weights), row),
+      parity: row.parity,
+    }),
+  );
+  return [...operands, ...rows];
+}
+
+/** The host's work on a stage's operands, beyond placing each input once. */
+export function notesOn({ stage, reads, code, tiling }: Plan, { inputs }: Pipeline): Step[] {
+  const placed = [...slotsOf(code), code.mac?.weights].map((slot) => slot?.read);
+  const works = [...reads.values()].flatMap((read) => {
+    const copies = placed.includes(read.call) ? copiesOf(read, tiling) : 1;
+    return [
+      ...(inputs.some(({ name }) => name === read.array) ? [] : [`send ${read.array} on to ${stage.name}`]),
+      ...(copies > 1 ? [`place ${read.array} in ${copies} channels for ${stage.name}`] : []),
+    ];
+  });
+  return [...new Set(works)].map((work) => ({ kind: 'note', work }));
+}
+
+/** Reads an element-wise result into the host's array of this name. */
+export function collectResult({ stage, code, tiling, storage }: Plan, result: Result, array: string): Step[] {
+  const slot = slotsOf(code).find((candidate) => candidate.result === result);
+  const home = storage.homeOf(present(slot, `the slot of ${result.name}`));
+  const extents = stage.dims.map(({ extent }) => extent);
+  return partsOf(denseAccess(array, stage.dims), tiling, home).map((part) => ({ kind: 'collect', ...part, extents }));
+}
+
+/** The dimensions of a sum's partial results. With one for each output, they are the sum's own. */
+export function partialDims({ stage, tiling }: Plan): readonly RVar[] {
+  const extent = partialsOf(tiling);
+  return extent > 1 ? [{ name: '.partial', min: 0, extent }, ...stage.dims] : stage.dims;
+}
+
+export function collectPartials(plan: Plan, array: string): Step[] {
+  const dims = partialDims(plan);
+  return plan.generated.snapshots.map(({ home, partials }): Step => {
+    const axis = { dims: dims.slice(0, dims.length - plan.stage.dims.length), extent: partials, isSummed: true };
+    const tiling = plan.tiling.map((spread): Spread => (spread.axis.isSummed ? { ...spread, axis } : spread));
+    const layout = layoutOf(denseAccess(array, dims), tiling, home);
+    return { kind: 'collect', layout, parity: home.parity, extents: dims.map(({ extent }) => extent) };
+  });
+}
+
+/** The Func by which the host adds up the partial sums in `array`. */
+export function finalSum(plan: Plan, array: string): Func {
+  const { name, dims, span } = plan.stage;
+  const all = partialDims(plan);
+  const term = call(
+    array,
+    'f16',
+    all.map((dim) => variable(dim.name, span)),
+    span,
+  );
+  const value: Reduce = { kind: 'reduce', op: 'add', type: 'f16', vars: [all[0]], args: [term], span };
+  return { name, type: 'f16', vars: dims.map((dim) => dim.name), value, updates: [], span };
+}

@@ -1,0 +1,19 @@
+/** Vars and RVars alike as named ranges. */
+
+import { productOf } from '../support/integers.js';
+import type { Expr, RVar } from './expr.js';
+import { type Box, extentOf, type Interval } from './pipeline.js';
+import type { ScheduledFunc } from './scheduled.js';
+import { freeVariables } from './traverse.js';
+
+export const dimsOf = ({ vars, region }: ScheduledFunc): RVar[] =>
+  vars.map((name, dim) => ({ name, min: region[dim].min, extent: extentOf(region[dim]) }));
+
+export const dimsReadBy = (expr: Expr, dims: readonly RVar[]): RVar[] =>
+  dims.filter(({ name }) => freeVariables(expr).has(name));
+
+export const pointsIn = (dims: readonly RVar[]): number => productOf(dims.map(({ extent }) => Math.max(0, extent)));
+
+export const intervalOf = ({ min, extent }: RVar): Interval => ({ min, max: min + extent - 1 });
+
+export const boxOf = (dims: readonly RVar[]): Box => dims.map(intervalOf);

@@ -1,0 +1,204 @@
+/**
+ * Bounds inference: from the Outputs back to the Inputs, the box over which each Func must be computed.
+ * Both branches of a `select` count as read. A `where` guards the reads of its update or reduction, and those of the
+ * conditions after it in `guardOrder`.
+ */
+import type { Expr, RDom, Reduce, RVar } from '../../ir/expr.js';
+import { guardOrder } from '../../ir/guard-order.js';
+import {
+  type ArrayDeclaration,
+  type Box,
+  extentOf,
+  type Func,
+  type Pipeline,
+  type Regions,
+  volumeOf,
+} from '../../ir/pipeline.js';
+import { printBox } from '../../ir/print.js';
+import { freeVariables } from '../../ir/traverse.js';
+import { type Diagnostic, PimcError } from '../../support/diagnostic.js';
+import type { Span } from '../../support/span.js';
+import type { CallBounds, IntervalAnalysis } from './intervals.js';
+import { contains, hull, point } from './ranges.js';
+import { analysisOver, callBoundsOf } from './value-bounds.js';
+
+export { valueBounds } from './value-bounds.js';
+
+const MOST_ELEMENTS = 2 ** 31;
+/** An index with this many possible values has, in effect, no bound. */
+const UNBOUNDED_EXTENT = 2 ** 31 - 1;
+
+interface Access {
+  readonly name: string;
+  readonly box: Box;
+  readonly span: Span;
+}
+
+/** A definition, or within an outer scope either loops over `vars` or a condition. */
+interface Scope {
+  readonly analysis: IntervalAnalysis;
+  readonly seen: Set<Expr>;
+  readonly outer?: Scope;
+  readonly vars?: readonly RVar[];
+}
+
+const boxOf = (extents: readonly number[]): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
+const covers = (outer: Box, inner: Box): boolean => outer.every((interval, dim) => contains(interval, inner[dim]));
+const enclose = (accesses: readonly Access[]): Box =>
+  accesses.map(({ box }) => box).reduce((a, b) => a.map((interval, dim) => hull(interval, b[dim])));
+
+export function inferRegions(pipeline: Pipeline): Regions {
+  const callBounds = callBoundsOf(pipeline);
+  const regions = new Map<string, Box>();
+  const diagnostics: Diagnostic[] = [];
+  const demands = new Map<string, Access[]>([...pipeline.inputs, ...pipeline.funcs].map(({ name }) => [name, []]));
+  for (const { name, extents, span } of pipeline.outputs) demands.get(name)?.push({ name, box: boxOf(extents), span });
+
+  for (const func of pipeline.funcs.toReversed()) {
+    const demanded = demands.get(func.name) ?? [];
+    if (demanded.length === 0) {
+      if (diagnostics.length > 0) continue;
+      // Only loops that never run read it, but every Func has a region.
+      demanded.push({ name: func.name, box: func.vars.map(() => point(0)), span: func.span });
+    }
+    const outcome = settleRegion(func, demanded, callBounds);
+    if ('severity' in outcome) {
+      diagnostics.push(outcome);
+      continue;
+    }
+    regions.set(func.name, outcome.region);
+    for (const access of outcome.accesses) demands.get(access.name)?.push(access);
+  }
+
+  for (const input of pipeline.inputs) {
+    const problem = checkInput(input, demands.get(input.name) ?? []);
+    if (problem) diagnostics.push(problem);
+    regions.set(input.name, boxOf(input.extents));
+  }
+  if (diagnostics.length > 0) throw new PimcError(diagnostics);
+  return regions;
+}
+
+/** Grows the region until it holds all that the Func's updates touch when they run over it. */
+function settleRegion(
+  func: Func,
+  demanded: readonly Access[],
+  callBounds: CallBounds,
+): { region: Box; accesses: Access[] } | Diagnostic {
+  let own = demanded;
+  // A round passes a bound on from one dimension to another, so a region that settles at all does so in these.
+  for (let round = 0; round <= func.vars.length + 1; round++) {
+    const region = enclose(own);
+    const problem = checkSize(func, region, own);
+    if (problem) return problem;
+    const accesses = accessesOf(func, region, callBounds);
+    const beyond = accesses.filter(({ name, box }) => name === func.name && !covers(region, box));
+    if (beyond.length === 0) return { region, accesses };
+    own = [...own, ...beyond];
+  }
+  return {
+    severity: 'error',
+    message: `the region of \`${func.name}\` cannot be bounded: each of its updates reaches beyond what another covers`,
+    span: own.at(-1)?.span,
+    help: 'clamp the index, or run over an RDom in place of the Var',
+  };
+}
+
+function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
+  const accesses: Access[] = [];
+  const touch = (name: string, args: readonly Expr[], span: Span, analysis: IntervalAnalysis): void => {
+    accesses.push({ name, box: args.map((arg) => analysis.of(arg)), span });
+  };
+
+  // These wait until the scope around them is walked, so that they can leave out what it has covered.
+  const reductions: [Reduce, Scope][] = [];
+  const collect = (expr: Expr, where: Scope): void => {
+    let scope = where;
+    while (scope.outer && scope.vars && !variesIn(scope, expr)) scope = scope.outer;
+    if (isCovered(scope, expr)) return;
+    scope.seen.add(expr);
+    if (expr.kind === 'reduce') {
+      reductions.push([expr, scope]);
+      return;
+    }
+    for (const arg of expr.args) collect(arg, scope);
+    if (expr.kind === 'call') touch(expr.name, expr.args, expr.span, scope.analysis);
+  };
+
+  const enter = ({ vars, where }: RDom, outer: Scope): Scope | undefined => {
+    const inLoops = outer.analysis.within(vars);
+    if (!inLoops) return undefined;
+    let scope: Scope = { analysis: inLoops, seen: new Set(), outer, vars };
+    for (const condition of guardOrder(where)) {
+      collect(condition, scope);
+      const analysis = scope.analysis.assuming(condition);
+      if (!analysis) return undefined;
+      scope = { analysis, seen: new Set(), outer: scope };
+    }
+    return scope;
+  };
+
+  collect(func.value, { analysis: analysisOver(func, region, callBounds), seen: new Set() });
+  for (const update of func.updates) {
+    const inside = enter(update.domain, { analysis: analysisOver(func, region, callBounds, update), seen: new Set() });
+    if (!inside) continue;
+    for (const expr of [...update.args, update.value]) collect(expr, inside);
+    touch(func.name, update.args, update.span, inside.analysis);
+  }
+  for (const [{ vars, args }, scope] of reductions) {
+    const inside = enter({ vars, where: args.slice(1) }, scope);
+    if (inside) collect(args[0], inside);
+  }
+  return accesses;
+}
+
+const variesIn = ({ vars = [] }: Scope, expr: Expr): boolean => vars.some(({ name }) => freeVariables(expr).has(name));
+
+/** An outer scope assumes less, so what an expression reads there includes all that it reads here. */
+function isCovered(scope: Scope, expr: Expr): boolean {
+  return scope.seen.has(expr) || (scope.outer !== undefined && !variesIn(scope, expr) && isCovered(scope.outer, expr));
+}
+
+function unboundedIndex(
+  name: string,
+  accesses: readonly Access[],
+  extents?: readonly number[],
+): Diagnostic | undefined {
+  for (const { box, span } of accesses) {
+    const dim = box.findIndex((interval) => extentOf(interval) >= UNBOUNDED_EXTENT);
+    if (dim < 0) continue;
+    return {
+      severity: 'error',
+      message: `${box.length > 1 ? `index ${dim + 1}` : 'the index'} of \`${name}\` cannot be bounded: it could need the region ${printBox(box)}`,
+      span,
+      help: `bound it, as in \`clamp(e, ${extents ? `0, ${extents[dim] - 1}` : 'low, high'})\``,
+    };
+  }
+  return undefined;
+}
+
+function checkSize({ name }: Func, region: Box, accesses: readonly Access[]): Diagnostic | undefined {
+  const unbounded = unboundedIndex(name, accesses);
+  if (unbounded || volumeOf(region) <= MOST_ELEMENTS) return unbounded;
+  return {
+    severity: 'error',
+    message: `\`${name}\` is needed over ${printBox(region)}, which is ${volumeOf(region)} elements; the limit is 2^31`,
+    span: accesses.reduce((a, b) => (volumeOf(b.box) > volumeOf(a.box) ? b : a)).span,
+    help: 'narrow the indices with `clamp`, or make it a macro with `def`, which needs no region',
+  };
+}
+
+function checkInput({ name, extents, span }: ArrayDeclaration, accesses: readonly Access[]): Diagnostic | undefined {
+  const held = boxOf(extents);
+  const outside = accesses.filter(({ box }) => !covers(held, box));
+  if (outside.length === 0) return undefined;
+  return (
+    unboundedIndex(name, outside, extents) ?? {
+      severity: 'error',
+      message: `\`${name}\` is read outside its extent: the region needed is ${printBox(enclose(accesses))}, but it holds ${printBox(held)}`,
+      span: outside[0].span,
+      notes: [{ message: `\`${name}\` is declared here`, span }],
+      help: `read it through a boundary condition (\`Func edge = repeat_edge(${name});\`), clamp the index, or make the Output smaller`,
+    }
+  );
+}

@@ -1,0 +1,155 @@
+/**
+ * Folds constants, puts index arithmetic in one form, and makes equal expressions one node, which is all the
+ * common-subexpression elimination that later passes need. Only rewrites that hold under wraparound are used.
+ */
+
+import { foldBoundary } from '../../ir/boundary.js';
+import { constant, type Expr, type Op, operation, variable } from '../../ir/expr.js';
+import { foldOperation } from '../../ir/fold.js';
+import { addScaled, isManageable, type LinearForm, linearForm } from '../../ir/linear.js';
+import { freeVariables, rewriter } from '../../ir/traverse.js';
+import { isFloat, type ScalarType } from '../../support/scalar-type.js';
+import type { Span } from '../../support/span.js';
+import { NodeTable } from './node-table.js';
+
+const dataReaders = new WeakMap<Expr, boolean>();
+
+/** Whether an expression's value depends on an array, and not only on coordinates and Params. */
+export function readsData(expr: Expr): boolean {
+  let reads = dataReaders.get(expr);
+  if (reads === undefined) {
+    reads = expr.kind === 'call' || expr.kind === 'reduce' || expr.args.some(readsData);
+    dataReaders.set(expr, reads);
+  }
+  return reads;
+}
+
+/** Builds simplified expressions. Equal ones from one Simplifier are the same object. */
+export class Simplifier {
+  private readonly ids = new Map<Expr, number>();
+  private readonly nodes = new NodeTable();
+  /** What each node that has been met became. */
+  private readonly results = new NodeTable();
+
+  private readonly rewrite = rewriter((expr) => this.node(expr));
+
+  readonly simplify = (expr: Expr): Expr => (this.ids.has(expr) ? expr : this.rewrite(expr));
+
+  /** A rewrite whose rule sees, and gives back, nodes with simplified operands. */
+  rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
+    return rewriter((expr) => this.node(rule(expr)));
+  }
+
+  substituter(bindings: ReadonlyMap<string, Expr>): (expr: Expr) => Expr {
+    return this.rewriter((expr) => (expr.kind === 'var' ? (bindings.get(expr.name) ?? expr) : expr));
+  }
+
+  int(value: number, span: Span): Expr {
+    return this.intern(constant('i32', value | 0, span));
+  }
+
+  variable(name: string, span: Span): Expr {
+    return this.intern(variable(name, span));
+  }
+
+  /** An operation whose result has the type of its last operand, or is a bool if it compares. Numbers are i32. */
+  op(op: Op, first: Expr, ...rest: (Expr | number)[]): Expr {
+    const args = [first, ...rest.map((arg) => (typeof arg === 'number' ? this.int(arg, first.span) : arg))];
+    const compares = op === 'eq' || op === 'ne' || op === 'lt' || op === 'le';
+    // A constant or a variable is shared, and has the place of its first use anywhere.
+    const { span } = args.find((arg) => arg.args.length > 0) ?? first;
+    return this.node(operation(op, compares ? 'bool' : args[args.length - 1].type, args, span));
+  }
+
+  constant(type: ScalarType, value: number, span: Span): Expr {
+    return this.intern(constant(type, value, span));
+  }
+
+  clamp(value: Expr, min: number, max: number): Expr {
+    return this.op('max', this.op('min', value, max), min);
+  }
+
+  /** Simplifies one node whose operands are simplified already. */
+  node(expr: Expr): Expr {
+    if (this.ids.has(expr)) return expr;
+    for (const arg of expr.args) if (!this.ids.has(arg)) return this.simplify(expr);
+    const hash = this.hashOf(expr);
+    return this.results.get(hash, expr) ?? this.results.set(hash, expr, this.applyRules(expr));
+  }
+
+  private applyRules(expr: Expr): Expr {
+    const [a, b, c] = expr.args;
+    if (expr.kind === 'boundary' && (a.kind === 'const' || expr.extent === 1)) {
+      return this.int(foldBoundary(expr.mode, expr.extent, a.kind === 'const' ? a.value : 0), expr.span);
+    }
+    if (expr.kind !== 'op') return this.intern(expr);
+
+    if (expr.args.every((arg) => arg.kind === 'const')) {
+      const values = expr.args.map((arg) => arg.value);
+      return this.constant(expr.type, foldOperation(expr.op, expr.type, a.type, values), expr.span);
+    }
+    if (expr.op === 'select' && a.kind === 'const') return a.value ? b : c;
+    if (expr.op === 'select' && b === c) return b;
+    if (expr.op === 'cast' && a.type === expr.type) return a;
+    if (b?.kind === 'const' && b.value === 1 && (expr.op === 'mul' || (expr.op === 'div' && !isFloat(b.type))))
+      return a;
+    // Sums of data keep their shape: flattening them would undo the sharing between neighbouring points.
+    if (expr.type === 'i32' && !readsData(expr) && !isAtom(expr)) return this.canonicalSum(linearForm(expr), expr.span);
+    return this.intern(expr);
+  }
+
+  /** `offset + Σ factor × expression`, for i32. */
+  sum(parts: readonly (readonly [Expr, number])[], offset: number, span: Span): Expr {
+    const form = parts.reduce((total, [part, factor]) => addScaled(total, linearForm(this.simplify(part)), factor), {
+      offset,
+      terms: [],
+    } as LinearForm);
+    return isManageable(form)
+      ? this.canonicalSum(form, span)
+      : parts.reduce(
+          (total, [part, factor]) => this.op('add', total, this.op('mul', part, factor)),
+          this.int(offset, span),
+        );
+  }
+
+  private canonicalSum({ offset, terms }: LinearForm, span: Span): Expr {
+    const binary = (op: Op, a: Expr, b: Expr): Expr => this.intern(operation(op, 'i32', [a, b], span));
+    let total: Expr | undefined;
+    for (const { atom, factor } of terms.toSorted((a, b) => this.idOf(a.atom) - this.idOf(b.atom))) {
+      const part = factor === 1 ? atom : binary('mul', atom, this.int(factor, span));
+      total = total ? binary('add', total, part) : part;
+    }
+    return !total ? this.int(offset, span) : offset === 0 ? total : binary('add', total, this.int(offset, span));
+  }
+
+  private idOf(expr: Expr): number {
+    return this.ids.get(expr) ?? -1;
+  }
+
+  private intern(expr: Expr): Expr {
+    const hash = this.hashOf(expr);
+    const known = this.nodes.get(hash, expr);
+    if (known) return known;
+    this.ids.set(expr, this.ids.size);
+    return this.nodes.set(hash, expr, expr);
+  }
+
+  private hashOf(expr: Expr): number {
+    let hash = expr.kind === 'const' ? Math.trunc(expr.value * 1024) | 0 : 0;
+    const name = expr.kind === 'op' ? expr.op : 'name' in expr ? expr.name : '';
+    for (let i = 0; i < name.length; i++) hash = mix(hash, name.charCodeAt(i));
+    for (let i = 0; i < expr.args.length; i++) hash = mix(hash, this.idOf(expr.args[i]));
+    return hash;
+  }
+}
+
+/** Stays within V8's small integers. */
+const mix = (hash: number, word: number): number => (Math.imul(hash, 0x01000193) + word) & 0x3fffffff;
+
+/** Whether an integer expression is no sum or multiple of others. */
+export const isAtom = (expr: Expr): boolean => linearForm(expr).terms[0]?.atom === expr;
+
+export function readsAnyOf(expr: Expr, names: { has(name: string): boolean }): boolean {
+  for (const name of freeVariables(expr)) if (names.has(name)) return true;
+  return false;
+}

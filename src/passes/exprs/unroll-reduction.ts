@@ -1,0 +1,28 @@
+import type { Expr, Reduce } from '../../ir/expr.js';
+import { identityOf } from '../../ir/reduce-identity.js';
+import { productOf } from '../../support/integers.js';
+import type { Simplifier } from './simplify.js';
+
+/** The reduction as a chain of operations, in order. */
+export function unrollReduction({ op, type, vars, args, span }: Reduce, exprs: Simplifier): Expr {
+  let total = exprs.constant(type, identityOf(op, type), span);
+  const points = productOf(vars.map((rvar) => Math.max(0, rvar.extent)));
+  for (let point = 0; point < points; point++) {
+    const bindings = vars.map(({ name, min, extent }, i): [string, Expr] => {
+      const digit = Math.floor(point / productOf(vars.slice(0, i).map((rvar) => rvar.extent))) % extent;
+      return [name, exprs.int(min + digit, span)];
+    });
+    const [term, ...where] = args.map(exprs.substituter(new Map(bindings)));
+    const before = total;
+    total = where.reduce((then, holds) => exprs.op('select', holds, then, before), exprs.op(op, before, term));
+  }
+  return total;
+}
+
+/** Names of its own keep its variables from capturing others when its Func is inlined. */
+export function withOwnNames(reduce: Reduce, serial: number | string, exprs: Simplifier): Reduce {
+  const suffix = `@${serial}`;
+  const bindings = reduce.vars.map(({ name }): [string, Expr] => [name, exprs.variable(name + suffix, reduce.span)]);
+  const args = reduce.args.map(exprs.substituter(new Map(bindings)));
+  return { ...reduce, args, vars: reduce.vars.map((rvar) => ({ ...rvar, name: rvar.name + suffix })) };
+}

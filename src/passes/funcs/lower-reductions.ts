@@ -1,0 +1,134 @@
+/**
+ * Inline reductions: a short one becomes a chain of operations, and a long one a Func with an update, which can then
+ * be spread over the machine. Those that cannot leave their definition stay, and become loops inside it.
+ */
+import { call, type Expr, type Reduce } from '../../ir/expr.js';
+import { type Interval, volumeOf } from '../../ir/pipeline.js';
+import { identityOf } from '../../ir/reduce-identity.js';
+import {
+  mapUpdateExprs,
+  type ScheduledFunc,
+  type ScheduledPipeline,
+  variableRanges,
+  withoutUnusedFuncs,
+} from '../../ir/scheduled.js';
+import { callsIn, freeVariables, visit } from '../../ir/traverse.js';
+import { remember } from '../../support/collections.js';
+import { productOf } from '../../support/integers.js';
+import { present } from '../../support/invariant.js';
+import type { Simplifier } from '../exprs/simplify.js';
+import { unrollReduction, withOwnNames } from '../exprs/unroll-reduction.js';
+
+const MOST_UNROLLED_POINTS = 49;
+const MOST_UNROLLED_NODES = 1500;
+const MOST_LIFTED_POINTS = 2 ** 26;
+
+export function lowerReductions(pipeline: ScheduledPipeline, exprs: Simplifier): ScheduledPipeline {
+  const lowering = new Lowering(pipeline, exprs);
+  for (const func of pipeline.funcs) lowering.add(func);
+  return withoutUnusedFuncs({ ...pipeline, funcs: lowering.funcs });
+}
+
+class Lowering {
+  readonly funcs: ScheduledFunc[] = [];
+  private serial = 0;
+
+  constructor(
+    private readonly pipeline: ScheduledPipeline,
+    private readonly exprs: Simplifier,
+  ) {}
+
+  add(original: ScheduledFunc): void {
+    if (original.placement?.kind === 'host') return void this.funcs.push(original);
+    const live = original.updates.map((update) => update.domain.vars.every((rvar) => rvar.extent > 0));
+    const func = {
+      ...original,
+      updates: original.updates.filter((_, i) => live[i]),
+      stages: original.stages.filter((_, i) => i === 0 || live[i - 1]),
+    };
+    const value = this.exprs.simplify(func.value);
+    const isWhole = value.kind === 'reduce' && !this.isShort(value) && func.placement?.kind !== 'inline';
+    if (isWhole && this.mayLift(func, 0, value)) {
+      const [pure, ...rest] = func.stages;
+      const { value: start, updates } = this.asUpdate(func.name, func.vars, value);
+      this.add({ ...func, value: start, updates: [...updates, ...func.updates], stages: [pure, undefined, ...rest] });
+      return;
+    }
+    const updates = func.updates.map((update, i) => mapUpdateExprs(update, this.rewriter(func, i + 1)));
+    this.funcs.push({ ...func, value: this.rewriter(func, 0)(value), updates });
+  }
+
+  /** Outermost first: an inner reduction is lowered with the outer one's variables as they end up. */
+  private rewriter(func: ScheduledFunc, stage: number): (expr: Expr) => Expr {
+    const done = new Map<Expr, Expr>();
+    let ranges: Map<string, Interval> | undefined;
+    const lower = (expr: Expr, bound: boolean): Expr => {
+      const operands = (node: Expr, inside: boolean): Expr =>
+        this.exprs.node({ ...node, args: node.args.map((arg) => lower(arg, inside)) });
+      return remember(done, expr, () => {
+        if (expr.kind !== 'reduce') return expr.args.length === 0 ? expr : operands(expr, bound);
+        if (this.isShort(expr)) return lower(unrollReduction(expr, this.exprs), bound);
+        ranges ??= variableRanges(func);
+        const lifted = !bound && this.mayLift(func, stage, expr) ? this.lift(func, expr, ranges) : undefined;
+        return lifted ?? operands(withOwnNames(expr, ++this.serial, this.exprs), true);
+      });
+    };
+    return (expr) => lower(this.exprs.simplify(expr), false);
+  }
+
+  private isShort(reduce: Reduce): boolean {
+    const points = productOf(reduce.vars.map((rvar) => Math.max(0, rvar.extent)));
+    let nodes = 0;
+    visit(reduce.args, (expr) => {
+      nodes += expr.kind === 'reduce' ? MOST_UNROLLED_NODES : 1;
+    });
+    return points === 0 || (points <= MOST_UNROLLED_POINTS && points * nodes <= MOST_UNROLLED_NODES);
+  }
+
+  /** Not out of loops that the user has shaped, and not away from what exists only inside them. */
+  private mayLift(func: ScheduledFunc, stage: number, reduce: Reduce): boolean {
+    if (func.stages[stage] || func.placement?.kind === 'at') return false;
+    const reached = new Set(callsIn([reduce]).map(({ name }) => name));
+    if (reached.has(func.name)) return false;
+    for (const producer of this.pipeline.funcs.toReversed()) {
+      if (!reached.has(producer.name)) continue;
+      if (producer.placement?.kind === 'at') return false;
+      if (producer.updates.length > 0 || producer.placement?.kind === 'root') continue;
+      for (const { name } of callsIn([producer.value])) reached.add(name);
+    }
+    return true;
+  }
+
+  private lift(owner: ScheduledFunc, reduce: Reduce, ranges: ReadonlyMap<string, Interval>): Expr | undefined {
+    const free = freeVariables(reduce);
+    const outer = [...ranges.keys()].filter((name) => free.has(name));
+    const region = outer.map((name) => present(ranges.get(name), name));
+    if (volumeOf(region) > MOST_LIFTED_POINTS) return undefined;
+    const { type, span } = reduce;
+    const name = `${owner.name}.reduction${++this.serial}`;
+    const vars = outer.map((variable) => (owner.vars.includes(variable) ? variable : `${variable}'`));
+    const rename = this.exprs.substituter(new Map(outer.map((old, i) => [old, this.exprs.variable(vars[i], span)])));
+    const definition = this.asUpdate(name, vars, rename(reduce) as Reduce);
+    this.add({ name, type, vars, span, region, origin: owner.origin, stages: [undefined, undefined], ...definition });
+    return this.exprs.node(
+      call(
+        name,
+        type,
+        outer.map((variable) => this.exprs.variable(variable, span)),
+        span,
+      ),
+    );
+  }
+
+  private asUpdate(name: string, vars: readonly string[], reduce: Reduce): Pick<ScheduledFunc, 'value' | 'updates'> {
+    const { exprs } = this;
+    const { op, type, span } = reduce;
+    const [term, ...where] = reduce.args;
+    const args = vars.map((variable) => exprs.variable(variable, span));
+    const value = exprs.op(op, exprs.node(call(name, type, args, span)), term);
+    return {
+      value: exprs.constant(type, identityOf(op, type), span),
+      updates: [{ args, value, domain: { vars: reduce.vars, where }, span }],
+    };
+  }
+}
