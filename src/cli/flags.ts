@@ -1,9 +1,16 @@
 /** The flags, by the groups in which commands take them. */
-import { InvalidArgumentError, Option } from 'commander';
+import { Option } from 'commander';
 import { ORDERINGS, type Ordering } from '../isa/hbm-pim/program.js';
-
-/** The name is `''` where the flag gave none. */
-export type Named<Value = string> = readonly [name: string, value: Value];
+import {
+  assignment,
+  definition,
+  filePath,
+  integer,
+  integerFrom,
+  invalid,
+  type Named,
+  namedFile,
+} from './flag-values.js';
 
 export interface Flags {
   readonly target?: string;
@@ -31,34 +38,6 @@ export interface Flags {
   readonly traceWindow?: { readonly from?: number; readonly to?: number };
 }
 
-function invalid(message: string): never {
-  throw new InvalidArgumentError(message);
-}
-
-function assignment(text: string): Named {
-  const [, name, value] = /^\s*([\w.]+)\s*=\s*(.*\S)\s*$/s.exec(text) ?? invalid('It must be name=value.');
-  return [name, value];
-}
-
-/** A path may hold `=` too, so only a plain name before the first one counts. */
-function namedFile(text: string): Named {
-  const [, name = '', path] = /^(?:([A-Za-z_]\w*)=)?(.*)$/s.exec(text) ?? [];
-  return path ? [name, path] : invalid('It must name a file.');
-}
-
-export const integer = (text: string): number =>
-  /^([+-]?\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : invalid('The value must be a whole number.');
-
-function definition(text: string): Named<number> {
-  const [name, value] = assignment(text);
-  return [name, integer(value)];
-}
-
-export const filePath = (text: string): string => text || invalid('It must name a file.');
-
-const unitNumber = (text: string): number =>
-  /^\d+$/.test(text) ? Number(text) : invalid('The value must be a whole number, from 0.');
-
 function cycleWindow(text: string): Flags['traceWindow'] {
   const ends =
     /^(\d*):(\d*)$/.exec(text) ?? invalid('It must be two cycles, such as 2000:5000; either may be left out.');
@@ -81,7 +60,7 @@ export const dataFlags = (): Option[] => [
 ];
 
 export const compilerFlags = (): Option[] => [
-  repeated('-D, --define <NAME=n>', 'set a const', definition),
+  repeated('-D, --define <NAME=n>', 'set a const', (text) => definition(assignment(text))),
   new Option('--schedule <file>', "schedule statements that replace the program's own"),
   new Option('--regalloc <policy>', 'use the fewest or the most registers (default: max)').choices(['min', 'max']),
   new Option('--no-reorder', 'do not reorder instructions'),
@@ -110,7 +89,7 @@ export const executionFlags = (): Option[] => [
 export const profilingFlags = (): Option[] => [
   new Option('--report <file>', 'write a profile page, as HTML').argParser(filePath),
   new Option('--trace <file>', 'write a timeline for Perfetto, as JSON').argParser(filePath),
-  new Option('--trace-unit <n>', 'the vault, channel or lane to trace (default: 0)').argParser(unitNumber),
+  new Option('--trace-unit <n>', 'the vault, channel or lane to trace (default: 0)').argParser(integerFrom(0)),
   new Option(
     '--trace-window <from:to>',
     'the cycles to trace (default: from 0, for as long as fits in a few MB)',

@@ -1,8 +1,10 @@
 import type { FileContent } from './files.js';
 
-/** Equal only for equal lists. The module is fetched late, since loading it would slow every start. */
-export function digestOf(contents: readonly FileContent[]): string {
-  const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
-  for (const content of contents) hash.update(`${content.length}:`).update(content);
-  return hash.digest('hex');
-}
+/**
+ * The first 64 bits of the SHA-256, which sweeps store in their results files. The module is fetched late, since loading
+ * it would slow every start.
+ */
+export const digest = (content: string | NodeJS.ArrayBufferView): string =>
+  process.getBuiltinModule('node:crypto').createHash('sha256').update(content).digest('hex').slice(0, 16);
+
+export const digestOf = (contents: readonly FileContent[]): string => digest(contents.map(digest).join());

@@ -1,6 +1,6 @@
 /** NumPy's `.npy` format, versions 1 to 3. */
 import { refuse } from '../support/diagnostic.js';
-import { allocateArray, elementCount, type NdArray, storageFor } from '../support/nd-array.js';
+import { allocateArray, bufferOver, elementCount, type NdArray, storageFor } from '../support/nd-array.js';
 import { bytesOf, SCALAR_TYPES, type ScalarType } from '../support/scalar-type.js';
 import { printShape, type Warn } from './convert.js';
 
@@ -9,8 +9,6 @@ const ALIGNMENT = 64;
 
 /** Such as `f4`. */
 const codeOf = (type: ScalarType): string => (type === 'bool' ? 'b1' : `${type[0]}${bytesOf(type)}`);
-
-const bufferOver = (view: ArrayBufferView): Buffer => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 
 export function encodeNpy({ dtype, shape, data }: NdArray): Uint8Array {
   const descr = `${bytesOf(dtype) === 1 ? '|' : '<'}${codeOf(dtype)}`;

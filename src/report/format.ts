@@ -22,7 +22,7 @@ export function quantity(value: number, unit: string): string {
 
 /** Pads each column but the last. */
 export function table(rows: readonly (readonly string[])[]): string {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
   const widths = rows[0].map((_, column) => widthOf(column));
   return rows
     .map((row) =>

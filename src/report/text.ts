@@ -3,7 +3,7 @@ import type { Mismatch } from '../reference/index.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import { elementAt } from '../support/elements.js';
 import type { NdArray } from '../support/nd-array.js';
-import { count, percent, quantity, table } from './format.js';
+import { count, counted, percent, quantity, table } from './format.js';
 import type { Check, ReferenceReport, Report } from './report.js';
 
 /** The largest few of a breakdown are shown; `--json` has them all. */
@@ -68,7 +68,7 @@ function loopRows({ loops = [], kernels }: Report): Row[] {
     .slice(0, SHOWN)
     .map(({ kernel, loop, ii, resourceBound, recurrenceBound, pipelined, stages }) => {
       const bounds = `resource bound ${count(resourceBound)}, recurrence bound ${count(recurrenceBound)}`;
-      const shape = pipelined ? `${stages} ${stages === 1 ? 'stage' : 'stages'}` : 'not pipelined';
+      const shape = pipelined ? counted(stages, 'stage') : 'not pipelined';
       return `${loop} in ${kernel}: II ${count(ii)} (${bounds}), ${shape}`;
     });
   if (loops.length > SHOWN) lines.push(`${loops.length - SHOWN} more`);
@@ -117,9 +117,7 @@ export function describeMismatch({
   allowed,
   count: wrong,
 }: Mismatch): Diagnostic {
-  const notes = [
-    `${count(wrong)} ${wrong === 1 ? 'value' : 'values'} of \`${output}\` ${wrong === 1 ? 'is' : 'are'} wrong`,
-  ];
+  const notes = [`${counted(wrong, 'value')} of \`${output}\` ${wrong === 1 ? 'is' : 'are'} wrong`];
   if (allowed) notes.push(`rounding allows ${allowed[0]} to ${allowed[1]} there`);
   return {
     severity: 'error',

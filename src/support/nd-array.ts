@@ -1,3 +1,4 @@
+import { productOf } from './integers.js';
 import type { ScalarType } from './scalar-type.js';
 
 const STORAGE = {
@@ -25,12 +26,13 @@ export interface NdArray {
 
 export const storageFor = (dtype: ScalarType): (typeof STORAGE)[ScalarType] => STORAGE[dtype];
 
-export const elementCount = (shape: readonly number[]): number => shape.reduce((count, extent) => count * extent, 1);
+export const elementCount = (shape: readonly number[]): number => productOf(shape);
 
 export function allocateArray(dtype: ScalarType, shape: readonly number[]): NdArray {
   return { dtype, shape, data: new STORAGE[dtype](elementCount(shape)) };
 }
 
-const bytesIn = ({ data }: NdArray): Buffer => Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+/** The same memory, not a copy. */
+export const bufferOver = (view: ArrayBufferView): Buffer => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 
-export const sameBytes = (a: NdArray, b: NdArray): boolean => bytesIn(a).equals(bytesIn(b));
+export const sameBytes = (a: NdArray, b: NdArray): boolean => bufferOver(a.data).equals(bufferOver(b.data));

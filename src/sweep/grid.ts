@@ -1,13 +1,13 @@
 /** The points of a sweep, and the hashes by which a results file is known to be of them. */
 import { checkArray } from '../api/bindings.js';
 import { SWITCHES } from '../api/target.js';
+import { digest } from '../io/digest.js';
 import { isJsonObject } from '../isa/format-version.js';
 import { count } from '../report/format.js';
 import { remember } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { axesOf, type Choice, type Settings } from './axes.js';
 import { columnsFor, OUTCOME_COLUMNS, RESULTS_VERSION } from './columns.js';
-import { digest } from './digest.js';
 import type { Cell, GridOptions, Outcome, Shard, SweepProgram, SweepRow, Values } from './types.js';
 
 const MAX_POINTS = 100_000;

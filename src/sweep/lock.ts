@@ -7,9 +7,9 @@ import { closeSync, existsSync, fstatSync, openSync, readdirSync, rmSync, utimes
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { digest } from '../io/digest.js';
 import { attempt } from '../io/files.js';
 import { refuse } from '../support/diagnostic.js';
-import { digest } from './digest.js';
 
 const BEAT_MS = 250;
 /** A claim that stays untouched for this long is dead, whatever its process seems to be. */

@@ -1,8 +1,8 @@
 /** Runs one point, and turns whatever happens into the cells of its row. */
 import { run } from '../api/run.js';
 import { isJsonObject } from '../isa/format-version.js';
+import { ranked } from '../report/amounts.js';
 import { describeMismatch } from '../report/text.js';
-import { cheapest } from '../support/collections.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
 import { isOutOfMemory } from '../support/out-of-memory.js';
 import type { Settings } from './axes.js';
@@ -13,13 +13,12 @@ export async function runPoint({ source, ...options }: Settings): Promise<Outcom
   try {
     const { report, warnings } = await run(source, options);
     const mismatch = report.check.status === 'failed' ? report.check.mismatch : undefined;
-    const stalls = Object.entries(report.stalls).filter(([, cycles]) => cycles > 0);
     return {
       ...Object.fromEntries(['target', 'machine', ...REPORT_COLUMNS].map((path) => [path, fieldOf(report, path)])),
       status: mismatch ? 'wrong' : 'ok',
       reason: mismatch ? cellOf(describe([describeMismatch(mismatch)])) : null,
       cycles: report.cycles,
-      mainStall: stalls.length > 0 ? cheapest(stalls, ([, cycles]) => -cycles)[0] : null,
+      mainStall: ranked(report.stalls)[0]?.[0] ?? null,
       warnings: warnings.length > 0 ? cellOf(describe(warnings)) : null,
       pimc: BUILD,
     };

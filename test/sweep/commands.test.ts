@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { expandList } from '../../src/cli/value-lists.js';
+import { expandList } from '../../src/cli/sweep/value-lists.js';
 import { readRows } from '../../src/sweep/results-file.js';
 import { shellWord } from '../../src/sweep/slurm.js';
+import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
-import { CLI, FROZEN, fixture, pimc, read, timeless } from './helpers.js';
+import { CLI, FROZEN, fixture, read, timeless } from './helpers.js';
 
 test.each([
   ['10, 14,open', '10 14 open'],

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { runCli } from '../../src/cli/index.js';
 import { failure } from '../../src/sweep/columns.js';
 import { planGrid, rowOf } from '../../src/sweep/grid.js';
 import { WHOLE } from '../../src/sweep/shards.js';
@@ -12,13 +11,6 @@ export const ADD = readFileSync(fixture('add.pim'), 'utf8');
 export const FROZEN = [fixture('add.pim'), '--set', 'dram.tRP=0,14', '-D', 'N=4096,8192'];
 
 export const read = (path: string): string => readFileSync(path, 'utf8');
-
-export async function pimc(...args: string[]) {
-  const printed = { stdout: '', stderr: '' };
-  const stream = (name: keyof typeof printed) => ({ write: (text: string) => (printed[name] += text) });
-  const status = await runCli(args, { stdout: stream('stdout'), stderr: stream('stderr') });
-  return { status, ...printed };
-}
 
 /** Without what may differ between two runs of one point. */
 export const timeless = (rows) =>

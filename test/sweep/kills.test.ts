@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readRows } from '../../src/sweep/results-file.js';
+import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
-import { CLI, fixture, pimc, read, timeless } from './helpers.js';
+import { CLI, fixture, read, timeless } from './helpers.js';
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });
 const rowsIn = (path) => (existsSync(path) ? readRows(path) : []);

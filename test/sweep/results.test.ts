@@ -1,12 +1,13 @@
 import { copyFileSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test, vi } from 'vitest';
-import { digest } from '../../src/sweep/digest.js';
+import { digest } from '../../src/io/digest.js';
 import { formatOf, parseRows } from '../../src/sweep/formats.js';
 import { lock } from '../../src/sweep/lock.js';
 import { readRows } from '../../src/sweep/results-file.js';
+import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
-import { ADD, FROZEN, fixture, madeUpRows, pimc, read } from './helpers.js';
+import { ADD, FROZEN, fixture, madeUpRows, read } from './helpers.js';
 
 // Waits take no real time; the heartbeat's timer is left as it is.
 const sleep = vi.hoisted(() => vi.fn(async () => {}));

@@ -1,5 +1,5 @@
 import type { Command } from '../command.js';
-import { type ResultsFlags, resultsFlags } from '../results-flags.js';
+import { type ResultsFlags, resultsFlags } from '../sweep/results-flags.js';
 import { EXIT, printDiagnostics } from '../terminal.js';
 
 export const mergeCommand: Command<ResultsFlags, [paths: string[]]> = {
@@ -8,7 +8,7 @@ export const mergeCommand: Command<ResultsFlags, [paths: string[]]> = {
   flags: resultsFlags,
 
   async run([paths], flags, terminal) {
-    const { checkResultsFlags, printRows, statusOf, writePlot } = await import('../results.js');
+    const { checkResultsFlags, printRows, statusOf, writePlot } = await import('../sweep/results.js');
     const { merge } = await import('../../sweep/merge.js');
     const { checkPlot } = await import('../../sweep/plot.js');
     checkResultsFlags(flags);

@@ -1,9 +1,9 @@
 import { Option } from 'commander';
 import type { Shard } from '../../sweep/types.js';
 import type { Command } from '../command.js';
-import { type GridFlags, gridFlags } from '../grid-flags.js';
-import { type ResultsFlags, resultsFlags } from '../results-flags.js';
-import { invalid } from '../value-lists.js';
+import { filePath, integerFrom, invalid } from '../flag-values.js';
+import { type GridFlags, gridFlags } from '../sweep/grid-flags.js';
+import { type ResultsFlags, resultsFlags } from '../sweep/results-flags.js';
 
 export interface SweepFlags extends GridFlags, ResultsFlags {
   readonly workers?: number;
@@ -12,9 +12,6 @@ export interface SweepFlags extends GridFlags, ResultsFlags {
   readonly slurm?: string;
   readonly shards?: number;
 }
-
-const positive = (text: string): number =>
-  /^[1-9]\d{0,8}$/.test(text) ? Number(text) : invalid('It must be a whole number from 1.');
 
 function shard(text: string): Shard {
   const [index, count] = (/^(\d{1,9})\/(\d{1,9})$/.exec(text) ?? []).slice(1).map(Number);
@@ -28,16 +25,13 @@ export const sweepCommand: Command<SweepFlags, [programs: string[]]> = {
     ...gridFlags(),
     ...resultsFlags(),
     new Option('--retry-failed', "run the results file's failed points again"),
-    new Option('-j, --workers <n>', 'processes (default: one a core, and one for each 4 GB)').argParser(positive),
+    new Option('-j, --workers <n>', 'processes (default: one a core, and one for each 4 GB)').argParser(integerFrom(1)),
     new Option('--shard <i/n>', 'run only one of n shares of the grid').argParser(shard),
-    new Option('--slurm <script>', 'run nothing, and write a Slurm job array').conflicts([
-      'shard',
-      'plot',
-      'overwrite',
-      'json',
-    ]),
-    new Option('--shards <n>', "the job array's tasks (default: one a point, up to 100)").argParser(positive),
+    new Option('--slurm <script>', 'run nothing, and write a Slurm job array')
+      .argParser(filePath)
+      .conflicts(['shard', 'plot', 'overwrite', 'json']),
+    new Option('--shards <n>', "the job array's tasks (default: one a point, up to 100)").argParser(integerFrom(1)),
   ],
 
-  run: async ([files], flags, terminal) => (await import('../sweeping.js')).runSweep(files, flags, terminal),
+  run: async ([files], flags, terminal) => (await import('../sweep/sweeping.js')).runSweep(files, flags, terminal),
 };

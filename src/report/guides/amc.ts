@@ -1,6 +1,6 @@
 import { sumOf } from '../../support/integers.js';
+import { fraction } from '../amounts.js';
 import { count, counted, percent, times } from '../format.js';
-import { fraction } from '../verdict/costs.js';
 import type { Facts } from '../verdict/facts.js';
 import { type Guide, scale, withoutFlag, withoutRefresh } from './guide.js';
 

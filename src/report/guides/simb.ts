@@ -1,5 +1,5 @@
+import { fraction } from '../amounts.js';
 import { counted, percent } from '../format.js';
-import { fraction } from '../verdict/costs.js';
 import type { Facts } from '../verdict/facts.js';
 import { type Guide, scale, withoutFlag, withoutRefresh } from './guide.js';
 

@@ -36,7 +36,7 @@ export async function printPage({
   const facts = new Facts(report, profile, guideFor(report.target), arrays, compilation);
   const listing = makeListing(facts, kernels);
   const { policy, scripts } = await scriptsFor(listing);
-  const program = compilation?.file.replace(/^.*[/\\]/, '') ?? listing.sources[0]?.name ?? 'A build';
+  const program = facts.programName ?? listing.sources[0]?.name ?? 'A build';
   const ran = listing.kernels.length > 0;
   const parts: [id: string, label: string, content: Content][] = [
     ['verdict', 'Verdict', summary(facts, warnings)],

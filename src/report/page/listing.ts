@@ -1,8 +1,7 @@
 /** Joins the profile's lines to the assembly, and through the source maps to the program. */
 import type { LaunchProfile } from '../../runtime-sim/profile.js';
 import { remember } from '../../support/collections.js';
-import { sumOf } from '../../support/integers.js';
-import { fraction } from '../verdict/costs.js';
+import { fraction, totalOf } from '../amounts.js';
 import type { Facts } from '../verdict/facts.js';
 import { BUSY, cycleSeries, type Series } from './colours.js';
 
@@ -102,7 +101,7 @@ function costsOfLines(
       const cost = remember(costs, line, () => ({ cycles: series.map(() => 0), runs: 0 }));
       cost.runs += fraction(executed, units);
       for (const [at, { name }] of series.entries())
-        cost.cycles[at] += fraction(name === BUSY ? cycles - sumOf(Object.values(stalls)) : (stalls[name] ?? 0), units);
+        cost.cycles[at] += fraction(name === BUSY ? cycles - totalOf(stalls) : (stalls[name] ?? 0), units);
     }
   }
   return costs;

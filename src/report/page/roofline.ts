@@ -1,5 +1,6 @@
+import { fraction } from '../amounts.js';
 import { count, percent } from '../format.js';
-import { type Cost, fraction } from '../verdict/costs.js';
+import type { Cost } from '../verdict/costs.js';
 import type { Facts } from '../verdict/facts.js';
 import { AXIS, compact, figure, shortened, TEXT } from './figure.js';
 import { dataTable, folded, type Html, html } from './html.js';

@@ -1,7 +1,8 @@
 /** Stalls, instruction mix and energy by stage; then the kernels, and their loops. */
 import type { Amounts } from '../../runtime-sim/profile.js';
+import { fraction, ranked, totalOf } from '../amounts.js';
 import { count, counted, percent, quantity } from '../format.js';
-import { type Cost, costOf, fraction, ranked, totalOf } from '../verdict/costs.js';
+import { type Cost, costOf } from '../verdict/costs.js';
 import type { Facts } from '../verdict/facts.js';
 import { BUSY, coloured, cycleSeries, cyclesBy, legend, type Series, stripes, swatch } from './colours.js';
 import { AXIS, compact, figure, shortened } from './figure.js';

@@ -1,9 +1,9 @@
 /** The top of the page: the verdict. */
 import type { Diagnostic } from '../../support/diagnostic.js';
+import { fraction } from '../amounts.js';
 import { count, percent, quantity, times } from '../format.js';
 import type { Check } from '../report.js';
 import { describeCheck, describeMismatch } from '../text.js';
-import { fraction } from '../verdict/costs.js';
 import type { Facts } from '../verdict/facts.js';
 import { judge } from '../verdict/verdict.js';
 import { cycleSeries, cyclesBy, legend, stripes } from './colours.js';

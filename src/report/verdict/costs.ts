@@ -2,6 +2,7 @@
 import type { Amounts, LaunchProfile } from '../../runtime-sim/profile.js';
 import { groupBy } from '../../support/collections.js';
 import { sumOf } from '../../support/integers.js';
+import { fraction, totalOf } from '../amounts.js';
 
 export interface Cost {
   readonly name: string;
@@ -15,16 +16,6 @@ export interface Cost {
   readonly operations: number;
   readonly dramBytes: number;
 }
-
-export const totalOf = (amounts: Amounts): number => sumOf(Object.values(amounts));
-
-export const fraction = (part: number, whole: number): number => (whole > 0 ? part / whole : 0);
-
-/** Those above zero, the largest first. */
-export const ranked = (amounts: Amounts): [name: string, amount: number][] =>
-  Object.entries(amounts)
-    .filter(([, amount]) => amount > 0)
-    .sort((a, b) => b[1] - a[1]);
 
 export function costOf(name: string, launches: readonly LaunchProfile[]): Cost {
   const gather = (field: 'stalls' | 'instructions' | 'energy'): Amounts => {

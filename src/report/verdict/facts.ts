@@ -1,9 +1,10 @@
 /** What was measured of a run, in the terms that a guide's rules use. A share is of the run's cycles, from 0 to 1. */
 import type { LaunchProfile, Profile } from '../../runtime-sim/profile.js';
 import { productOf, sumOf } from '../../support/integers.js';
+import { fraction } from '../amounts.js';
 import type { Compilation, Guide } from '../guides/guide.js';
 import type { Report } from '../report.js';
-import { type Cost, costOf, costsBy, fraction } from './costs.js';
+import { type Cost, costOf, costsBy } from './costs.js';
 
 /** Up to this many times its floor, a run counts as near it. */
 const NEAR = 1.25;
@@ -30,6 +31,11 @@ export class Facts {
     this.whole = costOf('whole run', profile.launches);
     this.stages = costsBy('stage', profile.launches);
     this.kernels = costsBy('kernel', profile.launches);
+  }
+
+  /** The program's file, without its folder. */
+  get programName(): string | undefined {
+    return this.compilation?.file.replace(/^.*[/\\]/, '');
   }
 
   /** The run's cycles over its floor's; 0 if it has no floor. */

@@ -1,7 +1,8 @@
 /** What limits a run and what to try, from its facts and its target's guide. */
+
+import { fraction, ranked, totalOf } from '../amounts.js';
 import { count, counted, percent, times } from '../format.js';
 import type { Advice, Finding, Rule } from '../guides/guide.js';
-import { fraction, ranked, totalOf } from './costs.js';
 import type { Facts } from './facts.js';
 
 /** Anything below this share of the run is not worth a mention. */
@@ -90,7 +91,7 @@ function advise(facts: Facts): Advice[] {
 }
 
 function tuning(facts: Facts): Advice {
-  const file = facts.compilation?.file.replace(/^.*[/\\]/, '') ?? '';
+  const file = facts.programName ?? '';
   return {
     stake: facts.gap,
     kind: 'schedule',

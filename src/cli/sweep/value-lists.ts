@@ -1,14 +1,10 @@
 /** The values that one flag of `sweep` stands for: `10,14,18`, `1..4`, `8..32:8` or `256..4096:x2`. */
 import { existsSync } from 'node:fs';
-import { InvalidArgumentError } from 'commander';
+import { invalid } from '../flag-values.js';
 
 const NUMBER = String.raw`[+-]?\d+(?:\.\d+)?`;
 const RANGE = new RegExp(`^(${NUMBER})\\.\\.(${NUMBER})(?::(x?)(${NUMBER}))?$`);
 const MAX_RANGE = 100_000;
-
-export function invalid(message: string): never {
-  throw new InvalidArgumentError(message);
-}
 
 export function splitList(text: string): string[] {
   const items = text.split(',').map((item) => item.trim());

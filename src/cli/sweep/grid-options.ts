@@ -1,13 +1,13 @@
 /** From a sweep's flags, and the files that they name, to its grid. */
-import { declaredInputs } from '../api/declared-inputs.js';
-import { readText } from '../io/text.js';
-import { groupBy } from '../support/collections.js';
-import { type Grid, planGrid } from '../sweep/grid.js';
-import type { GridOptions, SweepProgram } from '../sweep/types.js';
-import type { Named } from './flags.js';
+import { declaredInputs } from '../../api/declared-inputs.js';
+import { readText } from '../../io/text.js';
+import { groupBy } from '../../support/collections.js';
+import { type Grid, planGrid } from '../../sweep/grid.js';
+import type { GridOptions, SweepProgram } from '../../sweep/types.js';
+import type { Named } from '../flag-values.js';
+import { loadMachine, readInputs } from '../options.js';
+import type { Terminal } from '../terminal.js';
 import type { GridFlags, Listed } from './grid-flags.js';
-import { loadMachine, readInputs } from './options.js';
-import type { Terminal } from './terminal.js';
 
 export async function readGrid(files: readonly string[], flags: GridFlags, terminal: Terminal): Promise<Grid> {
   const { verify, maxSteps, check, input } = flags;

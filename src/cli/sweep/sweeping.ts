@@ -1,22 +1,23 @@
 /** What `pimc sweep` does once its flags are parsed. */
-import { checkWritable } from '../io/files.js';
-import { inGridOrder } from '../sweep/columns.js';
-import { formatOf } from '../sweep/formats.js';
-import { type Grid, rowOf } from '../sweep/grid.js';
-import { checkPlot } from '../sweep/plot.js';
-import { refuseIfDoomed } from '../sweep/preflight.js';
-import { runGrid } from '../sweep/run-grid.js';
-import { WHOLE } from '../sweep/shards.js';
-import { pathWord, shardFolder, writeJobArray } from '../sweep/slurm.js';
-import type { SweepRow } from '../sweep/types.js';
-import { UsageError } from './command.js';
-import type { SweepFlags } from './commands/sweep.js';
+import { checkWritable } from '../../io/files.js';
+import { counted } from '../../report/format.js';
+import { inGridOrder } from '../../sweep/columns.js';
+import { formatOf } from '../../sweep/formats.js';
+import { type Grid, rowOf } from '../../sweep/grid.js';
+import { checkPlot } from '../../sweep/plot.js';
+import { refuseIfDoomed } from '../../sweep/preflight.js';
+import { runGrid } from '../../sweep/run-grid.js';
+import { WHOLE } from '../../sweep/shards.js';
+import { pathWord, shardFolder, writeJobArray } from '../../sweep/slurm.js';
+import type { SweepRow } from '../../sweep/types.js';
+import { UsageError } from '../command.js';
+import type { SweepFlags } from '../commands/sweep.js';
+import { createProgress } from '../progress.js';
+import { interruptible } from '../signals.js';
+import { EXIT, printDiagnostics, type Terminal } from '../terminal.js';
 import { gridWords } from './grid-flags.js';
 import { readGrid } from './grid-options.js';
-import { createProgress } from './progress.js';
-import { checkResultsFlags, points, printRows, statusOf, writePlot } from './results.js';
-import { interruptible } from './signals.js';
-import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
+import { checkResultsFlags, printRows, statusOf, writePlot } from './results.js';
 
 /** Well below the size of array that Slurm allows by default, which is 1,000. */
 const DEFAULT_SHARDS = 100;
@@ -54,7 +55,7 @@ async function runLocally(grid: Grid, flags: SweepFlags, terminal: Terminal): Pr
         onRow: (row) => fresh.push(row),
         onWarning: (warning) => printDiagnostics(terminal, [warning]),
         onProgress(finished, total) {
-          state = `${finished} of ${points(total)}`;
+          state = `${finished} of ${counted(total, 'point')}`;
           progress?.update(state, finished / Math.max(1, total));
         },
       }).finally(progress?.stop);
@@ -85,7 +86,7 @@ function prepareJob(
     pimc: [process.execPath, process.argv[1]],
     flags: [...gridWords(flags), ...(flags.retryFailed ? ['--retry-failed'] : [])],
   });
-  stdout.write(`# ${points(grid.points.length)} in ${shards} shard${shards === 1 ? '' : 's'}. Submit the job, and merge when it has ended:
+  stdout.write(`# ${counted(grid.points.length, 'point')} in ${counted(shards, 'shard')}. Submit the job, and merge when it has ended:
 sbatch ${pathWord(slurm)}
 pimc merge ${pathWord(shardFolder(out))} -o ${pathWord(out)}
 `);

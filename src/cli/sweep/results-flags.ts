@@ -1,7 +1,7 @@
 /** The flags with which `sweep` and `merge` say what becomes of the rows. */
 import { Option } from 'commander';
-import type { PlotOptions } from '../sweep/plot.js';
-import { invalid } from './value-lists.js';
+import type { PlotOptions } from '../../sweep/plot.js';
+import { filePath, invalid } from '../flag-values.js';
 
 export interface ResultsFlags extends PlotOptions {
   readonly out?: string;
@@ -19,10 +19,10 @@ function baseline(text: string, earlier: PlotOptions['baseline'] = []): PlotOpti
 }
 
 export const resultsFlags = (): Option[] => [
-  new Option('-o, --out <file>', 'a .csv or .jsonl results file (default: print a table)'),
+  new Option('-o, --out <file>', 'a .csv or .jsonl results file (default: print a table)').argParser(filePath),
   new Option('--overwrite', 'drop the rows that the results file holds'),
   new Option('--json', 'print the rows as JSON'),
-  new Option('--plot <file>', 'draw a plot, as .svg or .png'),
+  new Option('--plot <file>', 'draw a plot, as .svg or .png').argParser(filePath),
   new Option('-y, --metric <column>', 'what to plot (default: cycles)'),
   new Option('-x, --x-axis <axis>', 'what to plot it against (default: the longest axis of numbers)'),
   new Option('--baseline <axis=value>', 'divide each point of the plot by its twin with that value').argParser(

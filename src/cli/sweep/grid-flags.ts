@@ -1,8 +1,9 @@
 /** The flags that make a sweep's grid: those of `run`, with lists for values. */
 import { Option } from 'commander';
-import { ORDERINGS, type Ordering } from '../isa/hbm-pim/program.js';
-import { compilerFlags, dataFlags, executionFlags, type Flags, type Named } from './flags.js';
-import { expandList, invalid, splitList, splitPaths } from './value-lists.js';
+import { ORDERINGS, type Ordering } from '../../isa/hbm-pim/program.js';
+import { assignment, definition, integer, invalid, type Named } from '../flag-values.js';
+import { compilerFlags, dataFlags, executionFlags, type Flags } from '../flags.js';
+import { expandList, splitList, splitPaths } from './value-lists.js';
 
 /** A flag may be repeated. Its texts are kept, for a job script to pass on. */
 export interface Listed<Value> {
@@ -32,11 +33,8 @@ const listed = <Value>(flags: string, description: string, parse: (text: string)
     return { texts: [...texts, text], values: [...values, ...parse(text)] };
   });
 
-const integer = (text: string): number =>
-  /^([+-]?\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : invalid(`${text} is not a whole number.`);
-
 function assignments(text: string): Named[] {
-  const [, name, list] = /^\s*([\w.]+)\s*=(.*)$/s.exec(text) ?? invalid('It must be name=values.');
+  const [name, list] = assignment(text);
   if (list.includes('=')) invalid('Give each name a flag of its own.');
   return expandList(list).map((value) => [name, value]);
 }
@@ -64,7 +62,7 @@ export function gridFlags(): Option[] {
     listed('-m, --machine <presets|files>', 'presets or JSON files', splitPaths),
     listed('--set <key=values>', 'a parameter of the machine, such as dram.tRP=10,14,18', assignments),
     listed('-D, --define <NAME=values>', 'a const, such as N=256..4096:x2 or N=8..32:8', (text) =>
-      assignments(text).map(([name, value]): Named<number> => [name, integer(value)]),
+      assignments(text).map(definition),
     ),
     listed('-p, --param <name=values>', 'a Param', assignments),
     listed('--schedule <files>', "schedule files, `own` for the program's, or `default` for the target's", splitPaths),

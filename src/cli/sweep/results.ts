@@ -1,14 +1,14 @@
 /** The end that `sweep` and `merge` share: print the rows, tell of failures, and draw the plot. */
-import { writeFiles } from '../io/files.js';
-import { count, quantity, table } from '../report/format.js';
-import { groupBy } from '../support/collections.js';
-import { variedAxes } from '../sweep/columns.js';
-import { encodePlot, showCell } from '../sweep/plot.js';
-import type { SweepRow } from '../sweep/types.js';
-import { UsageError } from './command.js';
+import { writeFiles } from '../../io/files.js';
+import { count, counted, quantity, table } from '../../report/format.js';
+import { groupBy } from '../../support/collections.js';
+import { variedAxes } from '../../sweep/columns.js';
+import { encodePlot, showCell } from '../../sweep/plot.js';
+import type { SweepRow } from '../../sweep/types.js';
+import { UsageError } from '../command.js';
+import { uninterrupted } from '../signals.js';
+import { EXIT, printDiagnostics, type Terminal } from '../terminal.js';
 import type { ResultsFlags } from './results-flags.js';
-import { uninterrupted } from './signals.js';
-import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
 
 /** The rest are in the rows. */
 const MAX_SHOWN = 5;
@@ -19,12 +19,11 @@ export function checkResultsFlags({ plot, metric, xAxis, baseline, log, out, ove
   if (overwrite && out === undefined) throw new UsageError('`--overwrite` needs `-o`');
 }
 
-export const points = (number: number): string => `${count(number)} point${number === 1 ? '' : 's'}`;
-
 /** `kept` rows were in the file before. */
 export function printRows(rows: readonly SweepRow[], { out, json }: ResultsFlags, terminal: Terminal, kept = 0): void {
   const tally = [...groupBy(rows, ({ status }) => status)].map(([status, some]) => `${count(some.length)} ${status}`);
-  const summary = [points(rows.length), ...tally].join(', ') + (kept > 0 ? `; ${count(kept)} had finished before` : '');
+  const summary =
+    [counted(rows.length, 'point'), ...tally].join(', ') + (kept > 0 ? `; ${count(kept)} had finished before` : '');
   if (json) terminal.stdout.write(`${JSON.stringify(rows, null, 2)}\n`);
   else
     terminal.stdout.write(
