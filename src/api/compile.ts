@@ -3,6 +3,7 @@ import { lazyFiles } from '../io/lazy-files.js';
 import { printPipeline } from '../ir/print.js';
 import { refuse } from '../support/diagnostic.js';
 import { givenParams } from './bindings.js';
+import { COMPILE_OPTIONS, checkOptions } from './options.js';
 import { type LoadedProgram, loadProgram } from './program.js';
 import { findTarget, switchWarnings } from './registry.js';
 import type { Compiled, CompileRequest } from './target.js';
@@ -10,6 +11,7 @@ import type { Build, CompileOptions } from './types.js';
 
 /** Touches no files. Of `inputs` only the shapes count, and `params` become the build's defaults. */
 export async function compile(source: string, options: CompileOptions = {}): Promise<Required<Build>> {
+  const ignored = checkOptions('compile', options, COMPILE_OPTIONS);
   if (options.target !== undefined) findTarget(options.target);
   const program = loadProgram(source, options);
   const given = givenParams(program.pipeline.params, options);
@@ -22,7 +24,7 @@ export async function compile(source: string, options: CompileOptions = {}): Pro
     default: given.get(param.name) ?? param.default,
   }));
   const { files, warnings } = await compileProgram({ ...program, pipeline: { ...program.pipeline, params } }, options);
-  return { files, warnings };
+  return { files, warnings: [...ignored, ...warnings] };
 }
 
 export async function compileProgram(

@@ -2,13 +2,15 @@ import { evaluatePipeline } from '../reference/index.js';
 import { REPORT_VERSION, type ReferenceReport } from '../report/report.js';
 import { bind } from './bindings.js';
 import { type Job, perform, Stopwatch } from './job.js';
+import { checkOptions, EVALUATE_OPTIONS } from './options.js';
 import { interfaceOf, loadProgram } from './program.js';
 import { REFERENCE } from './registry.js';
 import type { EvaluateOptions, Result } from './types.js';
 
 /** The reference: the algorithm's values, with no schedule and no target. */
 export async function evaluate(source: string, options: EvaluateOptions = {}): Promise<Result<ReferenceReport>> {
-  return perform(prepareEvaluation(source, options));
+  const ignored = checkOptions('evaluate', options, EVALUATE_OPTIONS);
+  return perform(prepareEvaluation(source, options), ignored);
 }
 
 export function prepareEvaluation(source: string, options: EvaluateOptions): Job<ReferenceReport> {

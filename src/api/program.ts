@@ -1,16 +1,21 @@
 /** From source text to an algorithm with its schedule and its bounds. */
-import { readProgram } from '../frontend/index.js';
+
+import { DEFAULT_FILE, readProgram } from '../frontend/index.js';
 import { inputsFeedingFloatSums } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import { verifyPipeline } from '../ir/verify.js';
 import type { WrittenStatement } from '../ir/written.js';
+
 import { inferRegions } from '../passes/analysis/bounds.js';
-import { type Diagnostic, refuse } from '../support/diagnostic.js';
+import type { Diagnostic } from '../support/diagnostic.js';
+
 import { checkArray, type Interface } from './bindings.js';
+import { checkSource } from './options.js';
+import { TARGETS } from './registry.js';
 import type { Program } from './target.js';
 import type { CompileOptions } from './types.js';
 
-export const DEFAULT_FILE = 'program.pim';
+export { DEFAULT_FILE };
 
 export interface LoadedProgram extends Program {
   readonly target: string;
@@ -20,7 +25,7 @@ export interface LoadedProgram extends Program {
 }
 
 export function loadProgram(source: string, options: CompileOptions): LoadedProgram {
-  if (typeof source !== 'string') refuse("the source must be a string: the program's text");
+  checkSource(source);
   const { file = DEFAULT_FILE, defines, inputs = {} } = options;
   const given =
     typeof options.schedule === 'string' ? { text: options.schedule, file: 'schedule.pim' } : options.schedule;
@@ -33,6 +38,7 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
     inputShapes,
     schedule: given,
     target: options.target,
+    machines: TARGETS.map(({ name }) => name),
   });
   if (options.verify) verifyPipeline(pipeline);
   const sources = new Map([[file, source]]);

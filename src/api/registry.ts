@@ -1,4 +1,4 @@
-import { REFERENCE } from '../frontend/targets.js';
+import { REFERENCE } from '../frontend/index.js';
 import { type Diagnostic, refuse } from '../support/diagnostic.js';
 import { didYouMean } from '../support/suggest.js';
 import { SWITCHES, type Switch, type Target } from './target.js';

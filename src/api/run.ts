@@ -5,6 +5,7 @@ import { describeCompilation } from './compilation.js';
 import { compileProgram } from './compile.js';
 import { prepareEvaluation } from './evaluate.js';
 import { type Job, perform, Stopwatch } from './job.js';
+import { checkOptions, RUN_OPTIONS } from './options.js';
 import { loadProgram } from './program.js';
 import { findTarget, REFERENCE, switchWarnings } from './registry.js';
 import { openBuild, type Provenance, prepareSimulation } from './simulate.js';
@@ -14,6 +15,7 @@ import type { Result, RunOptions } from './types.js';
 export function run(source: string, options: RunOptions & { target: 'reference' }): Promise<Result<ReferenceReport>>;
 export function run(source: string, options?: RunOptions): Promise<Result<Report>>;
 export async function run(source: string, options: RunOptions = {}): Promise<Result<Report | ReferenceReport>> {
+  checkOptions('run', options, RUN_OPTIONS);
   return perform(await prepareRun(source, options));
 }
 
@@ -27,7 +29,7 @@ export async function prepareRun(source: string, options: RunOptions): Promise<J
         help: 'choose a machine with `-t`, or leave out `--report` and `--trace`',
       });
     }
-    const job = await prepareEvaluation(source, options);
+    const job = prepareEvaluation(source, options);
     return { ...job, warnings: [...job.warnings, ...switchWarnings({ name: REFERENCE, switches: [] }, options)] };
   }
   if (options.target !== undefined) findTarget(options.target);

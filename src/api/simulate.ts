@@ -9,10 +9,11 @@ import { refuse } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
 import { type Bindings, bind } from './bindings.js';
 import { type Job, perform, Stopwatch } from './job.js';
+import { checkOptions, SIMULATE_OPTIONS } from './options.js';
 import { presentRecords, recordingFor } from './profiling.js';
 import { findTarget } from './registry.js';
 import type { Executable } from './target.js';
-import type { Build, MachineOptions, Result, SimulateOptions } from './types.js';
+import type { Build, Result, SimulateOptions } from './types.js';
 
 export interface OpenBuild extends Executable {
   readonly target: string;
@@ -29,17 +30,20 @@ export interface Provenance {
 
 /** Assembles the build's text and runs it. Nothing else of the program is at hand, so there is no check. */
 export async function simulate(build: Build, options: SimulateOptions = {}): Promise<Result<Report>> {
-  return perform(prepareSimulation(openBuild(build, options), options));
+  const ignored = checkOptions('simulate', options, SIMULATE_OPTIONS);
+  return perform(prepareSimulation(openBuild(build, options), options), ignored);
 }
 
-export function openBuild(build: Build, options: MachineOptions & { readonly target?: string }): OpenBuild {
+export function openBuild(build: Build, options: Pick<SimulateOptions, 'machine' | 'set' | 'target'>): OpenBuild {
   const stopwatch = new Stopwatch();
   if (!isJsonObject(build?.files))
     refuse('this is not a build', { help: 'a build is what `await compile(source)` gives' });
   const readText = (name: string): string => {
     if (!Object.hasOwn(build.files, name)) refuse(`the build has no file ${name}`);
     const content = build.files[name];
-    return typeof content === 'string' ? content : decodeText(content, name);
+    if (typeof content === 'string') return content;
+    if (!ArrayBuffer.isView(content)) refuse(`the build's ${name} must be a string or a Uint8Array`);
+    return decodeText(content, name);
   };
   const manifest = parseJson(readText(MANIFEST), MANIFEST);
   if (!isJsonObject(manifest) || typeof manifest.target !== 'string')
@@ -49,14 +53,18 @@ export function openBuild(build: Build, options: MachineOptions & { readonly tar
   return { ...findTarget(target).open(manifest, readText, options), target, readText, openMs: stopwatch.lap() };
 }
 
+export function checkMaxSteps({ maxSteps }: Pick<SimulateOptions, 'maxSteps'>): void {
+  if (maxSteps !== undefined && !(Number.isSafeInteger(maxSteps) && maxSteps > 0))
+    refuse(`the limit on steps must be a whole number from 1 to 2^53 - 1, but is ${maxSteps}`);
+}
+
 export function prepareSimulation(
   build: OpenBuild,
   options: SimulateOptions,
   provenance?: Provenance,
 ): Job<Report> & { readonly bindings: Bindings } {
   const { maxSteps } = options;
-  if (maxSteps !== undefined && !(Number.isSafeInteger(maxSteps) && maxSteps > 0))
-    refuse(`the limit on steps must be a whole number from 1 to 2^53 - 1, but is ${maxSteps}`);
+  checkMaxSteps(options);
   const recording = recordingFor(options);
   const stopwatch = new Stopwatch();
   const warnings = [...build.warnings];

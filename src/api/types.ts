@@ -84,6 +84,8 @@ export interface Profiling {
 }
 
 export interface SimulateOptions extends ExecutionOptions, MachineOptions, ProfilingOptions {
+  /** If given, it must be the build's. */
+  readonly target?: string;
   /** The most instructions that a core may run between two barriers before it counts as a runaway; on HBM-PIM, the most commands of a kernel; on AMC, the most bundles of a lane in a kernel. */
   readonly maxSteps?: number;
 }

@@ -1,17 +1,25 @@
-/** From the text of a `.pim` program to its pipeline and schedule. */
+/**
+ * From the text of a `.pim` program to its pipeline and schedule. `syntax/` makes the tree, and the interpreter runs its
+ * statements: `algorithm/` gives names their meanings, with the typing rules of `values/`, and `schedule/` reads directives.
+ */
 import type { Pipeline } from '../ir/pipeline.js';
 import type { Schedule } from '../ir/schedule.js';
 import type { WrittenStatement } from '../ir/written.js';
-import { type Diagnostic, PimcError } from '../support/diagnostic.js';
-import { assemblePipeline } from './assemble.js';
-import { parse } from './parser.js';
+import type { Diagnostic } from '../support/diagnostic.js';
+import { assemblePipeline } from './algorithm/assemble.js';
+import { Program } from './algorithm/program.js';
+import { Shapes } from './algorithm/shapes.js';
+import { Interpreter } from './interpreter.js';
 import { giveUp, Problems } from './problems.js';
-import { Program } from './program.js';
-import { buildSchedule, chainsFor } from './scheduling.js';
-import { Shapes } from './shapes.js';
-import { Interpreter } from './statements.js';
-import { flatten } from './syntax.js';
-import { DEFAULT_TARGET, resolveTarget } from './targets.js';
+import { buildSchedule, chainsFor } from './schedule/scheduling.js';
+import { parse } from './syntax/parser.js';
+import { flatten } from './syntax/tree.js';
+import { resolveTarget } from './targets.js';
+
+export { REFERENCE } from './targets.js';
+export { writtenInputs } from './written-inputs.js';
+
+export const DEFAULT_FILE = 'program.pim';
 
 export interface ReadOptions {
   /** The name that diagnostics show. */
@@ -22,6 +30,8 @@ export interface ReadOptions {
   /** Statements that replace the program's own schedule. */
   schedule?: { text: string; file: string };
   target?: string;
+  /** The targets that a schedule may name; the first is the default. The API gives those of its registry. */
+  machines?: readonly string[];
 }
 
 export interface ReadResult {
@@ -29,7 +39,7 @@ export interface ReadResult {
   schedule: Schedule;
   /** Those for the target. */
   statements: WrittenStatement[];
-  /** The one asked for, else that of the first schedule block, else `simb`. */
+  /** The one asked for, else that of the first schedule block, else the first machine. */
   target: string;
   warnings: Diagnostic[];
 }
@@ -37,23 +47,19 @@ export interface ReadResult {
 /** Throws a `PimcError` that holds every independent mistake. */
 export function readProgram(source: string, options: ReadOptions = {}): ReadResult {
   const problems = new Problems();
-  try {
-    return read(source, options, problems);
-  } catch (error) {
-    throw error instanceof PimcError ? problems.failure(error.diagnostics) : error;
-  }
+  return problems.guard(() => read(source, options, problems));
 }
 
 function read(source: string, options: ReadOptions, problems: Problems): ReadResult {
-  const { file = 'program.pim' } = options;
-  const asked = options.target === undefined ? undefined : resolveTarget(options.target);
+  const { file = DEFAULT_FILE, machines = ['simb', 'hbm-pim', 'amc'] } = options;
+  const asked = options.target === undefined ? undefined : resolveTarget(options.target, machines);
   const statements = parse(source, file, problems);
   const everyStatement = flatten(statements);
   const inputs = everyStatement.filter((statement) => statement.kind === 'input');
   const shapes = new Shapes(inputs, options.defines, options.inputShapes);
   const program = new Program(everyStatement, shapes, problems);
 
-  const interpreter = new Interpreter(program);
+  const interpreter = new Interpreter(program, machines);
   interpreter.runProgram(statements);
   if (options.schedule) interpreter.runSchedule(parse(options.schedule.text, options.schedule.file, problems));
   // A broken or unfinished declaration may be the very one that the caller named.
@@ -63,7 +69,7 @@ function read(source: string, options: ReadOptions, problems: Problems): ReadRes
   if (problems.hasErrors) giveUp();
 
   const pipeline = assemblePipeline(program, file);
-  const target = asked ?? interpreter.blocks[0] ?? DEFAULT_TARGET;
+  const target = asked ?? interpreter.blocks[0] ?? machines[0];
   const schedule = buildSchedule(program, pipeline, interpreter.chains, target);
   if (problems.hasErrors) giveUp();
   const written = chainsFor(interpreter.chains, target).map(({ func, directives }) => ({

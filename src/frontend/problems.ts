@@ -12,6 +12,10 @@ export class LimitExceeded extends PimcError {
   }
 }
 
+/** A refusal after which reading goes on. */
+export const isMistake = (error: unknown): error is PimcError =>
+  error instanceof PimcError && !(error instanceof LimitExceeded);
+
 /** Abandons a statement that depends on one whose error is already reported. */
 export function giveUp(): never {
   throw new PimcError([]);
@@ -58,14 +62,23 @@ export class Problems {
       action();
       return true;
     } catch (error) {
-      if (!(error instanceof PimcError) || error instanceof LimitExceeded) throw error;
+      if (!isMistake(error)) throw error;
       for (const diagnostic of error.diagnostics) this.add(diagnostic);
       return false;
     }
   }
 
+  /** Runs the whole of a reading. If it is refused, the refusal holds the errors before it too. */
+  guard<Result>(read: () => Result): Result {
+    try {
+      return read();
+    } catch (error) {
+      throw error instanceof PimcError ? this.failure(error.diagnostics) : error;
+    }
+  }
+
   /** The errors so far in the order of the source, then `last`. */
-  failure(last: readonly Diagnostic[] = []): PimcError {
+  private failure(last: readonly Diagnostic[]): PimcError {
     const byPlace = ({ span: a }: Diagnostic, { span: b }: Diagnostic): number =>
       a && b
         ? Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line || a.column - b.column

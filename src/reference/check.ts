@@ -3,8 +3,8 @@
 import { elementAt } from '../support/elements.js';
 import { invariant, present } from '../support/invariant.js';
 import { type NdArray, sameBytes } from '../support/nd-array.js';
+import { findFreedom } from './error-bounds/freedom.js';
 import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem } from './evaluate.js';
-import { findFreedom } from './freedom.js';
 
 /** From best to worst. */
 const STATUSES = ['exact', 'within-bound', 'inconclusive', 'failed'] as const;

@@ -5,12 +5,12 @@ import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
 import { type NdArray, storageFor, type TypedArray } from '../support/nd-array.js';
 import { bytesOf } from '../support/scalar-type.js';
-import { writePureDefinition, writeUpdate } from './definition.js';
-import type { Context } from './expression.js';
-import { findFreedom } from './freedom.js';
+import { findFreedom } from './error-bounds/freedom.js';
+import type { SumBounds } from './error-bounds/sum-bounds.js';
+import { writePureDefinition, writeUpdate } from './generate/definition.js';
+import type { Context } from './generate/expression.js';
 import { cropGrid, type End, type Grid } from './grid.js';
 import { planEvaluation } from './plan.js';
-import type { SumBounds } from './sum-bounds.js';
 
 /** Indices are 32-bit. */
 const MAX_ELEMENTS = 2 ** 31 - 1;

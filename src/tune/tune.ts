@@ -1,9 +1,10 @@
 import { bind } from '../api/bindings.js';
 import { compileProgram } from '../api/compile.js';
 import { Stopwatch } from '../api/job.js';
+import { COMPILE_OPTIONS, checkOptions, NUMBER, type OptionTypes, RUN_OPTIONS, SIGNAL } from '../api/options.js';
 import { interfaceOf, loadProgram } from '../api/program.js';
 import { findTarget } from '../api/registry.js';
-import { openBuild } from '../api/simulate.js';
+import { checkMaxSteps, openBuild } from '../api/simulate.js';
 import { count } from '../report/format.js';
 import { type Diagnostic, PimcError, refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
@@ -16,15 +17,26 @@ import type { TuneOptions, TuneReport, TuneResult } from './types.js';
 
 const DEFAULT_TRIALS = 200;
 
+const { onPass: _, ...COMPILER_OPTIONS } = COMPILE_OPTIONS;
+const TUNE_OPTIONS: OptionTypes<TuneOptions> = {
+  ...COMPILER_OPTIONS,
+  maxSteps: NUMBER,
+  trials: NUMBER,
+  seed: NUMBER,
+  onProgress: RUN_OPTIONS.onProgress,
+  signal: SIGNAL,
+};
+
 /** The fastest schedule that the search finds. It has been checked, and is never slower than the program's own. */
 export async function tune(source: string, options: TuneOptions = {}): Promise<TuneResult> {
+  const warnings = checkOptions('tune', options, TUNE_OPTIONS);
   const { trials = DEFAULT_TRIALS, signal, onProgress, ...rest } = options;
   if (!Number.isSafeInteger(trials) || trials < 0) refuse(`the number of trials must be 0 or more, but is ${trials}`);
+  checkMaxSteps(options);
   const stopwatch = new Stopwatch();
   if (options.target !== undefined) findTarget(options.target);
   const program = loadProgram(source, rest);
   const space = await findTarget(program.target).searchSpace(options);
-  const warnings: Diagnostic[] = [];
   const bindings = bind(interfaceOf(program.pipeline), rest, (warning) => warnings.push(warning));
   const { seed } = bindings.random;
   const dice = new SeededDice(seed);

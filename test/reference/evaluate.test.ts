@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { readProgram } from '../../src/frontend/index.js';
 import { inputsFeedingFloatSums } from '../../src/ir/float-sums.js';
-import { writePureDefinition } from '../../src/reference/definition.js';
+import { writePureDefinition } from '../../src/reference/generate/definition.js';
 import { evaluatePipeline, randomInput } from '../../src/reference/index.js';
 import { planEvaluation } from '../../src/reference/plan.js';
 import { present } from '../../src/support/invariant.js';

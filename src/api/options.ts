@@ -1,0 +1,150 @@
+/** Checks the names and types of options, for callers in plain JavaScript. Whoever uses a value checks its range. */
+import { isJsonObject } from '../isa/format-version.js';
+import { type Diagnostic, refuse } from '../support/diagnostic.js';
+import { didYouMean } from '../support/suggest.js';
+import type { CompileOptions, EvaluateOptions, RunOptions, SimulateOptions } from './types.js';
+
+export interface OptionType {
+  /** Completes "must be". */
+  readonly what: string;
+  accepts(value: unknown): boolean;
+  /** For an object of values by name. */
+  readonly entries?: OptionType;
+}
+
+/** The compiler sees to it that a table has every option, and no other. */
+export type OptionTypes<Options> = { readonly [Name in keyof Required<Options>]: OptionType };
+
+const typeOf = (what: string, ...types: string[]): OptionType => ({
+  what,
+  accepts: (value) => types.includes(typeof value),
+});
+
+/** By tag, since an object from another realm is no instance of ours. */
+const classOf = (value: unknown): string => Object.prototype.toString.call(value).slice('[object '.length, -1);
+
+/** A Map or a Promise has no entries, and would pass for an empty object. */
+const isPlainObject = (value: unknown): value is Record<string, unknown> =>
+  isJsonObject(value) && ['Object', 'Module'].includes(classOf(value));
+
+const objectOf = (example: string, entries?: OptionType): OptionType => ({
+  what: `an object such as ${example}`,
+  accepts: isPlainObject,
+  entries,
+});
+
+export const NUMBER = typeOf('a number', 'number');
+export const SIGNAL: OptionType = {
+  what: 'an AbortSignal',
+  accepts: (value) => isJsonObject(value) && typeof value.aborted === 'boolean',
+};
+const STRING = typeOf('a string', 'string');
+const BOOLEAN = typeOf('true or false', 'boolean');
+const FUNCTION = typeOf('a function', 'function');
+const SCALAR = typeOf('a number, a boolean or a string', 'number', 'boolean', 'string');
+
+const DATA = { inputs: objectOf('{ a: { dtype, shape, data } }'), params: objectOf('{ gain: 1.5 }', SCALAR) };
+const EXECUTION = { ...DATA, seed: NUMBER, onProgress: FUNCTION };
+
+const SOURCE = {
+  ...DATA,
+  file: STRING,
+  defines: objectOf('{ W: 512 }', NUMBER),
+  schedule: {
+    what: 'the text of a schedule, or { text, file }',
+    accepts: (value: unknown) =>
+      typeof value === 'string' ||
+      (isPlainObject(value) && typeof value.text === 'string' && typeof value.file === 'string'),
+  },
+};
+
+const MACHINE = {
+  machine: {
+    what: 'the name of a preset, or an object of parameters',
+    accepts: (value: unknown) => typeof value === 'string' || isPlainObject(value),
+  },
+  set: objectOf("{ 'dram.tRP': 15 }", SCALAR),
+};
+
+export const EVALUATE_OPTIONS: OptionTypes<EvaluateOptions> = { ...SOURCE, ...EXECUTION };
+
+export const COMPILE_OPTIONS: OptionTypes<CompileOptions> = {
+  ...SOURCE,
+  ...MACHINE,
+  target: STRING,
+  regalloc: STRING,
+  reorder: BOOLEAN,
+  memoryOrder: BOOLEAN,
+  ordering: STRING,
+  pipeline: BOOLEAN,
+  memoryAware: BOOLEAN,
+  verify: BOOLEAN,
+  onPass: FUNCTION,
+};
+
+export const SIMULATE_OPTIONS: OptionTypes<SimulateOptions> = {
+  ...EXECUTION,
+  ...MACHINE,
+  target: STRING,
+  maxSteps: NUMBER,
+  profile: BOOLEAN,
+  page: BOOLEAN,
+  trace: {
+    what: 'true, false or { unit, from, to }',
+    accepts: (value) => typeof value === 'boolean' || isPlainObject(value),
+  },
+};
+
+export const RUN_OPTIONS: OptionTypes<RunOptions> = { ...COMPILE_OPTIONS, ...SIMULATE_OPTIONS, check: BOOLEAN };
+
+/**
+ * An option that is `undefined` counts as left out. One that only `run` takes draws a warning and no error, since a
+ * caller may hand one object to `compile` and then to `simulate`.
+ */
+export function checkOptions(
+  caller: string,
+  options: unknown,
+  own: Readonly<Record<string, OptionType>>,
+): Diagnostic[] {
+  if (!isPlainObject(options)) refuse(`the options of \`${caller}\` must be an object, but are ${describe(options)}`);
+  const types = new Map(Object.entries({ ...RUN_OPTIONS, ...own }));
+  const warnings: Diagnostic[] = [];
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    checkType(name, value, types.get(name) ?? refuseUnknown(caller, name, Object.keys(own)));
+    if (!Object.hasOwn(own, name)) {
+      warnings.push({
+        severity: 'warning',
+        message: `the option \`${name}\` does not apply to \`${caller}\`, and is ignored`,
+      });
+    }
+  }
+  return warnings;
+}
+
+function refuseUnknown(caller: string, name: string, known: readonly string[]): never {
+  return refuse(`\`${caller}\` has no option \`${name}\``, {
+    help: didYouMean(name, known) ?? `its options are ${known.join(', ')}`,
+  });
+}
+
+function checkType(name: string, value: unknown, { what, accepts, entries }: OptionType): void {
+  if (!accepts(value)) refuse(`the option \`${name}\` must be ${what}, but is ${describe(value)}`);
+  if (!entries) return;
+  for (const [key, entry] of Object.entries(value as object)) checkType(`${name}.${key}`, entry, entries);
+}
+
+export function checkSource(source: unknown): void {
+  if (typeof source === 'string') return;
+  refuse(`the source must be a string, the program's text, but is ${describe(source)}`, {
+    help: "read a file with `readFileSync(path, 'utf8')`",
+  });
+}
+
+function describe(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (typeof value === 'string') return `the string ${JSON.stringify(value.slice(0, 40))}`;
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object') return `the ${typeof value} ${String(value)}`;
+  return isPlainObject(value) ? `{ ${Object.keys(value).slice(0, 8).join(', ')} }` : `of class ${classOf(value)}`;
+}

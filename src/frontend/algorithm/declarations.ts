@@ -1,0 +1,169 @@
+/** The declarations other than Funcs. Each gives what its name will mean. */
+import { refuse } from '../../support/diagnostic.js';
+import { isFloat, limitsOf } from '../../support/scalar-type.js';
+import { LIMITS } from '../limits.js';
+import { plural } from '../problems.js';
+import type { Expression, ExpressionOf, StatementOf } from '../syntax/tree.js';
+import { commonType } from '../values/arithmetic.js';
+import { integer } from '../values/literal.js';
+import { resolveType } from '../values/types.js';
+import { Evaluator } from './expressions.js';
+import { domainsIn } from './inline-reduction.js';
+import { checkExtents, checkInputRank, checkRank, type Program } from './program.js';
+import type { Domain, Meaning, Scope } from './scope.js';
+import { AXES } from './scope.js';
+
+export function declareConst(program: Program, scope: Scope, statement: StatementOf<'const'>): Meaning {
+  const given = scope === program.globals ? program.shapes.givenValue(statement) : undefined;
+  const declared = new Evaluator(program, scope).integer(statement.value, 'a const');
+  return integer(given ?? declared, statement.span);
+}
+
+export function declareInput(program: Program, scope: Scope, statement: StatementOf<'input'>): Meaning {
+  const { name, span } = statement;
+  const { shapes, globals } = program;
+  const undeclared = statement.extents.filter(
+    (extent): extent is ExpressionOf<'name'> => extent.kind === 'name' && !scope.find(extent.name),
+  );
+  for (const extent of undeclared) globals.bind(extent.name, { what: 'a const', span: extent.span });
+  checkInputRank(statement, statement.extents.length);
+  const written = statement.extents.map(({ span: at }) => at.lineText.slice(at.column - 1, at.column - 1 + at.length));
+  shapes.checkShape(statement, written);
+
+  const missing = undeclared.filter((extent) => {
+    const value = shapes.givenValue(extent);
+    if (value !== undefined)
+      globals.bind(extent.name, { what: 'a const', span: extent.span, meaning: integer(value, extent.span) });
+    return value === undefined;
+  });
+  if (missing.length > 0) {
+    const [first] = missing;
+    const defines = [...new Set(missing.map((extent) => `-D ${extent.name}=…`))].join(' ');
+    refuse(`the extent \`${first.name}\` of \`${name}\` has no value`, {
+      span: first.span,
+      help:
+        program.explainUnknown(
+          first,
+          scope.names().filter((known) => scope.find(known)?.meaning?.kind === 'integer'),
+        ) ?? `bind a file with \`-i ${name}=file\`, give \`${defines}\`, or declare \`const ${first.name} = 512;\``,
+    });
+  }
+  const evaluator = new Evaluator(program, scope);
+  const extents = statement.extents.map((extent) => evaluator.integer(extent, 'an extent'));
+  shapes.checkShape(statement, extents);
+  program.addInput({ name, type: resolveType(statement.type), extents, span });
+  return { kind: 'array', name };
+}
+
+export function declareParam(program: Program, scope: Scope, statement: StatementOf<'param'>): Meaning {
+  const { name, span } = statement;
+  const type = resolveType(statement.type);
+  let initial: number | undefined;
+  if (statement.value) {
+    const value = new Evaluator(program, scope).constant(statement.value, 'the default of a Param');
+    if (isFloat(commonType([value])) && !isFloat(type)) {
+      refuse(`\`${name}\` is ${type}, but its default is a float`, {
+        span: statement.value.span,
+        help: 'give an integer, or declare `Param<f32>`',
+      });
+    }
+    const converted = program.math.coerce(value, type);
+    if (converted.kind === 'const') initial = converted.value;
+  }
+  program.params.push({ name, type, span, ...(initial === undefined ? {} : { default: initial }) });
+  return program.nodes.intern({ kind: 'param', name, type, args: [], span });
+}
+
+export function declareRDom(program: Program, scope: Scope, { name, bounds, span }: StatementOf<'rdom'>): Meaning {
+  const evaluator = new Evaluator(program, scope);
+  const [first] = bounds;
+  const over = bounds.length === 1 && first.kind === 'name' ? program.inputs.get(first.name) : undefined;
+  const numbers =
+    over?.extents.flatMap((extent) => [0, extent]) ??
+    bounds.map((bound) => evaluator.integer(bound, 'the bound of an RDom'));
+  if (numbers.length === 0 || numbers.length % 2 === 1 || numbers.length > 2 * LIMITS.dimensions) {
+    refuse(
+      `an RDom takes 1 to ${LIMITS.dimensions} pairs of a minimum and an extent, but this has ${plural(numbers.length, 'number')}`,
+      {
+        span,
+        help: `write \`RDom ${name}(0, W);\` or \`RDom ${name}(0, W, 0, H);\``,
+      },
+    );
+  }
+  const limits = limitsOf('i32');
+  const vars = AXES.slice(0, numbers.length / 2).map((axis, dim) => {
+    const [min, extent] = numbers.slice(2 * dim);
+    if (extent < 0 || extent > limits.max || min < limits.min || min + extent > limits.max) {
+      refuse(`\`${name}.${axis}\` cannot start at ${min} and have the extent ${extent}`, {
+        span: bounds[2 * dim + 1].span,
+        help: 'an extent is a count, 0 or more, and an RVar must fit in i32',
+      });
+    }
+    return program.freshRVar({ name: `${name}.${axis}`, min, extent });
+  });
+  const domain = { name, vars, where: [] };
+  program.addDomain(domain);
+  return { kind: 'domain', domain };
+}
+
+export function restrictDomain(program: Program, scope: Scope, domain: Domain, node: Expression): void {
+  const { span } = node;
+  if (domain.usedAt) {
+    refuse(`\`${domain.name}\` is already in use, so it cannot be restricted`, {
+      span,
+      notes: [{ message: 'it is used here', span: domain.usedAt }],
+      help: 'move the `where` before that, or declare another RDom',
+    });
+  }
+  const condition = program.math.condition(new Evaluator(program, scope).value(node), span);
+  const foreign = domainsIn(program, [condition]).find((other) => other !== domain);
+  if (foreign) {
+    refuse(`a condition on \`${domain.name}\` cannot use the RDom \`${foreign.name}\``, {
+      span,
+      help: 'use one RDom of more dimensions',
+    });
+  }
+  domain.where.push(condition);
+}
+
+export function declareMacro(scope: Scope, { name, parameters, body }: StatementOf<'def'>): Meaning {
+  const seen = new Set<string>();
+  for (const parameter of parameters) {
+    if (seen.has(parameter.name)) {
+      refuse(`\`${name}\` has two parameters named \`${parameter.name}\``, {
+        span: parameter.span,
+        help: 'rename one',
+      });
+    }
+    seen.add(parameter.name);
+  }
+  return { kind: 'macro', name, macro: { parameters, body, scope } };
+}
+
+export function declareOutput(program: Program, scope: Scope, target: Expression): void {
+  const { span } = target;
+  if (target.kind !== 'call') {
+    refuse('an Output needs its extents', { span, help: 'write `Output f(W, H);`, or `Output s();` for a scalar' });
+  }
+  const evaluator = new Evaluator(program, scope);
+  const func = program.array(evaluator.arrayName(target.callee));
+  const { name, type } = func;
+  if (!('vars' in func) || name.includes('[')) {
+    refuse(`an Output is a Func with a plain name, but \`${name}\` is ${'vars' in func ? 'indexed' : 'an Input'}`, {
+      span,
+      help: `wrap it: \`Func out(x, y) = ${name}(x, y);\``,
+    });
+  }
+  const earlier = program.outputs.get(name);
+  if (earlier) {
+    refuse(`\`${name}\` is already an Output`, {
+      span,
+      notes: [{ message: 'first here', span: earlier.span }],
+      help: 'remove one',
+    });
+  }
+  checkRank(func, target.args.length, span);
+  const output = { name, type, extents: target.args.map((extent) => evaluator.integer(extent, 'an extent')), span };
+  checkExtents(output);
+  program.outputs.set(name, output);
+}

@@ -1,0 +1,271 @@
+/** Turns the expressions of one statement into IR: resolves names, and expands macros. */
+
+import { type Expr, variable } from '../../ir/expr.js';
+import { type Diagnostic, PimcError, refuse } from '../../support/diagnostic.js';
+import { isFloat } from '../../support/scalar-type.js';
+import { LIMITS } from '../limits.js';
+import { giveUp, isMistake, plural } from '../problems.js';
+import type { Expression, ExpressionOf, Name } from '../syntax/tree.js';
+import { isLiteral, type Value } from '../values/arithmetic.js';
+import { BUILTINS, FOREIGN_FUNCTIONS } from '../values/builtins.js';
+import { readNumber } from '../values/literal.js';
+import { tooDeep } from '../values/nodes.js';
+import { resolveType } from '../values/types.js';
+import { impliedDomain, REDUCTIONS, reduceOver } from './inline-reduction.js';
+import { Expansions } from './macros.js';
+import { dimensionAskedBy, extentOf, fieldOf, onlyRVar } from './members.js';
+import { type Program, stemOf } from './program.js';
+import { type Binding, BOUNDARIES, type Macro, type Meaning, type Scope } from './scope.js';
+
+/** Expanding a macro takes as much stack as this many operations. */
+const MACRO_DEPTH = 2;
+
+export class Evaluator {
+  private scope: Scope;
+  private depth = 0;
+  private readonly macros: Expansions;
+
+  /** `defined` is the Func that the statement defines or updates. Its Vars hide Funcs and Inputs of their names. */
+  constructor(
+    private readonly program: Program,
+    private readonly site: Scope,
+    private readonly defined?: { readonly name: string; readonly vars: readonly string[] },
+  ) {
+    this.scope = site;
+    this.macros = new Expansions(program.nodes);
+    program.nodes.beginStatement();
+  }
+
+  value(node: Expression): Value {
+    const meaning = this.meaning(node);
+    if (meaning.kind === 'domain') return this.program.nodes.intern(onlyRVar(meaning.domain, node.span));
+    if (meaning.kind === 'array' || meaning.kind === 'macro') {
+      const what = meaning.kind === 'macro' ? 'a macro' : this.program.inputs.has(meaning.name) ? 'an Input' : 'a Func';
+      refuse(`\`${meaning.name}\` is ${what}, not a value`, {
+        span: node.span,
+        help: `call it: \`${meaning.name}(…)\``,
+      });
+    }
+    return meaning;
+  }
+
+  indices(nodes: readonly Expression[]): Expr[] {
+    return this.each(nodes, (node) => this.program.math.index(this.value(node), node.span));
+  }
+
+  /** An integer that is known at compile time. `role` begins a message: "an extent". */
+  integer(node: Expression, role: string): number {
+    const value = this.constant(node, role);
+    if (value.kind === 'real' || (value.kind === 'const' && isFloat(value.type))) {
+      refuse(`${role} must be an integer`, {
+        span: node.span,
+        help: 'cast it with `i32(…)`; an `Expr` or a `Param` can hold a float',
+      });
+    }
+    return value.value;
+  }
+
+  constant(node: Expression, role: string): Extract<Value, { value: number }> {
+    const value = this.value(node);
+    if (isLiteral(value) || value.kind === 'const') return value;
+    let culprit: Expr = value;
+    while (culprit.kind !== 'call' && culprit.args.length > 0) {
+      culprit = culprit.args.find((arg) => arg.kind !== 'const') ?? culprit.args[0];
+    }
+    if (culprit.kind === 'var' && !culprit.name.includes('.')) {
+      const help = this.program.explainUnknown(culprit, this.site.names());
+      refuse(`${role} must be a constant, but \`${culprit.name}\` is not a const`, {
+        span: culprit.span,
+        help: help ?? `declare it, as in \`const ${culprit.name} = 4;\`; to choose by a Var, use \`select\``,
+      });
+    }
+    return refuse(`${role} must be a constant, but this is known only at run time`, {
+      span: node.span,
+      help: 'use literals, consts and loop counters; `select` and `where` can depend on Params and data',
+    });
+  }
+
+  /** The name of the Func or Input that an expression stands for. */
+  arrayName(node: Expression): Name {
+    const meaning = this.callee(node);
+    if (meaning.kind === 'array') return { name: meaning.name, span: node.span };
+    const what = (node.kind === 'name' && this.lookUp(node.name)?.what) || 'an expression';
+    return refuse(`expected a Func or an Input, found ${what}`, {
+      span: node.span,
+      help:
+        meaning.kind === 'domain'
+          ? 'an RDom has the fields `x`, `y`, `z` and `w`'
+          : 'if this is a product, write the `*`',
+    });
+  }
+
+  private meaning(node: Expression): Meaning {
+    const { math, nodes } = this.program;
+    const { span } = node;
+    nodes.spend(span);
+    if (this.depth > LIMITS.expressionDepth) throw tooDeep(span);
+    this.depth++;
+    try {
+      switch (node.kind) {
+        case 'number': {
+          const { literal, isSingle } = readNumber(node.text, span);
+          return isSingle ? math.coerce(literal, 'f32') : literal;
+        }
+        case 'name':
+          return this.named(node);
+        case 'unary':
+          return math.prefix(node.operator, this.value(node.operand), span);
+        case 'binary': {
+          const [left, right] = this.each([node.left, node.right], (operand) => this.value(operand));
+          return math.infix(node.operator, left, right, span);
+        }
+        case 'cast':
+          return math.cast(this.value(node.operand), resolveType(node.type), span);
+        case 'index':
+          return this.indexed(node);
+        case 'member':
+          return nodes.intern(fieldOf(this.callee(node.object), node));
+        case 'call':
+          return this.call(node);
+      }
+    } finally {
+      this.depth--;
+    }
+  }
+
+  /** Evaluates all of them, so that each reports its own mistake. */
+  private each<Result>(nodes: readonly Expression[], evaluate: (node: Expression) => Result): Result[] {
+    const results: Result[] = [];
+    const diagnostics: Diagnostic[] = [];
+    for (const node of nodes) {
+      try {
+        results.push(evaluate(node));
+      } catch (error) {
+        if (!isMistake(error)) throw error;
+        diagnostics.push(...error.diagnostics);
+        // A macro could repeat one mistake exponentially often.
+        if (this.macros.isExpanding || diagnostics.length >= LIMITS.errors) break;
+      }
+    }
+    if (results.length < nodes.length) throw new PimcError(diagnostics);
+    return results;
+  }
+
+  /** A name that is free in a macro means what it does in the statement. */
+  private lookUp(name: string): Binding | undefined {
+    return this.scope.find(name) ?? this.site.find(name);
+  }
+
+  private named({ name, span }: Name): Meaning {
+    const binding = this.lookUp(name);
+    const isOwnVar = this.defined?.vars.includes(name) && binding === this.program.globals.find(name);
+    if (binding && !(isOwnVar && (binding.meaning?.kind ?? 'array') === 'array')) {
+      const meaning = binding.meaning ?? giveUp();
+      return meaning.kind === 'integer' || meaning.kind === 'real' ? { ...meaning, span } : meaning;
+    }
+    if (name === 'true' || name === 'false') return this.program.nodes.constant('bool', Number(name === 'true'), span);
+    if (!isOwnVar && this.program.isImplicitInput(name)) return { kind: 'array', name };
+    return this.program.nodes.intern(variable(name, span));
+  }
+
+  /** As `meaning`, where a name cannot be a Var. */
+  private callee(node: Expression): Meaning {
+    if (node.kind !== 'name') return this.meaning(node);
+    const binding = this.lookUp(node.name);
+    const meaning = binding ? (binding.meaning ?? giveUp()) : undefined;
+    if (meaning && meaning.kind !== 'var') return meaning;
+    // A macro's argument that names nothing was taken for a Var; one that names a Func may have been hidden by one.
+    const { name, span } = meaning ?? node;
+    if (this.program.isImplicitInput(name) || this.program.globals.find(name)?.meaning?.kind === 'array') {
+      return { kind: 'array', name };
+    }
+    if (this.defined && stemOf(this.defined.name) === name) {
+      refuse(`\`${this.defined.name}\` reads \`${name}\` before it is defined`, {
+        span,
+        help: `a pure definition cannot be recursive: define the Func, then update it, as in \`${name}(r) = ${name}(r - 1) + …;\``,
+      });
+    }
+    if (BOUNDARIES.some((boundary) => boundary === name)) {
+      refuse(`\`${name}\` makes a Func, not a value`, {
+        span,
+        help: `write \`Func edge = ${name}(…);\` and call \`edge\``,
+      });
+    }
+    const candidates = [...this.scope.names(), ...BUILTINS.keys(), ...REDUCTIONS.keys()];
+    return refuse(`\`${name}\` is not defined`, {
+      span,
+      help:
+        FOREIGN_FUNCTIONS.get(name) ??
+        this.program.explainUnknown({ name, span }, candidates) ??
+        'declare it with `Input`, `Func` or `def` before this',
+    });
+  }
+
+  private indexed({ object, index }: ExpressionOf<'index'>): Meaning {
+    const stem = this.arrayName(object);
+    if (this.program.inputs.has(stem.name)) {
+      refuse(`an Input is read with round brackets`, { span: stem.span, help: `write \`${stem.name}(x, y)\`` });
+    }
+    return { kind: 'array', name: `${stem.name}[${this.integer(index, 'the index of a Func')}]` };
+  }
+
+  private call(node: ExpressionOf<'call'>): Meaning {
+    const { callee, args, span } = node;
+    if (callee.kind === 'member') {
+      const dim = dimensionAskedBy(callee.member, args);
+      return extentOf(this.program.array(this.arrayName(callee.object)), dim, span);
+    }
+    if (callee.kind === 'name') {
+      // A Func or a macro hides a built-in function; a const, an Expr or a Param does not.
+      const binding = this.lookUp(callee.name);
+      const isHidden = binding && ['array', 'macro'].includes(binding.meaning?.kind ?? 'array');
+      const result = isHidden ? undefined : this.builtin(callee.name, node);
+      if (result) return result;
+    }
+    const target = this.callee(callee);
+    if (target.kind === 'macro') return this.expand(target.name, target.macro, node);
+    const name = target.kind === 'array' ? { name: target.name, span: callee.span } : this.arrayName(callee);
+    return this.program.read(this.program.array(name, args.length), this.indices(args), span);
+  }
+
+  private builtin(name: string, { args, span }: ExpressionOf<'call'>): Value | undefined {
+    const { program } = this;
+    const misuse = (usage: string): never =>
+      refuse(`\`${name}\` cannot take ${plural(args.length, 'argument')}`, {
+        span,
+        help: `write \`${name}(${usage})\``,
+      });
+    const builtin = BUILTINS.get(name);
+    if (builtin) {
+      if (!builtin.accepts(args.length)) misuse(builtin.usage);
+      return builtin.apply(
+        program.math,
+        this.each(args, (arg) => this.value(arg)),
+        span,
+      );
+    }
+    const op = REDUCTIONS.get(name);
+    if (!op) return undefined;
+    if (args.length !== 1 && args.length !== 2) misuse('e');
+    const given = args.length === 2 ? this.meaning(args[0]) : undefined;
+    const body = program.math.typed(this.value(args[args.length - 1]));
+    if (!given) return reduceOver(program, op, impliedDomain(program, name, body, span), body, span);
+    return given.kind === 'domain' ? reduceOver(program, op, given.domain, body, span) : misuse('e');
+  }
+
+  private expand(name: string, macro: Macro, call: ExpressionOf<'call'>): Meaning {
+    this.macros.checkCall(name, macro, call);
+    const args = this.each(call.args, (arg) => this.meaning(arg));
+    return this.macros.expand({ name, span: call.span }, macro, args, (scope) => {
+      const caller = this.scope;
+      this.scope = scope;
+      this.depth += MACRO_DEPTH;
+      try {
+        return this.meaning(macro.body);
+      } finally {
+        this.depth -= MACRO_DEPTH;
+        this.scope = caller;
+      }
+    });
+  }
+}

@@ -1,0 +1,197 @@
+/** Runs the statements in order: unrolls `for`, chooses at `if`, and binds names. */
+import { refuse } from '../support/diagnostic.js';
+import type { Span } from '../support/span.js';
+import {
+  declareConst,
+  declareInput,
+  declareMacro,
+  declareOutput,
+  declareParam,
+  declareRDom,
+  restrictDomain,
+} from './algorithm/declarations.js';
+import { assign, declareFunc } from './algorithm/definitions.js';
+import { Evaluator } from './algorithm/expressions.js';
+import type { Program } from './algorithm/program.js';
+import { type Meaning, refuseDuplicate, Scope } from './algorithm/scope.js';
+import { LIMITS } from './limits.js';
+import { giveUp, LimitExceeded } from './problems.js';
+import { type Chain, readChain, unchain } from './schedule/directive-calls.js';
+import { type Expression, flatten, type Name, type Statement, type StatementOf } from './syntax/tree.js';
+import { resolveTarget } from './targets.js';
+import { integer } from './values/literal.js';
+
+const SCHEDULE_STATEMENTS: readonly Statement['kind'][] = ['invoke', 'for', 'if', 'const', 'def', 'schedule', 'broken'];
+
+export class Interpreter {
+  /** The schedule statements, in order. They apply once the algorithm is whole. */
+  chains: Chain[] = [];
+  /** The target of each schedule block. */
+  blocks: string[] = [];
+  private target: string | undefined;
+  private isScheduleOnly = false;
+  private steps = 0;
+  private directives = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly machines: readonly string[],
+  ) {}
+
+  runProgram(statements: readonly Statement[]): void {
+    this.run(statements, this.program.globals);
+  }
+
+  /** Runs a schedule file, whose statements replace the program's own. */
+  runSchedule(statements: readonly Statement[]): void {
+    const ownBlocks = this.blocks;
+    [this.chains, this.blocks, this.directives, this.isScheduleOnly] = [[], [], 0, true];
+    this.run(statements, new Scope(this.program.globals));
+    if (this.blocks.length === 0) this.blocks = ownBlocks;
+  }
+
+  private run(statements: readonly Statement[], scope: Scope): void {
+    for (const statement of statements) {
+      this.count(statement.span);
+      if (this.program.problems.attempt(() => this.execute(statement, scope))) continue;
+      // The Funcs of a block that was cut short are missing through no fault of those who read them.
+      for (const inner of flatten([statement]).slice(1)) {
+        if (inner.kind === 'func') this.excuse(inner.name, inner.span, scope);
+      }
+    }
+  }
+
+  private count(span: Span): void {
+    if (++this.steps <= LIMITS.statements) return;
+    throw new LimitExceeded(
+      `the program unrolls to more than ${LIMITS.statements} statements`,
+      span,
+      'check that each `for` ends; it is unrolled at compile time, so use an RDom for a long loop',
+    );
+  }
+
+  /** Silences the errors that would follow from a name's declaration having failed. */
+  private excuse(name: string, span: Span, scope: Scope): void {
+    if (!this.program.funcs.has(name)) this.program.failedFuncs.add(name);
+    if (!scope.find(name)) this.program.globals.bind(name, { what: 'a name', span });
+  }
+
+  private execute(statement: Statement, scope: Scope): void {
+    const { program } = this;
+    const { globals } = program;
+    if ((this.isScheduleOnly || this.target) && !SCHEDULE_STATEMENTS.includes(statement.kind)) {
+      refuse('a schedule cannot change the algorithm', {
+        span: statement.span,
+        help: 'move this statement into the program, outside any schedule',
+      });
+    }
+    switch (statement.kind) {
+      case 'const':
+        this.declare(statement, 'a const', scope, scope, () => declareConst(program, scope, statement));
+        break;
+      case 'expr':
+        this.declare(statement, 'an Expr', scope, scope, () => new Evaluator(program, scope).value(statement.value));
+        break;
+      case 'rdom':
+        this.declare(statement, 'an RDom', scope, scope, () => declareRDom(program, scope, statement));
+        break;
+      case 'def':
+        this.declare(statement, 'a macro', scope, scope, () => declareMacro(scope, statement));
+        break;
+      case 'input':
+        this.declare(statement, 'an Input', scope, globals, () => declareInput(program, scope, statement));
+        break;
+      case 'param':
+        this.declare(statement, 'a Param', scope, globals, () => declareParam(program, scope, statement));
+        break;
+      case 'func':
+        declareFunc(program, scope, statement);
+        break;
+      case 'assign':
+        assign(program, scope, statement);
+        break;
+      case 'output':
+        declareOutput(program, scope, statement.target);
+        break;
+      case 'invoke':
+        this.invoke(statement.expression, scope);
+        break;
+      case 'for':
+        this.unroll(statement, scope);
+        break;
+      case 'if':
+        this.run(
+          statement.branches.find(({ condition }) => !condition || this.holds(condition, scope))?.body ?? [],
+          new Scope(scope),
+        );
+        break;
+      case 'schedule':
+        this.scheduleBlock(statement, scope);
+        break;
+      case 'broken':
+        for (const name of statement.names) this.excuse(name, statement.span, scope);
+    }
+  }
+
+  /** Binds a name in `home`, even if its declaration fails, so that its uses raise no further errors. */
+  private declare(named: Name, what: string, scope: Scope, home: Scope, define: () => Meaning): void {
+    const visible = scope.find(named.name);
+    if (home !== scope && visible?.meaning) refuseDuplicate(named, visible);
+    home.checkUnused(named);
+    let meaning: Meaning | undefined;
+    try {
+      meaning = define();
+    } finally {
+      home.bind(named.name, { what, meaning, span: named.span });
+    }
+  }
+
+  private holds(condition: Expression, scope: Scope): boolean {
+    return new Evaluator(this.program, scope).integer(condition, 'the condition of an `if` or a `for`') !== 0;
+  }
+
+  private unroll({ name, span, start, condition, next, body }: StatementOf<'for'>, outer: Scope): void {
+    let counter = new Evaluator(this.program, outer).integer(start, 'a loop counter');
+    for (;;) {
+      this.count(span);
+      const scope = new Scope(outer);
+      scope.bind(name, { what: 'a loop counter', meaning: integer(counter, span), span });
+      if (!this.holds(condition, scope)) return;
+      this.run(body, new Scope(scope));
+      counter = new Evaluator(this.program, scope).integer(next, 'a loop counter');
+    }
+  }
+
+  private scheduleBlock({ target, body, span }: StatementOf<'schedule'>, scope: Scope): void {
+    if (this.target) refuse('a schedule block cannot hold another', { span, help: 'close the first with `}`' });
+    this.target = resolveTarget(target, this.machines, span);
+    this.blocks.push(this.target);
+    this.run(body, new Scope(scope));
+    this.target = undefined;
+  }
+
+  private invoke(expression: Expression, scope: Scope): void {
+    const { subject, calls } = unchain(expression);
+    const binding = subject.kind === 'name' ? scope.find(subject.name) : undefined;
+    if (binding && !binding.meaning) giveUp();
+    if (binding?.meaning?.kind === 'domain' && calls.length > 0) {
+      for (const { name, args, span } of calls) {
+        if (name !== 'where' || args.length !== 1)
+          refuse('an RDom has only `where(condition)`', { span, help: 'write `r.where(r.x < r.y);`' });
+        if (this.isScheduleOnly || this.target)
+          refuse('a schedule cannot change the algorithm', { span, help: 'move the `where` next to its RDom' });
+        restrictDomain(this.program, scope, binding.meaning.domain, args[0]);
+      }
+      return;
+    }
+    this.directives += calls.length;
+    if (this.directives > LIMITS.directives) {
+      throw new LimitExceeded(
+        `the schedule has more than ${LIMITS.directives} directives`,
+        expression.span,
+        'leave more Funcs to the default schedule',
+      );
+    }
+    this.chains.push(readChain(new Evaluator(this.program, scope), subject, calls, this.target));
+  }
+}

@@ -1,0 +1,122 @@
+/** The grammar of declarations, up to their `;`. */
+import { TYPE_NAMES } from '../values/types.js';
+import { ExpressionParser } from './expression-parser.js';
+import { T } from './tokens.js';
+import type { Expression, Name, Statement } from './tree.js';
+
+export class DeclarationParser extends ExpressionParser {
+  protected readonly declarations = this.RULE('declarations', (): Statement[] => {
+    const list: Statement[] = [];
+    const each = (occurrence: number, declarator: (name: Name) => Statement | undefined): void => {
+      const declare = (): void => {
+        const statement = declarator(this.SUBRULE(this.name));
+        if (statement) list.push(statement);
+      };
+      declare();
+      this.many(occurrence, () => this.CONSUME(T.Comma) && declare());
+    };
+    this.OR([
+      {
+        ALT: () => {
+          this.CONSUME(T.Const);
+          this.SUBRULE(this.integerType);
+          each(1, (name) => ({ kind: 'const', ...name, value: this.SUBRULE1(this.initializer) }));
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.Expr);
+          each(2, (name) => ({ kind: 'expr', ...name, value: this.SUBRULE2(this.initializer) }));
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.Input);
+          const type = this.SUBRULE3(this.typeArgument);
+          each(3, (name) => ({ kind: 'input', ...name, type, extents: this.SUBRULE3(this.arguments) }));
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.Param);
+          const type = this.SUBRULE4(this.typeArgument);
+          each(4, (name) => {
+            return { kind: 'param', ...name, type, value: this.OPTION(() => this.SUBRULE4(this.initializer)) };
+          });
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.RDom);
+          each(5, (name) => ({ kind: 'rdom', ...name, bounds: this.SUBRULE5(this.arguments) }));
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.Var);
+          each(6, () => void this.SUBRULE(this.label));
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.Func);
+          each(7, (name) => this.SUBRULE(this.func, { ARGS: [name] }));
+        },
+      },
+      { ALT: () => list.push(this.SUBRULE(this.macro)) },
+      {
+        ALT: () => {
+          this.CONSUME(T.Output);
+          this.AT_LEAST_ONE_SEP({
+            SEP: T.Comma,
+            DEF: () => {
+              const target = this.SUBRULE(this.postfix);
+              list.push({ kind: 'output', target, span: target.span });
+            },
+            ERR_MSG: 'the name of a Func',
+          });
+        },
+      },
+    ]);
+    return list;
+  });
+
+  private readonly func = this.RULE('func', (name: Name): Statement => {
+    const indices: Expression[] = [];
+    this.MANY(() => indices.push(this.SUBRULE(this.subscript)));
+    this.SUBRULE(this.label);
+    const pure = this.OPTION(() => ({ vars: this.SUBRULE(this.arguments), value: this.SUBRULE(this.initializer) }));
+    const value = this.OPTION1({ GATE: () => !pure, DEF: () => this.SUBRULE1(this.initializer) });
+    return { kind: 'func', ...name, indices, value, ...pure };
+  });
+
+  /** The name that C++ must repeat in a string: `Var x("x")`. */
+  private readonly label = this.RULE('label', (): undefined => {
+    this.OPTION({
+      GATE: () => this.LA(2).tokenType === T.String,
+      DEF: () => [this.CONSUME(T.OpenParen), this.CONSUME(T.String), this.CONSUME(T.CloseParen)],
+    });
+  });
+
+  protected readonly initializer = this.RULE('initializer', (): Expression => {
+    this.CONSUME(T.Equals);
+    return this.SUBRULE(this.expression);
+  });
+
+  protected readonly integerType = this.RULE('integerType', (): void => {
+    this.OPTION({
+      GATE: () => TYPE_NAMES.get(this.LA(1).image) === 'i32' && this.LA(2).tokenType === T.Identifier,
+      DEF: () => this.CONSUME(T.Identifier),
+    });
+  });
+
+  private readonly macro = this.RULE('macro', (): Statement => {
+    this.CONSUME(T.Def);
+    const name = this.SUBRULE(this.name);
+    const parameters: Name[] = [];
+    this.CONSUME(T.OpenParen);
+    this.MANY_SEP({ SEP: T.Comma, DEF: () => parameters.push(this.SUBRULE1(this.name)) });
+    this.CONSUME(T.CloseParen);
+    return { kind: 'def', ...name, parameters, body: this.SUBRULE(this.initializer) };
+  });
+}

@@ -1,0 +1,44 @@
+import type { Span } from '../../support/span.js';
+import { LIMITS } from '../limits.js';
+import { LimitExceeded } from '../problems.js';
+
+/** A text, and the way from offsets in it to lines and columns. */
+export class Source {
+  readonly text: string;
+  private readonly lines: string[];
+  private readonly lineStarts: number[] = [];
+
+  constructor(
+    text: string,
+    readonly file: string,
+  ) {
+    if (text.length > LIMITS.sourceCharacters) {
+      throw new LimitExceeded(
+        `${file} has ${text.length} characters; the limit is ${LIMITS.sourceCharacters}`,
+        undefined,
+        'write what repeats with `for` and `def`, and pass tables in as Inputs',
+      );
+    }
+    this.text = text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+    this.lines = this.text.split('\n');
+    let start = 0;
+    for (const line of this.lines) {
+      this.lineStarts.push(start);
+      start += line.length + 1;
+    }
+  }
+
+  /** From offset `start` up to `end`, or to the end of its line. */
+  span(start: number, end: number): Span {
+    let [line, last] = [0, this.lines.length - 1];
+    while (line < last) {
+      const middle = (line + last + 1) >> 1;
+      if (this.lineStarts[middle] <= start) line = middle;
+      else last = middle - 1;
+    }
+    const lineText = this.lines[line];
+    const column = start - this.lineStarts[line];
+    const length = Math.min(end - start, lineText.length - column);
+    return { file: this.file, line: line + 1, column: column + 1, length, lineText };
+  }
+}

@@ -1,0 +1,65 @@
+/** The functions that generated code calls. */
+import { bitsOfExactF16, roundToF16 } from '../../support/f16.js';
+
+function modulo(a: number, b: number): number {
+  if (b === 0) return 0;
+  const remainder = a % b;
+  return remainder < 0 ? remainder + Math.abs(b) : remainder;
+}
+
+const divide = (a: number, b: number): number => (b === 0 ? 0 : (a - modulo(a, b)) / b);
+
+/** Left for a positive count, right for a negative one. The caller wraps the result. */
+function shift(value: number, count: number): number {
+  if (count >= 0) return count > 31 ? 0 : value << count;
+  if (value < 0) return value >> Math.min(-count, 31);
+  return count < -31 ? 0 : value >>> -count;
+}
+
+function roundToEven(value: number): number {
+  const up = Math.round(value);
+  return up - value === 0.5 && up % 2 !== 0 ? up - 1 : up;
+}
+
+/** C gives 1 in these cases, and JavaScript NaN. */
+function power(base: number, exponent: number): number {
+  return base === 1 || (base === -1 && Math.abs(exponent) === Infinity) ? 1 : base ** exponent;
+}
+
+function mirrorImage(x: number, extent: number): number {
+  const phase = modulo(x, 2 * extent);
+  return phase < extent ? phase : 2 * extent - 1 - phase;
+}
+
+function mirrorInterior(x: number, extent: number): number {
+  const phase = modulo(x, 2 * extent - 2);
+  return phase < extent ? phase : 2 * extent - 2 - phase;
+}
+
+/** The least (`Math.min`) or greatest power over two intervals; NaN where a pole or a NaN may lie inside. */
+function powerEnd(pick: typeof Math.min, baseLo: number, baseHi: number, lo: number, hi: number): number {
+  const corners = pick(power(baseLo, lo), power(baseLo, hi), power(baseHi, lo), power(baseHi, hi));
+  if (baseLo > 0 || (baseLo === baseHi && lo === hi) || (baseLo === 0 && lo > 0)) return corners;
+  if (lo !== hi || !Number.isInteger(lo)) return NaN;
+  if (baseHi < 0 || lo === 0) return corners;
+  return lo > 0 ? pick(corners, 0) : NaN;
+}
+
+/** How far from `value` a transcendental function may land. */
+function allowance(value: number, relative: number, absolute: number): number {
+  return Number.isFinite(value) ? Math.max(Math.abs(value) * relative, absolute) : 0;
+}
+
+export const RUNTIME = {
+  modulo,
+  divide,
+  shift,
+  roundToEven,
+  power,
+  mirrorImage,
+  mirrorInterior,
+  powerEnd,
+  allowance,
+  roundToF16,
+  bitsOfExactF16,
+};
