@@ -1,6 +1,7 @@
 // Builds dist/: the command (cli.js), a sweep's worker (worker.js), the API (index.js), the parts that those load
 // on demand, and the API's types. `--no-types` skips the slow last part.
-import { spawnSync } from 'node:child_process';
+
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -9,6 +10,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildWasm } from './build-wasm.mjs';
+import { printLicences } from './licences.mjs';
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const dist = join(root, 'dist');
@@ -66,6 +68,9 @@ const PARTS_APART = {
   },
 };
 
+/** Every file that has gone into a bundle. */
+const bundled = [];
+
 await buildWasm();
 mkdirSync(dist, { recursive: true });
 const define = { PIMC_VERSION: JSON.stringify(version), PIMC_BUILD: JSON.stringify(`${version}+${hashSource()}`) };
@@ -75,7 +80,8 @@ for (const { file, entry } of PARTS) {
 }
 writeWhole('index.js', await bundle('src/index.ts', { define, banner: { js: REQUIRE } }));
 await buildCommand();
-if (!process.argv.includes('--no-types')) emitTypes();
+writeWhole('LICENSES.txt', printLicences(bundled));
+if (!process.argv.includes('--no-types')) await emitTypes();
 
 /** A sweep's rows name the build that ran them, since the version stays the same while someone changes the model. */
 function hashSource() {
@@ -87,7 +93,8 @@ function hashSource() {
 
 /** One text, since resolving hundreds of modules would take longer than a small run. */
 async function bundle(entry, options = {}) {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
+    metafile: true,
     absWorkingDir: root,
     entryPoints: [entry],
     bundle: true,
@@ -101,6 +108,7 @@ async function bundle(entry, options = {}) {
     logLevel: 'warning',
     ...options,
   });
+  bundled.push(...Object.keys(metafile.inputs).map((path) => join(root, path)));
   return outputFiles[0].text;
 }
 
@@ -150,9 +158,21 @@ function writeWhole(name, content, mode = 0o644) {
   renameSync(temporary, join(dist, name));
 }
 
-function emitTypes() {
-  rmSync(join(dist, 'types'), { recursive: true, force: true });
+/** One file with only what the API names, so that a user needs the types of no other package. */
+async function emitTypes() {
+  const folder = join(dist, 'declarations');
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
-  process.exitCode = spawnSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: 'inherit' }).status ?? 1;
+  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', folder];
+  try {
+    execFileSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: 'inherit' });
+    const [{ rollup }, { dts }] = await Promise.all([import('rollup'), import('rollup-plugin-dts')]);
+    const types = await rollup({
+      input: join(folder, 'index.d.ts'),
+      plugins: [dts()],
+      treeshake: { moduleSideEffects: false },
+    });
+    writeWhole('index.d.ts', (await types.generate({ format: 'es' })).output[0].code);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }

@@ -4,6 +4,7 @@ import { PimcError } from '../support/diagnostic.js';
 import { isOutOfMemory } from '../support/out-of-memory.js';
 import { type Command, UsageError } from './command.js';
 import { compileCommand } from './commands/compile.js';
+import { examplesCommand } from './commands/examples.js';
 import { mergeCommand } from './commands/merge.js';
 import { runCommand } from './commands/run.js';
 import { simCommand } from './commands/sim.js';
@@ -23,6 +24,7 @@ const COMMANDS: readonly Command<object, readonly unknown[]>[] = [
   sweepCommand,
   mergeCommand,
   targetsCommand,
+  examplesCommand,
 ];
 
 /** Gives the exit status. */
