@@ -14,7 +14,11 @@ const anchorsOf = (page: string): string[] =>
   );
 
 test.each(PAGES)('the links and paths in %s lead somewhere', (page) => {
-  const links = [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+  const links = [
+    ...proseOf(page)
+      .replace(/`[^`\n]*`/g, '')
+      .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g),
+  ].filter(([, file, anchor]) => {
     const target = file ? posix.join(dirname(page), file) : page;
     return !existsSync(join(ROOT, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
   });
@@ -41,5 +45,5 @@ test('every command, flag and export is in the manual', async () => {
     ...flags,
     ...Object.keys(api).map((name) => `\`${name}`),
   ];
-  expect(names.filter((name) => !manual.includes(name))).toEqual([]);
+  expect(names.filter((name) => !manual.includes(name)).join(' ')).toBe('');
 });
