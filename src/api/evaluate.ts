@@ -1,4 +1,4 @@
-import { evaluatePipeline } from '../reference/index.js';
+import { checkMemory, evaluatePipeline } from '../reference/index.js';
 import { REPORT_VERSION, type ReferenceReport } from '../report/report.js';
 import { bind } from './bindings.js';
 import { type Job, perform, Stopwatch } from './job.js';
@@ -16,6 +16,7 @@ export async function evaluate(source: string, options: EvaluateOptions = {}): P
 export function prepareEvaluation(source: string, options: EvaluateOptions): Job<ReferenceReport> {
   const stopwatch = new Stopwatch();
   const program = loadProgram(source, { ...options, target: REFERENCE });
+  checkMemory(program);
   const compile = stopwatch.lap();
   const warnings = [...program.warnings];
   const bindings = bind(interfaceOf(program.pipeline), options, (warning) => warnings.push(warning));

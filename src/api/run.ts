@@ -1,4 +1,4 @@
-import { checkOutputs } from '../reference/index.js';
+import { checkMemory, checkOutputs } from '../reference/index.js';
 import type { ReferenceReport, Report } from '../report/report.js';
 import { refuse } from '../support/diagnostic.js';
 import { describeCompilation } from './compilation.js';
@@ -46,6 +46,7 @@ export async function prepareRun(source: string, options: RunOptions): Promise<J
     const check = checkOutputs({ ...program, ...bindings, onProgress }, outputs);
     return { ...timed, check, wallMs: { ...timed.wallMs, check: stopwatch.lap() } };
   };
+  if (options.check !== false) checkMemory(program);
   const opened = openBuild(build, {});
   return prepareSimulation(
     // The source's Params have places to point at, and defaults that JSON could not hold.

@@ -2,6 +2,7 @@ import { MANIFEST } from '../io/build-folder.js';
 import { parseJson } from '../io/json.js';
 import { decodeText } from '../io/text.js';
 import { isJsonObject } from '../isa/format-version.js';
+import { checkDrawable } from '../reference/index.js';
 import type { Compilation } from '../report/guides/guide.js';
 import { REPORT_VERSION, type Report } from '../report/report.js';
 import { describeOutOfStep } from '../report/text.js';
@@ -66,6 +67,8 @@ export function prepareSimulation(
   const { maxSteps } = options;
   checkMaxSteps(options);
   const recording = recordingFor(options);
+  const given = Object.keys(options.inputs ?? {});
+  checkDrawable(build.inputs.filter(({ name }) => !given.includes(name) && !given.includes('')));
   const stopwatch = new Stopwatch();
   const warnings = [...build.warnings];
   const bindings = bind(build, options, (warning) => warnings.push(warning));

@@ -14,8 +14,8 @@ import { assign, declareFunc } from './algorithm/definitions.js';
 import { Evaluator } from './algorithm/expressions.js';
 import type { Program } from './algorithm/program.js';
 import { type Meaning, refuseDuplicate, Scope } from './algorithm/scope.js';
-import { LIMITS } from './limits.js';
-import { giveUp, LimitExceeded } from './problems.js';
+import { exceeded, LIMITS } from './limits.js';
+import { giveUp } from './problems.js';
 import { type Chain, readChain, unchain } from './schedule/directive-calls.js';
 import { type Expression, flatten, type Name, type Statement, type StatementOf } from './syntax/tree.js';
 import { resolveTarget } from './targets.js';
@@ -56,6 +56,7 @@ export class Interpreter {
       if (this.program.problems.attempt(() => this.execute(statement, scope))) continue;
       // The Funcs of a block that was cut short are missing through no fault of those who read them.
       for (const inner of flatten([statement]).slice(1)) {
+        this.count(statement.span);
         if (inner.kind === 'func') this.excuse(inner.name, inner.span, scope);
       }
     }
@@ -63,11 +64,7 @@ export class Interpreter {
 
   private count(span: Span): void {
     if (++this.steps <= LIMITS.statements) return;
-    throw new LimitExceeded(
-      `the program unrolls to more than ${LIMITS.statements} statements`,
-      span,
-      'check that each `for` ends; it is unrolled at compile time, so use an RDom for a long loop',
-    );
+    throw exceeded('statements', span);
   }
 
   /** Silences the errors that would follow from a name's declaration having failed. */
@@ -174,6 +171,12 @@ export class Interpreter {
     const { subject, calls } = unchain(expression);
     const binding = subject.kind === 'name' ? scope.find(subject.name) : undefined;
     if (binding && !binding.meaning) giveUp();
+    if (binding?.meaning?.kind === 'param' && calls.length > 0) {
+      refuse(`a Param has no \`${calls[0].name}\``, {
+        span: calls[0].span,
+        help: 'give it a default where it is declared, as in `Param<f32> gain = 1.5f;`, or a value with `-p`',
+      });
+    }
     if (binding?.meaning?.kind === 'domain' && calls.length > 0) {
       for (const { name, args, span } of calls) {
         if (name !== 'where' || args.length !== 1)
@@ -186,11 +189,7 @@ export class Interpreter {
     }
     this.directives += calls.length;
     if (this.directives > LIMITS.directives) {
-      throw new LimitExceeded(
-        `the schedule has more than ${LIMITS.directives} directives`,
-        expression.span,
-        'leave more Funcs to the default schedule',
-      );
+      throw exceeded('directives', expression.span);
     }
     this.chains.push(readChain(new Evaluator(this.program, scope), subject, calls, this.target));
   }

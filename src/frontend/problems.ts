@@ -1,16 +1,11 @@
 /** Gathers diagnostics, so that one run reports every independent mistake and none that follows from another. */
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
-import type { Span } from '../support/span.js';
-import { LIMITS } from './limits.js';
+import { exceeded, LIMITS, LimitExceeded } from './limits.js';
 
 type Details = Omit<Diagnostic, 'severity' | 'message'>;
 
-/** Reading cannot usefully go on. */
-export class LimitExceeded extends PimcError {
-  constructor(message: string, span: Span | undefined, help: string) {
-    super([{ severity: 'error', message, span, help }]);
-  }
-}
+/** A cause and its fix, whose place the caller knows. */
+export type Explanation = Pick<Diagnostic, 'message' | 'help'>;
 
 /** A refusal after which reading goes on. */
 export const isMistake = (error: unknown): error is PimcError =>
@@ -27,6 +22,7 @@ export class Problems {
   readonly warnings: Diagnostic[] = [];
   private readonly errors: Diagnostic[] = [];
   private readonly reported = new Set<string>();
+  private refusals = 0;
 
   get hasErrors(): boolean {
     return this.errors.length > 0;
@@ -44,6 +40,8 @@ export class Problems {
   add(diagnostic: Diagnostic): void {
     const { severity, span, message } = diagnostic;
     const key = span ? `${severity}:${span.file}:${span.line}:${span.column}` : message;
+    // Finding a fix can take a pass over every name.
+    if (severity === 'error' && ++this.refusals > LIMITS.refusals) throw exceeded('refusals');
     if (this.reported.has(key)) return;
     this.reported.add(key);
     if (severity === 'warning') {
@@ -51,7 +49,7 @@ export class Problems {
       return;
     }
     if (this.errors.length === LIMITS.errors) {
-      throw new LimitExceeded(`stopped after ${LIMITS.errors} errors`, undefined, 'mend these, and run again');
+      throw exceeded('errors');
     }
     this.errors.push(diagnostic);
   }

@@ -1,15 +1,19 @@
 /** Runs a pipeline one stored Func at a time, for its values or for the bounds on them. */
-import { type Box, extentOf, type Func, funcExprs, type Pipeline, type Regions } from '../ir/pipeline.js';
+
+import { type Box, type Func, funcExprs, type Pipeline, type Regions, volumeOf } from '../ir/pipeline.js';
 import { callsIn } from '../ir/traverse.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
 import { type NdArray, storageFor, type TypedArray } from '../support/nd-array.js';
 import { bytesOf } from '../support/scalar-type.js';
+import type { Span } from '../support/span.js';
 import { findFreedom } from './error-bounds/freedom.js';
 import type { SumBounds } from './error-bounds/sum-bounds.js';
+import type { Code } from './generate/code.js';
 import { writePureDefinition, writeUpdate } from './generate/definition.js';
 import type { Context } from './generate/expression.js';
 import { cropGrid, type End, type Grid } from './grid.js';
+import { checkWork, printExtents, printGiB } from './limits.js';
 import { planEvaluation } from './plan.js';
 
 /** Indices are 32-bit. */
@@ -65,12 +69,13 @@ function realize({ pipeline, regions, inputs, params, onProgress }: Problem, fre
   }
 
   const { stored, inlined } = planEvaluation(pipeline, regions);
+  const outputs = new Set(pipeline.outputs.map(({ name }) => name));
   const hidingTerms = new Set<string>();
   let spare: ArrayBufferLike[] = [];
   for (const [position, { func, lastReaderOf }] of stored.entries()) {
     const box = boxOf(func.name);
     // An output leaves our hands, so its memory is its own.
-    if (pipeline.outputs.some(({ name }) => name === func.name)) spare = [];
+    if (outputs.has(func.name)) spare = [];
     const lo = allocate(func, box, spare);
     grids.set(func.name, {
       type: func.type,
@@ -88,8 +93,13 @@ function realize({ pipeline, regions, inputs, params, onProgress }: Problem, fre
       inlined,
       bounding: freedom && { isInexact: freedom.isInexact, sums },
     };
-    writePureDefinition(func, context).run();
-    for (const update of func.updates) writeUpdate(func, update, context).run();
+    const run = (code: Code, span: Span): void => {
+      // Bounds are taken only after values, and their loops over candidates have no known length.
+      if (!freedom) checkWork(func, span, code);
+      code.run();
+    };
+    run(writePureDefinition(func, context), func.span);
+    for (const update of func.updates) run(writeUpdate(func, update, context), update.span);
     if (sums.some((sum) => sum.hidesTerms)) hidingTerms.add(func.name);
 
     for (const name of lastReaderOf) {
@@ -104,8 +114,7 @@ function realize({ pipeline, regions, inputs, params, onProgress }: Problem, fre
 
 /** Takes over a buffer from `spare` if one fits, which spares the page faults of fresh memory. */
 function allocate(func: Func, box: Box, spare: ArrayBufferLike[]): TypedArray {
-  const extents = box.map((side) => Math.max(0, extentOf(side)));
-  const count = extents.reduce((product, extent) => product * extent, 1);
+  const count = volumeOf(box);
   const bytes = count * bytesOf(func.type);
   const Storage = storageFor(func.type);
   const fitting = spare.findIndex((buffer) => buffer.byteLength >= bytes && buffer.byteLength <= 2 * bytes);
@@ -116,7 +125,7 @@ function allocate(func: Func, box: Box, spare: ArrayBufferLike[]): TypedArray {
     if (!(error instanceof RangeError)) throw error;
   }
   return refuse(
-    `\`${func.name}\` is needed over ${extents.join(' × ')} points, more than the reference evaluator can hold`,
+    `\`${func.name}\` is needed over ${printExtents(box)} points (${printGiB(bytes)}), more than the reference evaluator can hold`,
     {
       span: func.span,
       help: 'clamp the coordinates at which it is read or updated, or use smaller extents',

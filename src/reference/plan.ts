@@ -1,5 +1,7 @@
 /** Chooses which Funcs are stored in arrays and which are computed where they are read. Values do not depend on it. */
+
 import type { Expr, RVar } from '../ir/expr.js';
+import { guardOrder } from '../ir/guard-order.js';
 import {
   type Func,
   funcExprs,
@@ -16,6 +18,8 @@ import { present } from '../support/invariant.js';
 const MAX_COPIED_NODES = 1000;
 /** Funcs that may be nested in one another's code. */
 const MAX_DEPTH = 12;
+/** Levels that their code may have in all. Writing it recurses, so this bounds the stack. */
+const MAX_HEIGHT = 1000;
 const MAX_CHEAP_NODES = 60;
 
 export interface Plan {
@@ -29,6 +33,7 @@ interface Demand {
   reads: number;
   copies: number;
   depth: number;
+  height: number;
   /** The position of the last stored Func that reads it. */
   lastReader: number;
 }
@@ -40,12 +45,14 @@ export function planEvaluation(pipeline: Pipeline, regions: Regions): Plan {
   const stored = new Map<number, { func: Func; lastReaderOf: string[] }>();
 
   const charge = (exprs: readonly Expr[], user: Demand): void => {
+    const height = user.height + heightOf(exprs);
     for (const [expr, times] of evaluationCounts(exprs)) {
       if (expr.kind !== 'call') continue;
-      const demand = demands.get(expr.name) ?? { reads: 0, copies: 0, depth: 0, lastReader: 0 };
+      const demand = demands.get(expr.name) ?? { reads: 0, copies: 0, depth: 0, height: 0, lastReader: 0 };
       demand.reads += user.reads * times;
       demand.copies += user.copies;
       demand.depth = Math.max(demand.depth, user.depth + 1);
+      demand.height = Math.max(demand.height, height);
       demand.lastReader = Math.max(demand.lastReader, user.lastReader);
       demands.set(expr.name, demand);
     }
@@ -64,7 +71,7 @@ export function planEvaluation(pipeline: Pipeline, regions: Regions): Plan {
       present(stored.get(demand.lastReader), 'a reader').lastReaderOf.push(func.name);
     }
     stored.set(position, { func, lastReaderOf: [] });
-    const own = { copies: 1, depth: 0, lastReader: position };
+    const own = { copies: 1, depth: 0, height: 0, lastReader: position };
     charge([func.value], { ...own, reads: volumeOf(box) });
     for (const update of func.updates) {
       const pure = volumeOf(box.filter((_, dim) => isPureDimension(func, update, dim)));
@@ -74,8 +81,8 @@ export function planEvaluation(pipeline: Pipeline, regions: Regions): Plan {
   return { stored: [...stored.values()].reverse(), inlined };
 }
 
-function isWorthInlining(func: Func, { reads, copies, depth }: Demand, volume: number): boolean {
-  if (func.updates.length > 0) return false;
+function isWorthInlining(func: Func, { reads, copies, depth, height }: Demand, volume: number): boolean {
+  if (func.updates.length > 0 || height + heightOf([func.value]) > MAX_HEIGHT) return false;
   const nodes = [...evaluationCounts(funcExprs(func)).keys()];
   if (depth > MAX_DEPTH || (copies - 1) * nodes.length > MAX_COPIED_NODES) return false;
   return reads <= volume || (nodes.length <= MAX_CHEAP_NODES && onlyMovesData(func, nodes));
@@ -90,6 +97,17 @@ function onlyMovesData(func: Func, nodes: readonly Expr[]): boolean {
 
 export const pointsIn = (vars: readonly RVar[]): number =>
   vars.reduce((count, { extent }) => count * Math.max(0, extent), 1);
+
+/** Operations on the longest path, with a level more for each loop and condition of a reduction. */
+function heightOf(roots: readonly Expr[]): number {
+  const heights = new Map<Expr, number>();
+  const tallest = (exprs: readonly Expr[]): number => Math.max(0, ...exprs.map((expr) => heights.get(expr) ?? 0));
+  visit(roots, (expr) => {
+    const blocks = expr.kind === 'reduce' ? expr.vars.length + guardOrder(expr.args.slice(1)).length : 0;
+    heights.set(expr, 1 + blocks + tallest(expr.args));
+  });
+  return tallest(roots);
+}
 
 /** How often each node is evaluated, at most, for one evaluation of the roots. */
 function evaluationCounts(roots: readonly Expr[]): Map<Expr, number> {

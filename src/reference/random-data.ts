@@ -1,8 +1,12 @@
 /** Seeded data for unbound inputs. They depend only on what a manifest holds, so `run` and `sim` draw the same. */
+import { refuse } from '../support/diagnostic.js';
 import { encodeF16 } from '../support/f16.js';
-import { allocateArray, type NdArray, type TypedArray } from '../support/nd-array.js';
-import { bitsOf, isFloat, isSigned, type ScalarType } from '../support/scalar-type.js';
+import { sumOf } from '../support/integers.js';
+import { allocateArray, elementCount, type NdArray, type TypedArray } from '../support/nd-array.js';
+import { isOutOfMemory } from '../support/out-of-memory.js';
+import { bitsOf, bytesOf, isFloat, isSigned, type ScalarType } from '../support/scalar-type.js';
 import { draw, mix } from './hash.js';
+import { MOST_BYTES, printGiB } from './limits.js';
 import { fillSparseF16 } from './sparse-f16.js';
 
 export interface InputSignature {
@@ -23,8 +27,32 @@ const drawn = new WeakSet<TypedArray>();
 /** Drawn data are all finite, which spares the evaluator a pass over them. They never reach a caller who might edit them. */
 export const wasDrawn = (data: TypedArray): boolean => drawn.has(data);
 
+const SMALLER = 'use smaller extents';
+
+const bytesIn = ({ type, extents }: InputSignature): number => elementCount(extents) * bytesOf(type);
+
+/** Refuses the unbound inputs of a run, if they are too large together. */
+export function checkDrawable(inputs: readonly InputSignature[]): void {
+  const bytes = sumOf(inputs.map(bytesIn));
+  if (bytes <= MOST_BYTES) return;
+  refuse(`the inputs would take ${printGiB(bytes)} of random data; the limit is ${printGiB(MOST_BYTES)}`, {
+    help: SMALLER,
+  });
+}
+
+function allocateInput(input: InputSignature): NdArray {
+  try {
+    return allocateArray(input.type, input.extents.toReversed());
+  } catch (error) {
+    if (!isOutOfMemory(error)) throw error;
+    return refuse(`there is not enough memory for the input \`${input.name}\` (${printGiB(bytesIn(input))})`, {
+      help: SMALLER,
+    });
+  }
+}
+
 export function randomInput(input: InputSignature, seed: number): NdArray {
-  const array = allocateArray(input.type, input.extents.toReversed());
+  const array = allocateInput(input);
   const stream = [...input.name].reduce((hash, letter) => mix(hash + letter.charCodeAt(0)), mix(seed + 1));
   if (input.feedsFloatSum) (input.type === 'f16' ? fillSparseF16 : fillSparse)(array, stream, mix(seed));
   else if (input.type === 'f16') fillUnitIntervalF16(array, stream);

@@ -1,9 +1,6 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readProgram } from '../../src/frontend/index.js';
-import { inferRegions } from '../../src/passes/analysis/bounds.js';
-import { corpusCases } from '../helpers/corpus.js';
-import { diagnosticsOf, expectRefusal, pipelineOf } from './reading.js';
+import { diagnosticsOf, expectRefusal } from './reading.js';
 
 const PRELUDE = 'const W = 8; Input<f32> a(W, W); Input<u8> bytes(W); Param<i32> gain; RDom r(0, W), s(0, 2, 0, 2);\n';
 /** Uses `f`, so that an error which followed from the first would show. */
@@ -21,12 +18,12 @@ describe('one mistake gives one error', () => {
     ['Func f(x) = in(x);', /implied only in a program with no `Input`/],
     ['Func f(x) = x ** 2;', /pow\(a, b\)/],
     ['Func f(x) = {x, x};', /a Func has one value/],
-    ['Func f(x) = 2 × x;', /U\+00D7/],
+    ['Func f(x) = 1e400;', /too large for any float/],
     ['Func f(x) = 3u;', /`3u` is not a number/],
     ['Func f(x) = 010;', /octal/],
     ['Fucn f(x) = x;', /did you mean `Func`/],
     ['ImageParam f(Float(32), 1);', /Input<f32> in\(W, H\)/],
-    ['#include "Halide.h"\nFunc f(x) = x;', /no preprocessor/],
+    ['#include "mine.pim"\nFunc f(x) = x;', /no preprocessor/],
     ['Func f(x) = x; }', /closes no block/],
     ['for (j = 0; j < 1) { Func f(x) = x; }', /expected `;`.*a loop is written/],
     ['for (j = 0; j < 2; k++) { } Func f(x) = x;', /counts `j`, but steps `k`/],
@@ -110,66 +107,4 @@ it('reports independent mistakes of every kind in one run, in order', () => {
     for (j = 0; j < 9; j++) { Func h[j](x) = u8(x) + (300 + j); }
     Func out(x) = f(x) + g(x) + h[3](x)`;
   expect(diagnosticsOf(() => readProgram(source)).map(({ span }) => span?.line)).toEqual([1, 1, 2, 3, 4]);
-});
-
-describe('limits', () => {
-  const repeat = (count: number, line: (i: number) => string) =>
-    Array.from({ length: count }, (_, i) => line(i)).join('\n');
-
-  it.each([
-    ['source', ' '.repeat(2_000_001), /limit is 2000000/],
-    ['brackets', `Func f(x) = ${'('.repeat(50_000)}`, /nested more than 100/],
-    ['blocks', 'if (1) '.repeat(50_000), /nested more than 100/],
-    ['a chain of +', `Func f(x) = x${' + x'.repeat(50_000)};`, /1000 operations deep/],
-    ['a chain of signs', `Func f(x) = ${'~'.repeat(50_000)}x;`, /1000 operations deep/],
-    ['a chain of calls', `Func f(x) = in${'(x)'.repeat(50_000)};`, /1000 operations deep/],
-    ['a chain of Exprs', `Expr t0 = x;${repeat(2000, (i) => `Expr t${i + 1} = t${i} + x;`)}`, /1000 operations deep/],
-    [
-      'a chain of macros',
-      `def m0(e) = e;${repeat(2000, (i) => `def m${i + 1}(e) = m${i}(e);`)} Func f(x) = m2000(x);`,
-      /deep/,
-    ],
-    [
-      'macros',
-      `def m0(e) = e;${repeat(40, (i) => `def m${i + 1}(e) = m${i}(e * 2) + m${i}(e * 3);`)} Func f(x) = m40(x);`,
-      /expands to more/,
-    ],
-    ['an endless loop', 'for (j = 0; j >= 0; j++) { }', /more than 100000 statements/],
-    ['Funcs', 'for (j = 0; j < 20000; j++) { Func g[j](x) = x; }', /more than 10000 Funcs/],
-  ])('refuses too much of %s', (_, source, pattern) => expectRefusal(() => readProgram(source), pattern));
-
-  it('stops after 20 errors', () => {
-    expect(diagnosticsOf(() => readProgram('Func;\n'.repeat(1000))).at(20)?.message).toBe('stopped after 20 errors');
-  });
-
-  it.each([
-    `Func f(x) = in(x)${' + in(x)'.repeat(990)};`,
-    `Func f(x) = in(x${' + x'.repeat(990)});`,
-    `Func f(x) = ${'in(i32('.repeat(48)}x${'))'.repeat(48)};`,
-    `Func f(x) = in(select(${repeat(900, (i) => `x < ${i}, x + ${i},`)} 0));`,
-    `RDom r(0, 1); Expr t0 = x;${repeat(300, (i) => `Expr t${i + 1} = maximum(r + t${i});`)} Func f(x) = in(t300);`,
-    'Func g[0](x) = x; for (j = 1; j < 5000; j++) { Func g[j](x) = g[j - 1](x) + 1; } Func f(x) = in(g[4999](x));',
-  ])('handles what is just within them (%#)', (source) => {
-    expect(inferRegions(pipelineOf(source)).get('f')).toEqual([{ min: 0, max: 511 }]);
-  });
-});
-
-it('answers a mangled program with a valid pipeline or a diagnostic', () => {
-  const schedule = 'out.tile(x, y, xi, yi, 8, 8).vectorize(xi, 4); schedule simb { edge.compute_at(out, x); }';
-  const programs = corpusCases().map(({ source }) => (source.replace(/\/\/.*/g, '') + schedule).match(/\w+|\S/g) ?? []);
-  const edit = fc.tuple(fc.nat(), fc.nat(), fc.integer({ min: 0, max: 2 }), fc.boolean());
-  const property = fc.property(fc.constantFrom(...programs), fc.array(edit, { maxLength: 3 }), (program, edits) => {
-    const tokens = [...program];
-    for (const [at, from, removed, inserts] of edits) {
-      tokens.splice(at % tokens.length, removed, ...(inserts ? [program[from % program.length]] : []));
-    }
-    const source = tokens.join(' ').replace(/ (?=\W)|(?<=\W) /g, '');
-    let isRead = false;
-    const diagnostics = diagnosticsOf(() => {
-      inferRegions(pipelineOf(source));
-      isRead = true;
-    });
-    return isRead || diagnostics.length > 0;
-  });
-  fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) });
 });

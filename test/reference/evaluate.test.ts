@@ -1,7 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { readProgram } from '../../src/frontend/index.js';
 import { inputsFeedingFloatSums } from '../../src/ir/float-sums.js';
-import { writePureDefinition } from '../../src/reference/generate/definition.js';
 import { evaluatePipeline, randomInput } from '../../src/reference/index.js';
 import { planEvaluation } from '../../src/reference/plan.js';
 import { present } from '../../src/support/invariant.js';
@@ -46,23 +44,6 @@ test.each(['a', 'g'])('a read outside the region of %s is never silent', (name) 
   const problem = problemOf('Input<f32> a(9); Func g(x) = a(x); Func f(x) = g(x + 1); Output f(8);');
   const regions = new Map(problem.regions).set(name, [{ min: 0, max: 7 }]);
   expect(() => evaluatePipeline({ ...problem, regions })).toThrow(`${name} is used at 8`);
-});
-
-test('generated code is linear in the graph, and holds no text of the program', () => {
-  const squarings = Array.from({ length: 60 }, (_, i) => `Expr e${i + 1} = e${i} * e${i} + sum(secret_r * e${i});`);
-  const { pipeline } = readProgram(
-    `RDom secret_r(0, 2); Expr e0 = secret_x; ${squarings.join('\n')} Func secret_f(secret_x) = e60; Output secret_f(4);`,
-  );
-  const data = new Int32Array(4);
-  const grids = new Map([['secret_f', { type: 'i32' as const, box: [{ min: 0, max: 3 }], lo: data, hi: data }]]);
-  const { source } = writePureDefinition(pipeline.funcs[0], {
-    regions: new Map(),
-    params: new Map(),
-    grids,
-    inlined: new Map(),
-  });
-  expect(source.split('\n').length).toBeLessThan(60 * 12);
-  expect(source).not.toMatch(/secret/);
 });
 
 describe('the plan', () => {

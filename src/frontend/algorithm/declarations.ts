@@ -1,7 +1,8 @@
 /** The declarations other than Funcs. Each gives what its name will mean. */
+import { guardOrder } from '../../ir/guard-order.js';
 import { refuse } from '../../support/diagnostic.js';
 import { isFloat, limitsOf } from '../../support/scalar-type.js';
-import { LIMITS } from '../limits.js';
+import { exceeded, LIMITS } from '../limits.js';
 import { plural } from '../problems.js';
 import type { Expression, ExpressionOf, StatementOf } from '../syntax/tree.js';
 import { commonType } from '../values/arithmetic.js';
@@ -77,10 +78,11 @@ export function declareParam(program: Program, scope: Scope, statement: Statemen
 export function declareRDom(program: Program, scope: Scope, { name, bounds, span }: StatementOf<'rdom'>): Meaning {
   const evaluator = new Evaluator(program, scope);
   const [first] = bounds;
-  const over = bounds.length === 1 && first.kind === 'name' ? program.inputs.get(first.name) : undefined;
+  const over = bounds.length === 1 && first.kind === 'name' && program.isInput(first.name) && program.array(first);
   const numbers =
-    over?.extents.flatMap((extent) => [0, extent]) ??
-    bounds.map((bound) => evaluator.integer(bound, 'the bound of an RDom'));
+    over && 'extents' in over
+      ? over.extents.flatMap((extent) => [0, extent])
+      : bounds.map((bound) => evaluator.integer(bound, 'the bound of an RDom'));
   if (numbers.length === 0 || numbers.length % 2 === 1 || numbers.length > 2 * LIMITS.dimensions) {
     refuse(
       `an RDom takes 1 to ${LIMITS.dimensions} pairs of a minimum and an extent, but this has ${plural(numbers.length, 'number')}`,
@@ -95,7 +97,7 @@ export function declareRDom(program: Program, scope: Scope, { name, bounds, span
     const [min, extent] = numbers.slice(2 * dim);
     if (extent < 0 || extent > limits.max || min < limits.min || min + extent > limits.max) {
       refuse(`\`${name}.${axis}\` cannot start at ${min} and have the extent ${extent}`, {
-        span: bounds[2 * dim + 1].span,
+        span: (bounds[2 * dim + 1] ?? first).span,
         help: 'an extent is a count, 0 or more, and an RVar must fit in i32',
       });
     }
@@ -124,6 +126,8 @@ export function restrictDomain(program: Program, scope: Scope, domain: Domain, n
     });
   }
   domain.where.push(condition);
+  program.spendOn(domain.where);
+  if (guardOrder(domain.where).length > LIMITS.conditions) throw exceeded('conditions', span);
 }
 
 export function declareMacro(scope: Scope, { name, parameters, body }: StatementOf<'def'>): Meaning {

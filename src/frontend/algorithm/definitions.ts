@@ -2,8 +2,8 @@
 
 import { writtenName } from '../../ir/directives.js';
 import { refuse } from '../../support/diagnostic.js';
-import { LIMITS } from '../limits.js';
-import { giveUp, LimitExceeded } from '../problems.js';
+import { exceeded, LIMITS } from '../limits.js';
+import { giveUp } from '../problems.js';
 import type { Expression, Name, StatementOf } from '../syntax/tree.js';
 import { integer } from '../values/literal.js';
 import { boundaryDefinition } from './boundaries.js';
@@ -20,7 +20,7 @@ export function declareFunc(program: Program, scope: Scope, statement: Statement
   const evaluator = new Evaluator(program, scope);
   let name = statement.name;
   try {
-    name += statement.indices.map((index) => `[${evaluator.integer(index, 'the index of a Func')}]`).join('');
+    name = statement.indices.reduce((stem, index) => evaluator.indexedName(stem, index), name);
     const twin = program.funcs.get(name);
     if (twin) refuseDuplicate({ name, span }, { what: 'a Func', span: twin.span });
     if (value) {
@@ -61,7 +61,7 @@ export function assign(program: Program, scope: Scope, statement: StatementOf<'a
   const evaluator = new Evaluator(program, scope);
   const named = evaluator.arrayName(head);
   const { name } = named;
-  if (program.inputs.has(name) || program.isImplicitInput(name)) {
+  if (program.isInput(name)) {
     refuse(`\`${name}\` is an Input, and cannot be written`, { span, help: `copy it into a Func, and update that` });
   }
   if (program.failedFuncs.has(name) || program.failedFuncs.has(stemOf(name))) giveUp();
@@ -92,11 +92,7 @@ export function assign(program: Program, scope: Scope, statement: StatementOf<'a
 
 function addFunc(program: Program, { name, span }: Name, definition: Definition): FuncDraft {
   if (program.funcs.size >= LIMITS.funcs) {
-    throw new LimitExceeded(
-      `the program has more than ${LIMITS.funcs} Funcs`,
-      span,
-      'use an RDom in place of a long `for`',
-    );
+    throw exceeded('funcs', span);
   }
   const func = { name, span, type: definition.value.type, updates: [], ...definition };
   program.markReads(name, [func.value]);

@@ -1,21 +1,21 @@
 /** Turns the expressions of one statement into IR: resolves names, and expands macros. */
 
 import { type Expr, variable } from '../../ir/expr.js';
-import { type Diagnostic, PimcError, refuse } from '../../support/diagnostic.js';
+import { PimcError, refuse } from '../../support/diagnostic.js';
 import { isFloat } from '../../support/scalar-type.js';
-import { LIMITS } from '../limits.js';
+import { helpForName, PYTHON_BRACKETS } from '../foreign.js';
+import { exceeded, LIMITS } from '../limits.js';
 import { giveUp, isMistake, plural } from '../problems.js';
 import type { Expression, ExpressionOf, Name } from '../syntax/tree.js';
 import { isLiteral, type Value } from '../values/arithmetic.js';
-import { BUILTINS, FOREIGN_FUNCTIONS } from '../values/builtins.js';
+import { BUILTINS } from '../values/builtins.js';
 import { readNumber } from '../values/literal.js';
-import { tooDeep } from '../values/nodes.js';
 import { resolveType } from '../values/types.js';
 import { impliedDomain, REDUCTIONS, reduceOver } from './inline-reduction.js';
 import { Expansions } from './macros.js';
 import { dimensionAskedBy, extentOf, fieldOf, onlyRVar } from './members.js';
 import { type Program, stemOf } from './program.js';
-import { type Binding, BOUNDARIES, type Macro, type Meaning, type Scope } from './scope.js';
+import { AXES, type Binding, BOUNDARIES, type Macro, type Meaning, type Scope } from './scope.js';
 
 /** Expanding a macro takes as much stack as this many operations. */
 const MACRO_DEPTH = 2;
@@ -24,6 +24,7 @@ export class Evaluator {
   private scope: Scope;
   private depth = 0;
   private readonly macros: Expansions;
+  private readonly mistakes = new Set<PimcError>();
 
   /** `defined` is the Func that the statement defines or updates. Its Vars hide Funcs and Inputs of their names. */
   constructor(
@@ -40,7 +41,7 @@ export class Evaluator {
     const meaning = this.meaning(node);
     if (meaning.kind === 'domain') return this.program.nodes.intern(onlyRVar(meaning.domain, node.span));
     if (meaning.kind === 'array' || meaning.kind === 'macro') {
-      const what = meaning.kind === 'macro' ? 'a macro' : this.program.inputs.has(meaning.name) ? 'an Input' : 'a Func';
+      const what = meaning.kind === 'macro' ? 'a macro' : this.program.isInput(meaning.name) ? 'an Input' : 'a Func';
       refuse(`\`${meaning.name}\` is ${what}, not a value`, {
         span: node.span,
         help: `call it: \`${meaning.name}(…)\``,
@@ -85,6 +86,17 @@ export class Evaluator {
     });
   }
 
+  /** `g[2]`, from `g` and an expression for 2. */
+  indexedName(stem: string, index: Expression): string {
+    const { span } = index;
+    if (index.kind === 'name' && AXES.includes(index.name) && !this.lookUp(index.name)) {
+      refuse(`the index of a Func must be a constant, but \`${index.name}\` is a Var`, { span, help: PYTHON_BRACKETS });
+    }
+    const name = `${stem}[${this.integer(index, 'the index of a Func')}]`;
+    if (name.length > LIMITS.nameCharacters) throw exceeded('nameCharacters', span);
+    return name;
+  }
+
   /** The name of the Func or Input that an expression stands for. */
   arrayName(node: Expression): Name {
     const meaning = this.callee(node);
@@ -103,7 +115,7 @@ export class Evaluator {
     const { math, nodes } = this.program;
     const { span } = node;
     nodes.spend(span);
-    if (this.depth > LIMITS.expressionDepth) throw tooDeep(span);
+    if (this.depth > LIMITS.expressionDepth) throw exceeded('expressionDepth', span);
     this.depth++;
     try {
       switch (node.kind) {
@@ -136,19 +148,19 @@ export class Evaluator {
   /** Evaluates all of them, so that each reports its own mistake. */
   private each<Result>(nodes: readonly Expression[], evaluate: (node: Expression) => Result): Result[] {
     const results: Result[] = [];
-    const diagnostics: Diagnostic[] = [];
+    const errors: PimcError[] = [];
     for (const node of nodes) {
       try {
         results.push(evaluate(node));
       } catch (error) {
         if (!isMistake(error)) throw error;
-        diagnostics.push(...error.diagnostics);
+        errors.push(error);
         // A macro could repeat one mistake exponentially often.
-        if (this.macros.isExpanding || diagnostics.length >= LIMITS.errors) break;
+        if (this.macros.isExpanding || this.mistakes.add(error).size > LIMITS.errors) break;
       }
     }
-    if (results.length < nodes.length) throw new PimcError(diagnostics);
-    return results;
+    if (errors.length === 0) return results;
+    throw errors.length === 1 ? errors[0] : new PimcError(errors.flatMap(({ diagnostics }) => diagnostics));
   }
 
   /** A name that is free in a macro means what it does in the statement. */
@@ -195,18 +207,18 @@ export class Evaluator {
     return refuse(`\`${name}\` is not defined`, {
       span,
       help:
-        FOREIGN_FUNCTIONS.get(name) ??
         this.program.explainUnknown({ name, span }, candidates) ??
         'declare it with `Input`, `Func` or `def` before this',
     });
   }
 
   private indexed({ object, index }: ExpressionOf<'index'>): Meaning {
+    if (object.kind === 'call') refuse('a value cannot be indexed', { span: index.span, help: helpForName('Tuple') });
     const stem = this.arrayName(object);
-    if (this.program.inputs.has(stem.name)) {
+    if (this.program.isInput(stem.name)) {
       refuse(`an Input is read with round brackets`, { span: stem.span, help: `write \`${stem.name}(x, y)\`` });
     }
-    return { kind: 'array', name: `${stem.name}[${this.integer(index, 'the index of a Func')}]` };
+    return { kind: 'array', name: this.indexedName(stem.name, index) };
   }
 
   private call(node: ExpressionOf<'call'>): Meaning {

@@ -1,4 +1,5 @@
 /** The program so far: its Inputs, Funcs, RDoms and Outputs, and the ways to read them. */
+
 import { type BoundaryMode, call, type Expr, type RVar } from '../../ir/expr.js';
 import type { ArrayDeclaration, Param } from '../../ir/pipeline.js';
 import { visit } from '../../ir/traverse.js';
@@ -6,6 +7,7 @@ import { refuse } from '../../support/diagnostic.js';
 import { elementCount } from '../../support/nd-array.js';
 import type { Span } from '../../support/span.js';
 import { didYouMean } from '../../support/suggest.js';
+import { helpForName } from '../foreign.js';
 import { LIMITS } from '../limits.js';
 import { giveUp, type Problems, plural } from '../problems.js';
 import type { Name, Statement } from '../syntax/tree.js';
@@ -31,6 +33,8 @@ export class Program {
   readonly outputs = new Map<string, ArrayDeclaration>();
   /** Indexed Funcs whose definitions had errors, or the stem of them all. */
   readonly failedFuncs = new Set<string>();
+  /** Of all the Funcs. */
+  updateCount = 0;
   private readonly domains = new Map<string, Domain>();
   private readonly rvarCounts = new Map<string, number>();
   private readonly declaresInputs: boolean;
@@ -47,6 +51,10 @@ export class Program {
 
   isImplicitInput(name: string): boolean {
     return !this.declaresInputs && IMPLICIT_INPUTS.includes(name) && !this.globals.find(name);
+  }
+
+  isInput(name: string): boolean {
+    return this.inputs.has(name) || this.isImplicitInput(name);
   }
 
   /** An implicit input takes its rank from its first use. */
@@ -80,9 +88,16 @@ export class Program {
         args = indices.map((index, dim) => this.confine(index, 'repeat_edge', array.extents[dim]));
     } else if (array.boundary) {
       const { boundary } = array;
-      args = indices.map((index, dim) => (dependsOnData(index) ? this.equivalentIndex(index, boundary, dim) : index));
+      args = indices.map((index, dim) =>
+        this.nodes.readsData(index) ? this.equivalentIndex(index, boundary, dim) : index,
+      );
     }
     return this.nodes.intern(call(array.name, array.type, args, span));
+  }
+
+  /** Counts a walk over these expressions against the limit on expansion. */
+  spendOn(exprs: readonly Expr[]): void {
+    visit(exprs, ({ span }) => this.nodes.spend(span));
   }
 
   /** Notes that these expressions of `reader` read their Funcs, which can then no longer change. */
@@ -121,7 +136,7 @@ export class Program {
     if (!declaration && this.declaresInputs && IMPLICIT_INPUTS.includes(name)) {
       return `declare it: \`${name}\` is implied only in a program with no \`Input\``;
     }
-    if (!declaration) return didYouMean(name, candidates);
+    if (!declaration) return helpForName(name) ?? didYouMean(name, candidates);
     const { line, column } = declaration.span;
     if (line > span.line || (line === span.line && column > span.column)) {
       return `it is declared later, on line ${line}; a name is declared before its use`;
@@ -150,14 +165,6 @@ export class Program {
     this.globals.bind(name, { what: 'an Input', span, meaning: succeeded ? { kind: 'array', name } : undefined });
     return succeeded ? input : giveUp();
   }
-}
-
-function dependsOnData(index: Expr): boolean {
-  let found = false;
-  visit([index], (expr) => {
-    found ||= expr.kind === 'call' || expr.kind === 'param';
-  });
-  return found;
 }
 
 export function checkInputRank({ name, span }: Name, rank: number): void {

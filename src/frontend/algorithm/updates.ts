@@ -3,6 +3,7 @@ import { isPureDimension, type Update, updateExprs } from '../../ir/pipeline.js'
 import { callsIn, visit } from '../../ir/traverse.js';
 import { refuse } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
+import { exceeded, LIMITS } from '../limits.js';
 import type { Expression, StatementOf } from '../syntax/tree.js';
 import { Evaluator } from './expressions.js';
 import { domainsIn } from './inline-reduction.js';
@@ -19,6 +20,7 @@ export function addUpdate(
 ): void {
   const { operator, span } = statement;
   const { math } = program;
+  if (++program.updateCount > LIMITS.updates) throw exceeded('updates', span);
   checkRank(func, indices.length, span);
   checkCanChange(func, span);
   const evaluator = new Evaluator(program, scope, func);

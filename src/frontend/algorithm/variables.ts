@@ -1,6 +1,7 @@
 import { listNames } from '../../ir/directives.js';
 import type { Expr } from '../../ir/expr.js';
 import { freeVariables, visit } from '../../ir/traverse.js';
+import type { Explanation } from '../problems.js';
 import { giveUp } from '../problems.js';
 import type { Program } from './program.js';
 import type { Scope } from './scope.js';
@@ -11,7 +12,7 @@ export function checkVariables(
   scope: Scope,
   exprs: readonly Expr[],
   allowed: readonly string[],
-  explain: (name: string) => { message: string; help: string } | undefined,
+  explain: (name: string) => Explanation | undefined,
 ): void {
   const strays = new Set(exprs.flatMap((expr) => [...freeVariables(expr)]).filter((name) => !allowed.includes(name)));
   if (strays.size === 0) return;

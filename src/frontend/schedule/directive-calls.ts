@@ -1,4 +1,5 @@
 /** Reads `f.split(…).vectorize(…)`: checks each directive's arguments, and binds them to its function. */
+
 import * as directives from '../../ir/directives.js';
 import type { Schedule } from '../../ir/schedule.js';
 import type { WrittenDirective } from '../../ir/written.js';
@@ -6,6 +7,7 @@ import { refuse } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import { didYouMean } from '../../support/suggest.js';
 import type { Evaluator } from '../algorithm/expressions.js';
+import { explainStatement, helpForDirective } from '../foreign.js';
 import { plural } from '../problems.js';
 import type { Expression, Name } from '../syntax/tree.js';
 
@@ -123,19 +125,6 @@ const DIRECTIVES = new Map<string, Syntax>([
   ],
 ]);
 
-const FOREIGN_DIRECTIVES: readonly (readonly [RegExp, string])[] = [
-  [/^gpu_tile$/, 'write `ipim_tile(x, y, xi, yi, w, h)` for simb, or `tile` and `parallel` for any target'],
-  [/^(gpu|hexagon)/, '`parallel` spreads a loop over the machine, and `vectorize` over lanes'],
-  [
-    /^(store_(at|root|in)|fold_storage|reorder_storage|align_storage)$/,
-    'a Func is stored where it is computed: use `compute_at` or `compute_root`',
-  ],
-  [/^(realize|compile_)/, 'name each result with `Output f(W, H);`'],
-  [/^(bound|set_estimates?|estimate)$/, 'remove it: all extents follow from the Inputs and Outputs'],
-  [/^fuse$/, 'make both loops `parallel`, and they are spread together'],
-  [/^(rfactor|atomic)$/, 'the RVars of a reduction can be `parallel` as they are'],
-];
-
 /** `f.a(…).b(…)` as `f` and its calls. */
 export function unchain(expression: Expression): { subject: Expression; calls: MethodCall[] } {
   const calls: MethodCall[] = [];
@@ -164,10 +153,12 @@ export function readChain(
     });
   }
   if (calls.length === 0) {
-    refuse('this statement has no effect', {
-      span: subject.span,
+    const callee = subject.kind === 'call' && subject.callee.kind === 'name' ? [subject.callee.name] : [];
+    const { message, help } = explainStatement(callee) ?? {
+      message: 'this statement has no effect',
       help: 'write an update, `f(x) = …;`, or a directive, `f.compute_root();`',
-    });
+    };
+    refuse(message, { span: subject.span, help });
   }
   return {
     func: evaluator.arrayName(subject),
@@ -182,7 +173,7 @@ function readDirective({ name, args, span }: MethodCall, evaluator: Evaluator): 
     refuse(`there is no directive \`${name}\``, {
       span,
       help:
-        FOREIGN_DIRECTIVES.find(([pattern]) => pattern.test(name))?.[1] ??
+        helpForDirective(name) ??
         didYouMean(name, DIRECTIVES.keys()) ??
         `choose from ${directives.listNames(DIRECTIVES.keys())}`,
     });

@@ -90,11 +90,15 @@ export class DeclarationParser extends ExpressionParser {
     return { kind: 'func', ...name, indices, value, ...pure };
   });
 
-  /** The name that C++ must repeat in a string: `Var x("x")`. */
+  /** The name that C++ must repeat in a string: `Var x("x")` or `Var x{"x"}`. */
   private readonly label = this.RULE('label', (): undefined => {
     this.OPTION({
       GATE: () => this.LA(2).tokenType === T.String,
-      DEF: () => [this.CONSUME(T.OpenParen), this.CONSUME(T.String), this.CONSUME(T.CloseParen)],
+      DEF: () =>
+        this.OR([
+          { ALT: () => [this.CONSUME(T.OpenParen), this.CONSUME(T.String), this.CONSUME(T.CloseParen)] },
+          { ALT: () => [this.CONSUME(T.OpenBrace), this.CONSUME1(T.String), this.CONSUME(T.CloseBrace)] },
+        ]),
     });
   });
 

@@ -2,28 +2,16 @@
 
 import { EOF, type IParserErrorMessageProvider, type IToken, type TokenType, tokenMatcher } from 'chevrotain';
 import { didYouMean } from '../../support/suggest.js';
+import { explainStatement } from '../foreign.js';
+import type { Explanation } from '../problems.js';
 import { TYPE_NAMES } from '../values/types.js';
+import { explainCharacter, LINE_NUMBER_HELP } from './pasted-text.js';
 import { Keyword, T } from './tokens.js';
 
-export interface Explanation {
-  readonly message: string;
-  readonly help?: string;
-}
+/** How much of a broken statement is searched for a habit of C++: past the mistake, and in all. */
+const [LOOK_AHEAD, MOST_TOKENS] = [12, 200];
 
 const STATEMENT_WORDS = 'const Input Param Func RDom Expr Var Output def for if schedule'.split(' ');
-
-const FOREIGN_STATEMENTS = new Map([
-  ['ImageParam', 'declare an input with its type and extents: `Input<f32> in(W, H);`'],
-  ['Buffer', 'declare an input as `Input<f32> in(W, H);`, and an output as `Output f(W, H);`'],
-  ['GeneratorParam', 'write `const N = 4;`, and set it with `-D N=8`'],
-  ['Pipeline', 'name each result: `Output f(W, H);`'],
-  ['Tuple', 'a Func has one value: use a Func for each, or one more dimension'],
-  ['Target', 'choose the target with `-t`, and put its directives in `schedule simb { }`'],
-  ['auto', 'write `Expr t = …;` for an expression, `Func f(x) = …;` for a Func, or `def m(a) = …;` for a macro'],
-  ['using', 'remove it: a program needs no namespaces'],
-  ['return', 'name each result: `Output f(W, H);`'],
-  ['while', 'write `for (j = 0; j < N; j++) { }`, or reduce over an RDom'],
-]);
 
 export const describeToken = (token: IToken): string =>
   token.tokenType === EOF ? 'the end of the file' : `\`${token.image.slice(0, 40)}\``;
@@ -41,7 +29,7 @@ export const MESSAGES: IParserErrorMessageProvider = {
 };
 
 /** The explanation of a token that is wrong wherever it stands. */
-export function explainToken({ tokenType, image }: IToken): Explanation | undefined {
+function explainToken({ tokenType, image }: IToken): Explanation | undefined {
   if (tokenType === T.OpenComment) return { message: 'this comment is never closed', help: 'end it with `*/`' };
   if (tokenType === T.Preprocessor) {
     return {
@@ -51,23 +39,20 @@ export function explainToken({ tokenType, image }: IToken): Explanation | undefi
   }
   if (tokenType !== T.Unknown) return undefined;
   if (image === '?') return { message: 'there is no `?:` operator', help: 'write `select(condition, a, b)`' };
-  if (image === '::') {
-    return { message: 'unexpected `::`', help: 'there are no namespaces, and no `TailStrategy`: any extent works' };
-  }
-  const code = (image.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
-  if (/^[!-~]+$/.test(image)) return { message: `unexpected \`${image}\`` };
-  return { message: `unexpected character U+${code}`, help: 'outside comments, a program is written in ASCII' };
+  if (image === '::') return { message: 'unexpected `::`', help: 'there are no namespaces' };
+  return /^[!-~]$/.test(image) ? { message: `unexpected \`${image}\`` } : explainCharacter(image);
 }
 
 /** A fix for a token that the grammar did not expect after the `earlier` ones of its statement. */
-export function helpFor(found: IToken, earlier: readonly IToken[]): string | undefined {
+function helpFor(found: IToken, earlier: readonly IToken[]): string | undefined {
   const [first = found] = earlier;
   const previous = earlier.at(-1) ?? found;
   const type = earlier.at(-2)?.image ?? '';
   if (previous.tokenType === T.CloseParen && TYPE_NAMES.has(type)) return `a cast is written \`${type}(e)\``;
+  if (found.tokenType === T.Number && previous.tokenType === T.Comma) return 'a decimal point is written `.`';
+  if (found.tokenType === T.String) return 'there are no strings: remove it';
   if (found.image === '*' && previous.image === '*') return 'write `pow(a, b)` for a power';
   if (found.tokenType === T.Step) return 'only a `for` counter can be stepped; put a space between two signs';
-  if (found.tokenType === T.OpenBrace && previous.tokenType === T.Equals) return FOREIGN_STATEMENTS.get('Tuple');
   if (tokenMatcher(found, Keyword) && previous !== found && !/^[;{}]$/.test(previous.image)) {
     return `${describeToken(found)} is a keyword: it begins a statement, and cannot be a name`;
   }
@@ -85,22 +70,43 @@ export function helpFor(found: IToken, earlier: readonly IToken[]): string | und
 }
 
 /** The explanation of a statement that begins like a declaration, with a word that is no keyword of ours. */
-export function explainOpening(first: IToken, second: IToken): Explanation | undefined {
-  if (first.tokenType !== T.Identifier) return undefined;
-  const word = first.image;
-  const declares = second.tokenType === T.Identifier || second.tokenType === T.Less;
-  const message = `\`${word}\` does not begin a statement`;
-  if (FOREIGN_STATEMENTS.has(word) && (declares || word === 'while'))
-    return { message, help: FOREIGN_STATEMENTS.get(word) };
-  if (!declares) return undefined;
-  if (TYPE_NAMES.has(word)) {
-    return {
-      message,
-      help: 'write `const N = 4;` for an integer, `Expr t = …;` for any value, or `Param<f32> p = …;`',
-    };
-  }
+function explainOpening([first, second]: readonly IToken[]): Explanation | undefined {
+  if (first.tokenType !== T.Identifier || (second?.tokenType !== T.Identifier && second?.tokenType !== T.Less))
+    return undefined;
   return {
-    message,
-    help: didYouMean(word, STATEMENT_WORDS) ?? `a declaration begins with one of ${STATEMENT_WORDS.join(', ')}`,
+    message: `\`${first.image}\` does not begin a statement`,
+    help: didYouMean(first.image, STATEMENT_WORDS) ?? `a declaration begins with one of ${STATEMENT_WORDS.join(', ')}`,
   };
+}
+
+export interface Failure {
+  /** The tokens of the whole statement. */
+  readonly statement: readonly IToken[];
+  /** How many of them came before the one that the grammar did not expect. */
+  readonly accepted: number;
+  readonly found: IToken;
+  readonly beginsLine: boolean;
+  /** What the grammar said. */
+  readonly message: string;
+}
+
+/** The likeliest cause, and the token to point at. */
+export function explainFailure({
+  statement,
+  accepted,
+  found,
+  beginsLine,
+  message,
+}: Failure): Explanation & { at: IToken } {
+  const [first] = statement;
+  if (found.tokenType === T.Number && beginsLine) return { message, help: LINE_NUMBER_HELP, at: found };
+  const stray = explainToken(found);
+  if (stray && found.image !== '::') return { ...stray, at: found };
+  // What follows the mistake at a distance may be a block, with habits of its own.
+  const nearby = statement.slice(0, Math.min(accepted + LOOK_AHEAD, MOST_TOKENS)).map(({ image }) => image);
+  const habit = explainStatement(nearby);
+  if (habit) return { ...habit, at: accepted > 1 ? found : first };
+  const opening = explainOpening(statement);
+  if (opening) return { ...opening, at: first };
+  return { message, help: helpFor(found, statement.slice(0, accepted)), ...stray, at: found };
 }

@@ -1,8 +1,7 @@
 /** The grammar of expressions. Only brackets recurse, so a long chain of operators costs no stack. */
 import { EmbeddedActionsParser, type IToken, type TokenType } from 'chevrotain';
 import type { Span } from '../../support/span.js';
-import { LIMITS } from '../limits.js';
-import { LimitExceeded } from '../problems.js';
+import { exceeded, LIMITS } from '../limits.js';
 import { MESSAGES } from './errors.js';
 import { Source } from './source.js';
 import { Infix, Prefix, T, VOCABULARY } from './tokens.js';
@@ -131,11 +130,7 @@ export class ExpressionParser extends EmbeddedActionsParser {
 
   protected deepen(): void {
     if (++this.depth <= LIMITS.nesting) return;
-    throw new LimitExceeded(
-      `brackets and blocks are nested more than ${LIMITS.nesting} deep`,
-      this.spanOf(this.LA(0)),
-      'name the inner parts with `Expr` or `Func`',
-    );
+    throw exceeded('nesting', this.spanOf(this.LA(0)));
   }
 
   protected spanOf(token: IToken): Span {

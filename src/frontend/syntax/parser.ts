@@ -1,7 +1,8 @@
 import { EOF, type IToken, isRecognitionException, tokenMatcher } from 'chevrotain';
+import { exceeded, LIMITS } from '../limits.js';
 import { Problems } from '../problems.js';
 import { DeclarationParser } from './declaration-parser.js';
-import { describeToken, explainOpening, explainToken, helpFor } from './errors.js';
+import { describeToken, explainFailure } from './errors.js';
 import { skipStatement } from './recovery.js';
 import { Source } from './source.js';
 import { InBlock, Keyword, T, tokenize } from './tokens.js';
@@ -14,6 +15,10 @@ export function parse(text: string, file: string, problems: Problems): Statement
   return parser.read(new Source(text, file), problems);
 }
 
+/** Such as `static` before `const`: a `;` is not what it lacks. */
+const isOneWord = ([first]: readonly Statement[]): boolean =>
+  first?.kind === 'invoke' && first.expression.kind === 'name';
+
 class Parser extends DeclarationParser {
   private problems = new Problems();
 
@@ -25,6 +30,8 @@ class Parser extends DeclarationParser {
   read(source: Source, problems: Problems): Statement[] {
     [this.source, this.problems, this.depth] = [source, problems, 0];
     this.input = tokenize(source.text);
+    const overlong = this.input.find(({ image }) => image.length > LIMITS.nameCharacters && /^[\w.]/.test(image));
+    if (overlong) throw exceeded('nameCharacters', this.spanOf(overlong));
     return this.program();
   }
 
@@ -172,6 +179,7 @@ class Parser extends DeclarationParser {
     const [last, next] = [this.LA(0), this.LA(1)];
     const isMissing =
       !this.RECORDING_PHASE &&
+      !isOneWord(statements) &&
       ([EOF, T.CloseBrace].includes(next.tokenType) ||
         tokenMatcher(next, Keyword) ||
         (next.tokenType === T.Identifier && this.areOnDifferentLines(last, next)));
@@ -189,16 +197,17 @@ class Parser extends DeclarationParser {
     const tokens = this.input;
     const start = tokens.indexOf(first);
     const failed = found.tokenType === EOF ? tokens.length : tokens.indexOf(found);
-    const previous = tokens[failed - 1] ?? found;
-    const opening = explainOpening(first, tokens[start + 1] ?? first);
-    const explanation = opening ??
-      explainToken(found) ?? { message, help: helpFor(found, tokens.slice(start, failed)) };
-    const span = opening ? this.spanOf(first) : found.tokenType === EOF ? this.spanAfter(previous) : this.spanOf(found);
-    this.problems.error(explanation.message, { span, help: explanation.help });
-
-    const { end, names } = skipStatement(tokens, start, failed, (i) =>
-      this.areOnDifferentLines(tokens[i - 1], tokens[i]),
-    );
+    const beginsLine = (i: number): boolean => i === 0 || this.areOnDifferentLines(tokens[i - 1], tokens[i]);
+    const { end, names } = skipStatement(tokens, start, failed, beginsLine);
+    const { at, ...explanation } = explainFailure({
+      statement: tokens.slice(start, Math.max(end, start + 1)),
+      accepted: failed - start,
+      found,
+      beginsLine: failed < tokens.length && beginsLine(failed),
+      message,
+    });
+    const span = at.tokenType === EOF ? this.spanAfter(tokens[failed - 1]) : this.spanOf(at);
+    this.problems.add({ severity: 'error', ...explanation, span });
     while (this.LA(1) !== tokens[end] && this.LA(1).tokenType !== EOF) this.SKIP_TOKEN();
     return [{ kind: 'broken', names, span }];
   }

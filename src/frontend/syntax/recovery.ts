@@ -15,7 +15,9 @@ export function skipStatement(
     index < tokens.length && types.some((type) => tokenMatcher(tokens[index], type));
   if (is(start, T.Preprocessor, T.CloseBrace))
     return { end: start + 1, names: tokens[start].image.match(/\w+/g) ?? [] };
-  const hasBlock = is(start, T.For, T.If, T.Else, T.Schedule) || tokens[start].image === 'while';
+  // The statement after a line number may be sound.
+  if (is(start, T.Number) && beginsLine(start)) return { end: start + 1, names: [] };
+  let hasBlock = is(start, T.For, T.If, T.Else, T.Schedule) || tokens[start].image === 'while';
   const names: string[] = [];
   let [braces, parens, end] = [0, 0, start];
   for (; end < tokens.length; end++) {
@@ -25,12 +27,14 @@ export function skipStatement(
       is(end, T.Identifier) &&
       end > start &&
       parens === 0 &&
-      is(end - 1, Keyword, T.Identifier, T.Greater, T.Comma)
+      is(end - 1, Keyword, T.Identifier, T.Greater, T.LongInfix, T.Comma)
     ) {
       names.push(tokens[end].image);
     }
     if (is(end, T.OpenParen)) parens++;
     if (is(end, T.CloseParen)) parens = Math.max(0, parens - 1);
+    // The body of a C++ function, which ends with no `;`.
+    hasBlock ||= braces === 0 && parens === 0 && is(end, T.OpenBrace) && end > start && is(end - 1, T.CloseParen);
     if (is(end, T.OpenBrace)) [braces, parens] = [braces + 1, 0];
     if (is(end, T.CloseBrace)) braces--;
     if (braces > 0 || end < failed || (hasBlock && is(end + 1, T.Else))) continue;

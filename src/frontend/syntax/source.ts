@@ -1,10 +1,11 @@
 import type { Span } from '../../support/span.js';
-import { LIMITS } from '../limits.js';
-import { LimitExceeded } from '../problems.js';
+import { LIMITS, LimitExceeded } from '../limits.js';
+import { toPlainText } from './pasted-text.js';
 
-/** A text, and the way from offsets in it to lines and columns. */
+/** A text as the lexer reads it, and the way from offsets in that to lines and columns as the user sees them. */
 export class Source {
   readonly text: string;
+  private readonly origins?: readonly number[];
   private readonly lines: string[];
   private readonly lineStarts: number[] = [];
 
@@ -19,8 +20,9 @@ export class Source {
         'write what repeats with `for` and `def`, and pass tables in as Inputs',
       );
     }
-    this.text = text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
-    this.lines = this.text.split('\n');
+    const written = text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+    ({ text: this.text, origins: this.origins } = toPlainText(written));
+    this.lines = written.split('\n');
     let start = 0;
     for (const line of this.lines) {
       this.lineStarts.push(start);
@@ -28,8 +30,10 @@ export class Source {
     }
   }
 
-  /** From offset `start` up to `end`, or to the end of its line. */
-  span(start: number, end: number): Span {
+  /** From offset `from` up to `to`, or to the end of its line. */
+  span(from: number, to: number): Span {
+    const start = this.origins?.[from] ?? from;
+    const end = this.origins?.[to] ?? to;
     let [line, last] = [0, this.lines.length - 1];
     while (line < last) {
       const middle = (line + last + 1) >> 1;

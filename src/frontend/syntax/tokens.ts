@@ -22,7 +22,11 @@ export const T = {
   Space: skipped('Space', /\s+/),
   Comment: skipped('Comment', /\/\/.*|\/\*[\s\S]*?\*\//),
   OpenComment: token('OpenComment', 'a comment', /\/\*[\s\S]*/),
-  Namespace: skipped('Namespace', /(?:Halide|BoundaryConditions|std)\s*::/),
+  Preamble: skipped(
+    'Preamble',
+    /#[ \t]*include[ \t]*(?:<[\w./]+>|"(?:Halide|halide_\w+)\.h")|using\s+namespace\s[\w: ]+;/,
+  ),
+  Namespace: skipped('Namespace', /(?:Halide|BoundaryConditions|ConciseCasts|std)\s*::/),
   Const: keyword('Const', 'const'),
   Input: keyword('Input', 'Input'),
   Param: keyword('Param', 'Param'),
@@ -37,6 +41,8 @@ export const T = {
   Schedule: keyword('Schedule', 'schedule'),
   Else: token('Else', '`else`', /else\b/),
   Cast: token('Cast', '`cast`', /(?:static_)?cast\b/),
+  // Else its angle brackets would pass for comparisons.
+  Template: token('Template', 'a template', /(?:saturating_cast|reinterpret(?:_cast)?|natural_vector_size)(?=\s*<)/),
   Identifier: token('Identifier', 'a name', /[A-Za-z_]\w*/),
   // Wider than the valid numbers, so that a bad one gets a message of its own.
   Number: token('Number', 'a number', /0[xX]\w*|\.?\d(?:[eE][+-]\d|[\w.])*/),
@@ -70,10 +76,5 @@ let lexer: Lexer | undefined;
 export function tokenize(text: string): IToken[] {
   // Safe mode skips an analysis of the patterns that takes longer than it saves.
   lexer ??= new Lexer(VOCABULARY, { positionTracking: 'onlyOffset', safeMode: true, skipValidations: true });
-  // What a PDF puts in place of `-`, `*` and nothing, one character for one, so that offsets hold.
-  const plain = text
-    .replace(/[\u2010-\u2014\u2212]/g, '-')
-    .replace(/\u2217/g, '*')
-    .replace(/[\u200B-\u200D\u2060]/g, ' ');
-  return lexer.tokenize(plain).tokens;
+  return lexer.tokenize(text).tokens;
 }

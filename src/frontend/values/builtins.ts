@@ -97,20 +97,3 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ...FLOAT_FUNCTIONS.map((op) => [op, floatFunction(op)] as const),
   ...[...TYPE_NAMES].map(([name, type]) => [name, castTo(type)] as const),
 ]);
-
-/** Functions of Halide and C that have another spelling here. */
-export const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map([
-  ['likely', 'remove it: write the expression alone'],
-  ['fast_exp', 'write `exp`'],
-  ['fast_log', 'write `log`'],
-  ['fast_pow', 'write `pow`'],
-  ['fabs', 'write `abs`'],
-  ['tan', 'write `sin(e) / cos(e)`'],
-  ['hypot', 'write `sqrt(a * a + b * b)`'],
-  ['fract', 'write `e - trunc(e)`'],
-  ['is_nan', 'write `e != e`'],
-  ['unsafe_promise_clamped', 'write `clamp`'],
-  ['argmax', 'find the `maximum`, then the `minimum` of the RVar where the value equals it'],
-  ['argmin', 'find the `minimum`, then the `minimum` of the RVar where the value equals it'],
-  ['Tuple', 'a Func has one value: use a Func for each, or one more dimension'],
-]);

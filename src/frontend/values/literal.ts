@@ -30,7 +30,10 @@ export function readNumber(text: string, span: Span): { literal: Literal; isSing
       help: 'write `3`, `0xff`, `3.0`, `1e-3` or `3.0f`; a cast such as `u32(3)` gives any other type',
     });
   }
-  return { literal: real(Number(match[1]), span), isSingle: match[2] !== '' };
+  const value = Number(match[1]);
+  if (value === Infinity)
+    refuse(`\`${text}\` is too large for any float`, { span, help: 'write `1.0 / 0` for infinity' });
+  return { literal: real(value, span), isSingle: match[2] !== '' };
 }
 
 const bitwise = (combine: (a: bigint, b: bigint) => bigint) => (a: number, b: number) =>

@@ -3,19 +3,19 @@ import { constant, type Expr, type Op, operation } from '../../ir/expr.js';
 import { foldOperation } from '../../ir/fold.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
-import { LIMITS } from '../limits.js';
-import { LimitExceeded } from '../problems.js';
+import { exceeded, LIMITS } from '../limits.js';
 
-export function tooDeep(span: Span): LimitExceeded {
-  return new LimitExceeded(
-    `this expression is more than ${LIMITS.expressionDepth} operations deep`,
-    span,
-    'break it into several Funcs, or write a long sum as `sum` over an RDom',
-  );
+/** What is known of a node without walking it. */
+interface Facts {
+  readonly id: number;
+  readonly depth: number;
+  /** Nested in one another. */
+  readonly reductions: number;
+  readonly readsData: boolean;
 }
 
 export class Nodes {
-  private readonly facts = new Map<Expr, { readonly id: number; readonly depth: number }>();
+  private readonly facts = new Map<Expr, Facts>();
   private readonly interned = new Map<string, Expr>();
   private steps = 0;
 
@@ -27,32 +27,37 @@ export class Nodes {
   /** Counts one step of expansion against the limit. */
   spend(span: Span): void {
     if (++this.steps <= LIMITS.expansionSteps) return;
-    throw new LimitExceeded(
-      `the program expands to more than ${LIMITS.expansionSteps} operations`,
-      span,
-      'use an RDom in place of a long `for`, or a Func in place of a macro that is expanded many times',
-    );
+    throw exceeded('expansionSteps', span);
   }
 
   idOf(expr: Expr): number {
     return this.facts.get(expr)?.id ?? -1;
   }
 
+  /** Whether it depends on an array or a Param. */
+  readsData(expr: Expr): boolean {
+    return this.facts.get(expr)?.readsData ?? false;
+  }
+
   /** The one node that is equal to `expr`, whose operands must have come from here. */
   intern(expr: Expr): Expr {
     if (this.facts.has(expr)) return expr;
     let key = labelOf(expr);
-    let depth = 0;
+    let [depth, reductions] = [0, 0];
+    let readsData = expr.kind === 'call' || expr.kind === 'param';
     for (const arg of expr.args) {
       const facts = this.facts.get(arg);
       key += ` ${facts?.id}`;
       depth = Math.max(depth, 1 + (facts?.depth ?? 0));
+      reductions = Math.max(reductions, facts?.reductions ?? 0);
+      readsData ||= facts?.readsData ?? false;
     }
     const known = this.interned.get(key);
     if (known) return known;
-    if (depth > LIMITS.expressionDepth) throw tooDeep(expr.span);
+    if (depth > LIMITS.expressionDepth) throw exceeded('expressionDepth', expr.span);
+    if (expr.kind === 'reduce' && ++reductions > LIMITS.reductionDepth) throw exceeded('reductionDepth', expr.span);
     this.interned.set(key, expr);
-    this.facts.set(expr, { id: this.facts.size, depth });
+    this.facts.set(expr, { id: this.facts.size, depth, reductions, readsData });
     return expr;
   }
 

@@ -2,6 +2,7 @@
  * Writes one JavaScript function. A value is computed once, in the outermost scope that has its operands, so
  * what a loop does not change leaves it. The text holds only our own names and numbers; objects are captured.
  */
+import { remember } from '../../support/collections.js';
 import { RUNTIME } from './runtime.js';
 
 export interface Range {
@@ -38,20 +39,32 @@ export class Scope {
   /** Its names are out of reach once it is closed. */
   isOpen = true;
 
+  /** Lines that the blocks in it run, each time that it runs. */
+  private nestedWork = 0;
+
   constructor(parent?: Scope) {
     this.depth = parent ? parent.depth + 1 : 0;
   }
 
-  /** Adds a block. What `fill` hoists into this scope lands ahead of it. */
-  nest(header: string, fill: (scope: Scope) => void): void {
+  /** How many lines it runs, at most. */
+  get work(): number {
+    return this.lines.length + this.nestedWork;
+  }
+
+  /** Adds a block that runs up to `trips` times. What `fill` hoists into this scope lands ahead of it. */
+  nest(header: string, fill: (scope: Scope) => void, trips = 1): void {
     const inner = new Scope(this);
     fill(inner);
     inner.isOpen = false;
+    this.nestedWork += trips * inner.work;
     this.lines.push(`${header} {\n${inner.lines.join('\n')}\n}`);
   }
 }
 
 export const deepest = (scopes: readonly Scope[]): Scope => scopes.reduce((a, b) => (b.depth > a.depth ? b : a));
+
+/** Each variable takes a word of the engine's stack. Past this many, values are kept in an array. */
+const MOST_VARIABLES = 10_000;
 
 export class Code {
   readonly root = new Scope();
@@ -76,30 +89,29 @@ export class Code {
 
   /** A name that is never shared or moved, for a value that depends on when it is read. */
   declare(keyword: 'const' | 'let', text: string, scope: Scope, { min, max }: Range = ANY): Term {
-    const name = `t${this.names++}`;
-    scope.lines.push(`${keyword} ${name} = ${text};`);
+    const number = this.names++;
+    const isSpilled = number >= MOST_VARIABLES;
+    const name = isSpilled ? `spilled[${number - MOST_VARIABLES}]` : `t${number}`;
+    scope.lines.push(isSpilled ? `${name} = ${text};` : `${keyword} ${name} = ${text};`);
     return { text: name, scope, min, max };
   }
 
   loop(outer: Scope, first: Term, last: Term, fill: (counter: Term) => void): void {
     const text = `i${this.names++}`;
-    outer.nest(`for (let ${text} = ${first.text}; ${text} <= ${last.text}; ${text}++)`, (scope) =>
-      fill({ text, scope, min: first.min, max: last.max }),
-    );
+    const header = `for (let ${text} = ${first.text}; ${text} <= ${last.text}; ${text}++)`;
+    outer.nest(header, (scope) => fill({ text, scope, min: first.min, max: last.max }), last.max - first.min + 1);
   }
 
   capture(object: unknown): string {
-    const name = this.captured.get(object) ?? `c${this.captured.size}`;
-    this.captured.set(object, name);
-    return name;
-  }
-
-  get source(): string {
-    return this.root.lines.join('\n');
+    const { size } = this.captured;
+    return remember(this.captured, object, () => (size < MOST_VARIABLES ? `c${size}` : `captured[${size}]`));
   }
 
   run(): void {
-    const names = [...Object.keys(RUNTIME), ...this.captured.values()];
-    new Function(...names, `'use strict';\n${this.source}`)(...Object.values(RUNTIME), ...this.captured.keys());
+    const captured = [...this.captured.keys()];
+    const spilled = new Float64Array(Math.max(0, this.names - MOST_VARIABLES));
+    const named = [...this.captured].slice(0, MOST_VARIABLES).map(([object, name]) => [name, object] as const);
+    const parameters = new Map([...Object.entries({ ...RUNTIME, captured, spilled }), ...named]);
+    new Function(...parameters.keys(), `'use strict';\n${this.root.lines.join('\n')}`)(...parameters.values());
   }
 }

@@ -11,6 +11,8 @@ import { deepest, type Scope } from './code.js';
 import type { ExpressionWriter, Site } from './expression.js';
 
 const NEGATIVE_ZERO = 0x8000;
+/** The list of a factor's nonzero places is as long as its loop. */
+const MOST_POSITIONS = 2 ** 24;
 const WORDS_IN_PIECE = 4096;
 
 export interface Sum {
@@ -43,7 +45,7 @@ export function forEachNonzeroTerm(writer: ExpressionWriter, outer: Site, sum: S
     const [factor, position] = [writer.value(shared.factor, site).lo, writer.variable(innermost.name, site).lo];
     site.scope.lines.push(`if (${factor.text} !== 0) ${positions}[${count.text}++] = ${position.text};`);
   });
-  const last = code.declare('const', `${count.text} - 1`, shared.scope);
+  const last = code.declare('const', `${count.text} - 1`, shared.scope, { min: -1, max: innermost.extent - 1 });
   const range = { min: innermost.min, max: innermost.min + innermost.extent - 1 };
   writer.inLoops(outer, others, (site) =>
     code.loop(site.scope, code.literal(0), last, (counter) => {
@@ -63,7 +65,7 @@ function sharedFactor(
   { vars, where, term }: Sum,
 ): { factor: Expr; scope: Scope } | undefined {
   if (term.kind !== 'op' || term.op !== 'mul' || where.length > 0) return undefined;
-  if (vars.length === 0 || vars.some(({ extent }) => extent <= 0)) return undefined;
+  if (vars.length === 0 || vars.some(({ extent }) => extent <= 0) || vars[0].extent > MOST_POSITIONS) return undefined;
   if (callsIn([term]).some(({ name }) => name === writer.updating?.name)) return undefined;
   for (const [factor, other] of [term.args, term.args.toReversed()]) {
     const free = [...freeVariables(factor)].filter((name) => name !== vars[0].name);

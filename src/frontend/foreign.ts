@@ -1,0 +1,160 @@
+/** Our spelling of what people bring from Halide in C++ or Python. These are consulted only once something is wrong. */
+import type { Explanation } from './problems.js';
+
+const INPUT = 'declare an input with its type and extents: `Input<f32> in(W, H);`, and give it a file with `-i`';
+const OUTPUT = 'name each result with `Output f(W, H);`, and save it with `-o`';
+const TUPLE = 'a Func has one value: use a Func for each, or one more dimension';
+const DEBUGGING = 'remove it: `pimc compile --emit ir` shows the loops, and `pimc run -o` saves the values';
+const SATURATE = 'clamp first, as in `u8(clamp(e, 0, 255))`; a cast from a float saturates by itself';
+const VECTOR_SIZE = 'write a number, as in `vectorize(x, 4)`';
+
+type Table = readonly (readonly [RegExp, string])[];
+
+const lookUp = (table: Table, name: string): string | undefined => table.find(([pattern]) => pattern.test(name))?.[1];
+
+const NAMES: Table = [
+  [/^(likely|likely_if_innermost|print|print_when|strict_float)$/, 'remove it: write the expression alone'],
+  [/^(fast_exp|expf)$/, 'write `exp`'],
+  [/^(fast_log|logf)$/, 'write `log`'],
+  [/^(fast_pow|powf)$/, 'write `pow`'],
+  [/^fabsf?$/, 'write `abs`'],
+  [/^fast_inverse(_sqrt)?$/, 'write `1 / e` or `1 / sqrt(e)`'],
+  [/^tan$/, 'write `sin(e) / cos(e)`'],
+  [/^hypot$/, 'write `sqrt(a * a + b * b)`'],
+  [/^fract$/, 'write `e - trunc(e)`'],
+  [/^is_nan$/, 'write `e != e`'],
+  [/^mux$/, 'write `select(c == 0, a, c == 1, b, default)`'],
+  [/^unsafe_promise_clamped$/, 'write `clamp`'],
+  [/^[iu](8|16|32)_sat$/, SATURATE],
+  [/^random_(float|u?int)$/, 'declare an Input and bind no file: it gets seeded random data'],
+  [/^argmax$/, 'find the `maximum`, then the `minimum` of the RVar where the value equals it'],
+  [/^argmin$/, 'find the `minimum`, then the `minimum` of the RVar where the value equals it'],
+  [/^M_PI$/, 'declare it: `Expr M_PI = 3.141592653589793;`'],
+  [/^(Tuple|tuple_select)$/, TUPLE],
+  [/^load_(and_convert_)?image$/, INPUT],
+  [/^natural_vector_size$/, VECTOR_SIZE],
+];
+
+const DIRECTIVES: Table = [
+  [/^gpu_tile$/, 'write `ipim_tile(x, y, xi, yi, w, h)` for simb, or `tile` and `parallel` for any target'],
+  [/^(gpu|hexagon)/, '`parallel` spreads a loop over the machine, and `vectorize` over lanes'],
+  [
+    /^(store_(at|root|in)|(fold|reorder|align|hoist)_storage)$/,
+    'a Func is stored where it is computed: use `compute_at` or `compute_root`',
+  ],
+  [/^(realize|compile_)/, OUTPUT],
+  [
+    /^(bound(_extent)?|align_bounds|set_estimates?|estimate|dim)$/,
+    'remove it: all extents follow from the Inputs and Outputs',
+  ],
+  [/^(trace_|print_loop_nest$|debug_to_file$)/, DEBUGGING],
+  [/^(prefetch|async|memoize|compute_with|specialize|serial)$/, 'remove it: the values stay the same'],
+  [/^(in|clone_in)$/, 'write the wrapper as a Func: `Func copy(x, y) = f(x, y);`'],
+  [/^fuse$/, 'make both loops `parallel`, and they are spread together'],
+  [/^(rfactor|atomic)$/, 'the RVars of a reduction can be `parallel` as they are'],
+];
+
+export const helpForName = (name: string): string | undefined => lookUp(NAMES, name);
+
+export const helpForDirective = (name: string): string | undefined => lookUp(DIRECTIVES, name);
+
+export const PYTHON_BRACKETS =
+  'write `f(x, y)` with round brackets; square ones number the Funcs of a family, as in `g[j](x, y)`';
+
+/** Each pattern is tried on a statement's tokens, with one space between them. `$1` in a text is its first group. */
+const STATEMENTS: readonly (readonly [pattern: RegExp, message: string, help: string])[] = [
+  [
+    /^(import \w|from \w+ import)|\bhl \. /,
+    'this looks like Python',
+    'write `Func f(x, y) = u8(x + y);` and `Output f(W, H);`, with no `hl.`',
+  ],
+  [/^\w+ main \(/, 'a program has no `main`', `write its Funcs at top level; ${OUTPUT}`],
+  [
+    /^(class|struct) \w|^HALIDE_REGISTER/,
+    'a program has no Generator class',
+    'write `Input<f32> in(W, H);`, the Funcs of `generate()` and `Output f(W, H);` at top level',
+  ],
+  [/\. (realize|compile_\w+) \(/, 'there is no `$1`', OUTPUT],
+  [/^(save_image|convert_and_save_image|return)\b/, 'there is no `$1`', OUTPUT],
+  [/^(printf|cout|assert)\b/, 'there is no `$1`', DEBUGGING],
+  [/^Output <|^Pipeline \w/, 'an Output is declared after its Func', OUTPUT],
+  [/^ImageParam \w/, 'there is no `ImageParam`', INPUT],
+  [/^(Input < |Runtime :: )?Buffer [<\w]/, 'there is no `Buffer`', `${INPUT}; ${OUTPUT}`],
+  [
+    /^Input < (\w+) > (\w+) [;{]/,
+    'an Input is an array, with extents',
+    'write `Input<$1> $2(W, H);`, or `Param<$1> $2;` for a scalar',
+  ],
+  [
+    /^Param < (\w+) > (\w+) [({]/,
+    'a Param takes its default after `=`',
+    'write `Param<$1> $2 = 1;`, and set it with `-p $2=2`',
+  ],
+  [/^GeneratorParam </, 'there is no `GeneratorParam`', 'write `const N = 4;`, and set it with `-D N=8`'],
+  [/^Target \w/, 'there is no `Target`', 'choose the target with `-t`, and put its directives in `schedule simb { }`'],
+  [/^while \(/, 'there is no `while`', 'write `for (j = 0; j < N; j++) { }`, or reduce over an RDom'],
+  [/^(vector|array) < Func/, 'there is no `$1`', 'index a Func with no declaration: `Func g[j](x, y) = …;`'],
+  [
+    /^(Func|Expr|void) (\w+) \( (const |(Func|Expr|Var|int|float) \w)/,
+    'there are no C++ functions',
+    'write a macro: `def $2(f, a) = f(x, y) * a;`',
+  ],
+  [
+    /^(static |constexpr |const )*auto\b/,
+    'there is no `auto`',
+    'write `Expr t = …;` for an expression, `Func f(x) = …;` for a Func, or `def m(a) = …;` for a macro',
+  ],
+  [
+    /^(?:static |constexpr |const )*(float|double) ([a-z_]\w*)/i,
+    'there are no `$1` variables',
+    'write `Expr $2 = …;`, or `Param<$1> $2 = …;` to set it at run time',
+  ],
+  [
+    /^(?!const int \w)(?:static |constexpr |const )*(?:unsigned |long )*(int|unsigned|long|size_t|bool|u?int\d+_t) ([a-z_]\w*)/i,
+    'there are no `$1` variables',
+    'write `const $2 = …;` for an integer known at compile time, or `Expr $2 = …;` for any value',
+  ],
+  [/^Expr (\w+) [;,]/, 'an Expr gets its value where it is declared', 'write `Expr $1 = …;`'],
+  [/\bExpr \(/, 'there is no `Expr(…)`', 'write the value alone, or cast it: `f64(0.1)`'],
+  [/^RDom (\w+) (\{|\( .*["{])/, 'an RDom takes a flat list of minimums and extents', 'write `RDom $1(0, W, 0, H);`'],
+  [/ RDom \(/, 'an RDom is a statement of its own', 'write `RDom r(0, N);`, then use `r`'],
+  [/^Func (\w+) \( (Float|U?Int) \(/, 'a Func has the type of its value', 'write `Func $1(x, y) = f32(…);`'],
+  [/\bTailStrategy\b/, 'there is no `TailStrategy`', 'remove it: any extent works with any factor'],
+  [
+    /\bMemoryType\b/,
+    'there is no `MemoryType`',
+    'remove it; on simb, `load_pgsm(xi, yi)` stages reads in the scratchpad',
+  ],
+  [/\bnatural_vector_size\b/, 'there is no `natural_vector_size`', VECTOR_SIZE],
+  [/\bsaturating_cast\b/, 'there is no `saturating_cast`', SATURATE],
+  [/\breinterpret(_cast)? </, 'there is no `reinterpret`', 'a cast such as `u32(e)` converts the value'],
+  [/\bcast (\(|< (un)?signed)/, 'a cast names one of our types', 'write `cast<u8>(e)` or `u8(e)`'],
+  [
+    /\b(repeat_\w+|mirror_\w+|constant_exterior) \( .*\{/,
+    'a boundary lies at the edges of its Input',
+    'leave out the ranges; for other edges, `clamp` the indices',
+  ],
+  [/\bmux \( .*\{/, 'there is no `mux`', 'write `select(c == 0, a, c == 1, b, default)`'],
+  [/^Tuple \w|\) = \{/, 'there are no Tuples', TUPLE],
+  [/\w \[ [^[\]()]* ,/, 'square brackets take one constant', PYTHON_BRACKETS],
+  [/[\w)] (and|or) [\w(]/, 'there is no `$1`', 'write `&&` and `||`'],
+  [/^\w+ \( .*\) (\+\+|--) ;/, 'there is no `$1` on a Func', 'write `+= 1` or `-= 1`'],
+  [
+    /\. (compute|ipim|load) (root|inline|at|tile|pgsms?)\b/,
+    'the `_` of a directive was lost, as happens in text from a PDF',
+    'write `$1_$2`',
+  ],
+  [/\b\d+ \. \d/, 'a number has spaces in it, as happens in text from a PDF', 'remove them: `3.0f`'],
+];
+
+/** The habit, if any, that explains why a statement of these tokens does not parse. */
+export function explainStatement(tokens: readonly string[]): Explanation | undefined {
+  const text = tokens.join(' ');
+  for (const [pattern, message, help] of STATEMENTS) {
+    const groups = pattern.exec(text);
+    if (!groups) continue;
+    const fill = (template: string): string => template.replace(/\$(\d)/g, (_, group) => groups[group]);
+    return { message: fill(message), help: fill(help) };
+  }
+  return undefined;
+}
