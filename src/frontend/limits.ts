@@ -21,6 +21,8 @@ export const LIMITS = {
   funcs: 10_000,
   updates: 10_000,
   directives: 5000,
+  /** Each copies the Func's list of loops. */
+  directivesOfFunc: 100,
   dimensions: 4,
   arrayElements: 2 ** 31,
   errors: 20,
@@ -58,6 +60,7 @@ const REFUSALS = {
   funcs: ['the program has more than # Funcs', USE_AN_RDOM],
   updates: ['the program has more than # updates', USE_AN_RDOM],
   directives: ['the schedule has more than # directives', 'leave more Funcs to the default schedule'],
+  directivesOfFunc: ['this Func has more than # directives', 'check that no `for` repeats them'],
   errors: ['stopped after # errors', 'mend these, and run again'],
   refusals: ['stopped, since a loop keeps meeting the same errors', 'mend them, and run again'],
 } as const;

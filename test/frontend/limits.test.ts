@@ -26,6 +26,7 @@ it.each([
   ],
   ['an endless loop', 'for (j = 0; j >= 0; j++) { }', /more than 100000 statements/],
   ['updates', 'Func f(x) = 0; for (j = 0; j <= 10000; j++) f(0) = 1;', /more than 10000 updates/],
+  ['directives', 'Func f(x) = in(x); for (j = 0; j <= 100; j++) f.reorder(x);', /more than 100 directives/],
   ['a name', `Func ${'f'.repeat(201)}(x) = x;`, /more than 200 characters/],
   ['a number', `Func f(x) = 0.${'1'.repeat(200)};`, /more than 200 characters/],
   ['indices', `Func f${'[0]'.repeat(100)}(x) = x;`, /more than 200 characters/],

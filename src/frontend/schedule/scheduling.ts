@@ -1,10 +1,12 @@
 /** Applies the schedule statements to the finished algorithm. */
+
 import { computeAt, listNames, loopDirectiveOf, place, type Site, stageOfUpdate } from '../../ir/directives.js';
 import type { Func, Pipeline } from '../../ir/pipeline.js';
 import { Consumers, checkPlacements } from '../../ir/placement.js';
-import type { Schedule } from '../../ir/schedule.js';
+import type { FuncSchedule, Schedule } from '../../ir/schedule.js';
 import { refuse } from '../../support/diagnostic.js';
 import type { Program } from '../algorithm/program.js';
+import { exceeded, LIMITS } from '../limits.js';
 import type { Name } from '../syntax/tree.js';
 import { REFERENCE } from '../targets.js';
 import type { Chain, Directive } from './directive-calls.js';
@@ -30,8 +32,9 @@ export function buildSchedule(
 }
 
 class Scheduler {
-  private schedule: Schedule = [];
+  private readonly entries = new Map<string, FuncSchedule>();
   private readonly funcs: ReadonlyMap<string, Func>;
+  private readonly directiveCounts = new Map<string, number>();
   private readonly placings = new Map<string, Placing>();
   /** Funcs with a refused directive: the later ones would name loops that it did not make. */
   private readonly failed = new Set<string>();
@@ -67,6 +70,16 @@ class Scheduler {
     return this.schedule;
   }
 
+  private get schedule(): Schedule {
+    return [...this.entries.values()];
+  }
+
+  /** A directive searches and copies the schedule that it is given, so it gets only the Funcs that it names. */
+  private edit(funcs: readonly Func[], directive: (part: Schedule) => Schedule): void {
+    const part = funcs.flatMap(({ name }) => this.entries.get(name) ?? []);
+    for (const entry of directive(part)) this.entries.set(entry.func, entry);
+  }
+
   /** Nothing for a Func that feeds no Output. */
   private resolve(named: Name): Func | undefined {
     if ('extents' in this.program.array(named)) {
@@ -90,8 +103,11 @@ class Scheduler {
     let stage = 0;
     for (const directive of chain.directives) {
       const site = { func, stage, span: directive.span };
+      const count = (this.directiveCounts.get(func.name) ?? 0) + 1;
+      if (count > LIMITS.directivesOfFunc) throw exceeded('directivesOfFunc', directive.span);
+      this.directiveCounts.set(func.name, count);
       this.checkTarget(directive, chain);
-      if (directive.kind === 'loops') this.schedule = directive.apply(this.schedule, site);
+      if (directive.kind === 'loops') this.edit([func], (part) => directive.apply(part, site));
       else if (directive.kind === 'update') stage = stageOfUpdate(func, directive.index, directive.span);
       else this.choosePlacing({ site, directive });
     }
@@ -125,7 +141,7 @@ class Scheduler {
   private place({ site, directive }: Placing): void {
     const { func, span } = site;
     if (directive.kind !== 'at') {
-      this.schedule = place(this.schedule, func, { kind: directive.kind, span });
+      this.edit([func], (part) => place(part, func, { kind: directive.kind, span }));
       return;
     }
     const { name } = directive.consumer;
@@ -143,20 +159,15 @@ class Scheduler {
             : 'it is an Output: use `compute_root()`',
       });
     }
-    this.schedule = computeAt(
-      this.schedule,
-      site,
-      consumer,
-      stages.sort((a, b) => a - b),
-      directive.loop,
-    );
+    stages.sort((a, b) => a - b);
+    this.edit([consumer, func], (part) => computeAt(part, site, consumer, stages, directive.loop));
   }
 
   /** A Func that another is computed in must keep its loops, so the target may not inline it. */
   private rootHosts(): void {
     for (const { placement } of this.schedule) {
       const host = placement?.kind === 'at' && !this.placings.has(placement.func) && this.funcs.get(placement.func);
-      if (host) this.schedule = place(this.schedule, host, { kind: 'root', span: placement.span });
+      if (host) this.edit([host], (part) => place(part, host, { kind: 'root', span: placement.span }));
     }
   }
 }
