@@ -2,8 +2,10 @@
  * Reads a kernel's source map back. People edit builds, so a map is trusted only if it is sound and was made for this
  * very assembly. The `source-map` package cannot do the decoding, as it loads a WebAssembly file that no bundle has.
  */
+
 import * as z from 'zod/mini';
 import { parseJson } from '../io/json.js';
+import { linesOf } from '../isa/reading/reader.js';
 import type { KernelText, Origin, SourceText } from '../report/page/listing.js';
 import { PimcError } from '../support/diagnostic.js';
 import { DIGEST_FIELD, digestAssembly } from './source-map.js';
@@ -23,14 +25,14 @@ const RADIX = 32;
 export function readKernel(name: string, readText: (file: string) => string): KernelText {
   const text = readText(`${name}.asm`);
   const file = `${name}.asm.map`;
-  const kernel = { name, lines: linesOf(text), sources: [], origins: new Map() };
+  const kernel = { name, lines: shownLines(text), sources: [], origins: new Map() };
   const content = unlessRefused(() => readText(file));
   if (content === undefined) return { ...kernel, problem: `${file} is missing or cannot be read` };
 
   const broken = { ...kernel, problem: `${file} is not a sound source map` };
   const map = MAP.safeParse(unlessRefused(() => parseJson(content, file))).data;
   if (!map || map.sourcesContent.length !== map.sources.length) return broken;
-  const sources = map.sources.map((source, at) => ({ name: source, lines: linesOf(map.sourcesContent[at]) }));
+  const sources = map.sources.map((source, at) => ({ name: source, lines: shownLines(map.sourcesContent[at]) }));
   if (map[DIGEST_FIELD] === undefined)
     return { ...kernel, sources, problem: `${file} does not say which assembly it was made for` };
   if (map[DIGEST_FIELD] !== digestAssembly(text))
@@ -39,7 +41,8 @@ export function readKernel(name: string, readText: (file: string) => string): Ke
   return origins ? { ...kernel, sources, origins } : broken;
 }
 
-const linesOf = (text: string): string[] => text.replace(/\r?\n$/, '').split(/\r?\n/);
+/** A last newline ends a line, and starts none. */
+const shownLines = (text: string): string[] => linesOf(text.replace(/(\r\n?|\n)$/, ''));
 
 function unlessRefused<T>(read: () => T): T | undefined {
   try {

@@ -1,5 +1,6 @@
 import { SourceMapGenerator } from 'source-map';
-import type { PrintedKernel } from '../isa/assembly.js';
+import type { PrintedKernel } from '../isa/printing.js';
+import { linesOf } from '../isa/reading/reader.js';
 import { mix } from '../reference/hash.js';
 
 /** The field of a map that says which assembly it was made for. */
@@ -7,8 +8,7 @@ export const DIGEST_FIELD = 'x_pimc_digest';
 
 /** Of each line's code, so it changes when an instruction changes or moves, but not with a comment or the line ends. */
 export function digestAssembly(text: string): string {
-  const code = text
-    .split('\n')
+  const code = linesOf(text)
     .map((line) => line.split(';', 1)[0].trim())
     .join('\n')
     .trimEnd();

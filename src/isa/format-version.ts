@@ -8,8 +8,12 @@ export function checkFormatVersion(what: string, found: unknown, supported: numb
       help: 'it was written for a newer pimc: upgrade, or make it again with this one',
     });
   }
-  refuse(`${what} needs \`"formatVersion": ${supported}\`, but has ${JSON.stringify(found) ?? 'none'}`);
+  refuse(`${what} needs \`"formatVersion": ${supported}\`, but has ${describeJson(found)}`);
 }
 
 export const isJsonObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** For a message. It does not look inside a list or an object, which may be of any size. */
+export const describeJson = (value: unknown): string =>
+  Array.isArray(value) ? 'a list' : isJsonObject(value) ? 'an object' : (JSON.stringify(value) ?? 'none');

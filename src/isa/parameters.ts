@@ -1,4 +1,5 @@
 /** Machines are data: a tree of parameters, each with its unit and where its value comes from. */
+import type { Diagnostic } from '../support/diagnostic.js';
 
 export type Setting = number | boolean | string;
 
@@ -26,6 +27,21 @@ export interface Preset {
   /** Overrides of the tree's values, by dotted key. */
   readonly set: Readonly<Record<string, Setting>>;
 }
+
+/** Why some values that are each in range make no machine together. */
+export type Conflict = Pick<Diagnostic, 'message' | 'help'>;
+
+/** All the machines of one target. */
+export interface MachineFamily<Tree extends ParameterTree, Target extends string = string> {
+  readonly target: Target;
+  readonly parameters: Tree;
+  /** The first is the default. */
+  readonly presets: readonly Preset[];
+  conflicts(machine: ValuesOf<Tree>): Iterable<Conflict>;
+}
+
+export const isParameter = (node: Parameter<Setting> | ParameterTree): node is Parameter<Setting> =>
+  typeof node.origin === 'string';
 
 export const count = (value: number, unit: string, origin: string, min: number, max: number): Parameter<number> => ({
   value,

@@ -3,17 +3,21 @@ import { produce } from 'immer';
 import * as z from 'zod/mini';
 import { type Diagnostic, PimcError, refuse } from '../support/diagnostic.js';
 import { didYouMean } from '../support/suggest.js';
-import { checkFormatVersion, isJsonObject } from './format-version.js';
-import type { Parameter, ParameterTree, Preset, Setting, ValuesOf } from './parameters.js';
+import { checkFormatVersion, describeJson, isJsonObject } from './format-version.js';
+import { describeChoices, settingSchema } from './parameter-schema.js';
+import {
+  isParameter,
+  type MachineFamily,
+  type Parameter,
+  type ParameterTree,
+  type Preset,
+  type Setting,
+  type ValuesOf,
+} from './parameters.js';
 
 const MACHINE_FILE_VERSION = 1;
-
-export interface MachineFamily<Tree extends ParameterTree> {
-  readonly target: string;
-  readonly parameters: Tree;
-  /** The first is the default. */
-  readonly presets: readonly Preset[];
-}
+/** No parameter lies so deep, and it bounds the recursion over a file. */
+const DEEPEST_KEY = 8;
 
 export interface ParameterListing {
   /** Dotted, as `--set` takes it. */
@@ -45,14 +49,27 @@ export function resolveMachine<Tree extends ParameterTree>(
       if (checked?.success) assign(draft, key.split('.'), checked.data);
       else if (!parameter) problems.push(unknownKey(key, [...parameters.keys()], family.target));
       else {
-        const message = `\`${key}\` must be ${describeChoices(parameter)}, but is ${JSON.stringify(given)}`;
+        const message = `\`${key}\` must be ${describeChoices(parameter)}, but is ${describeJson(given)}`;
         problems.push({ severity: 'error', message });
       }
     }
   });
   if (problems.length > 0) throw new PimcError(problems);
+  checkMachine(family, values as ValuesOf<Tree>);
   return { name: file?.name ?? preset.name, machine: values as ValuesOf<Tree> };
 }
+
+/** Refuses values that are each in range, but make no machine together. */
+export function checkMachine<Tree extends ParameterTree>(family: MachineFamily<Tree>, machine: ValuesOf<Tree>): void {
+  const conflicts = [...family.conflicts(machine)];
+  if (conflicts.length > 0) throw new PimcError(conflicts.map((conflict) => ({ severity: 'error', ...conflict })));
+}
+
+/** `resolveMachine` for one target. */
+export const resolverOf =
+  <Tree extends ParameterTree>(family: MachineFamily<Tree>) =>
+  (machine?: string | object, set?: Readonly<Record<string, Setting>>) =>
+    resolveMachine(family, machine, set);
 
 /** Each parameter with its value in `machine`, or its default. */
 export function listParameters<Tree extends ParameterTree>(tree: Tree, machine?: ValuesOf<Tree>): ParameterListing[] {
@@ -65,28 +82,22 @@ export function listParameters<Tree extends ParameterTree>(tree: Tree, machine?:
   }));
 }
 
-/** Accepts a whole machine, such as a manifest holds. */
-export function machineSchema<Tree extends ParameterTree>(tree: Tree): z.ZodMiniType<ValuesOf<Tree>> {
-  const shape = Object.entries(tree).map(([key, node]) => [
-    key,
-    isParameter(node) ? settingSchema(node) : machineSchema(node),
-  ]);
-  return z.strictObject(Object.fromEntries(shape)) as z.ZodMiniType<ValuesOf<Tree>>;
-}
-
 function readMachineFile(content: unknown, target: string): { name: string; preset?: string; overrides: Override[] } {
   if (!isJsonObject(content)) {
     refuse('a machine file must hold a JSON object', { help: 'such as {"formatVersion": 1, "dram": {"tRP": 15}}' });
   }
   const { formatVersion = MACHINE_FILE_VERSION, target: wanted = target, name = 'custom', preset, ...rest } = content;
   checkFormatVersion('the machine file', formatVersion, MACHINE_FILE_VERSION);
-  if (wanted !== target) refuse(`the machine file is for target ${JSON.stringify(wanted)}, not \`${target}\``);
+  if (wanted !== target) refuse(`the machine file is for target ${describeJson(wanted)}, not \`${target}\``);
   if (typeof name !== 'string') refuse("the machine file's `name` must be a string");
   if (preset !== undefined && typeof preset !== 'string') refuse("the machine file's `preset` must be a string");
   return { name, preset, overrides: flatten(rest) };
 }
 
-function findPreset({ target, presets }: MachineFamily<ParameterTree>, name: string | undefined): Preset {
+function findPreset(
+  { target, presets }: Pick<MachineFamily<ParameterTree>, 'target' | 'presets'>,
+  name: string | undefined,
+): Preset {
   const preset = name === undefined ? presets[0] : presets.find((candidate) => candidate.name === name);
   if (preset) return preset;
   const names = presets.map((candidate) => candidate.name);
@@ -106,30 +117,11 @@ function unknownKey(key: string, keys: readonly string[], target: string): Diagn
   };
 }
 
-function settingSchema(parameter: Parameter<Setting>): z.ZodMiniType<Setting> {
-  const { value, choices, fractional, range: [min, max] = [-Infinity, Infinity] } = parameter;
-  const error = `expected ${describeChoices(parameter)}`;
-  if (choices) return z.literal(choices, { error });
-  if (typeof value === 'boolean') return z.boolean({ error });
-  if (typeof value === 'string') return z.string({ error });
-  return (fractional ? z.number({ error }) : z.int({ error })).check(z.gte(min, { error }), z.lte(max, { error }));
-}
-
-function describeChoices({ value, choices, fractional, range }: Parameter<Setting>): string {
-  if (choices) return choices.map((choice) => `\`${choice}\``).join(' or ');
-  if (typeof value === 'boolean') return '`true` or `false`';
-  if (typeof value === 'string') return 'a string';
-  return `a ${fractional ? '' : 'whole '}number${range ? ` from ${range[0]} to ${range[1]}` : ''}`;
-}
-
 function coerce(given: unknown, { value }: Parameter<Setting>): unknown {
   if (typeof given !== 'string' || given.trim() === '') return given;
   if (typeof value === 'number') return Number(given);
   return typeof value === 'boolean' && (given === 'true' || given === 'false') ? given === 'true' : given;
 }
-
-const isParameter = (node: Parameter<Setting> | ParameterTree): node is Parameter<Setting> =>
-  typeof node.origin === 'string';
 
 const leavesOf = (tree: ParameterTree, prefix = ''): [string, Parameter<Setting>][] =>
   Object.entries(tree).flatMap(([key, node]) =>
@@ -141,9 +133,11 @@ const defaultsOf = (tree: ParameterTree): Values =>
     Object.entries(tree).map(([key, node]) => [key, isParameter(node) ? node.value : defaultsOf(node)]),
   );
 
-const flatten = (values: object, prefix = ''): Override[] =>
+const flatten = (values: object, prefix = '', depth = 1): Override[] =>
   Object.entries(values).flatMap(([key, value]): Override[] =>
-    isJsonObject(value) ? flatten(value, `${prefix}${key}.`) : [[prefix + key, value]],
+    isJsonObject(value) && depth < DEEPEST_KEY
+      ? flatten(value, `${prefix}${key}.`, depth + 1)
+      : [[prefix + key, value]],
   );
 
 function assign(values: Values, [key, ...rest]: readonly string[], value: Setting): void {

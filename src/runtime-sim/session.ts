@@ -1,19 +1,35 @@
 /** The host's side of a run on any target: its arrays, its walk through a manifest's steps, and its accounts. */
 import { type ArraySignature, outputArrayName } from '../isa/arrays.js';
+import {
+  type AnyMachine,
+  type AnyTransfer,
+  type HostStep,
+  isHostStep,
+  isKernelStep,
+  type KernelStep,
+  type Manifest,
+  type ParamSignature,
+} from '../isa/manifest.js';
+import { remember } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
 import type { NdArray } from '../support/nd-array.js';
-import type { Recording } from './profile.js';
+import { type Engine, guardMemory } from './engine.js';
+import type { Figures } from './figures.js';
+import type { Profile, Recording } from './profile.js';
+import type { TimelineCollector } from './recording/timeline-collector.js';
 import type { SimulationResult } from './result.js';
 
 const SECONDS_A_NANOSECOND = 1e-9;
 /** The least step of progress that is worth telling. */
 const PROGRESS_STEP = 0.002;
 
+export type OnProgress = (fraction: number) => void;
+
 /** How a run is watched, and when it is stopped. */
 export interface Supervision extends Recording {
   /** Hears a rising fraction that ends at 1. */
-  readonly onProgress?: (fraction: number) => void;
+  readonly onProgress?: OnProgress;
   /** What makes a runaway; each target counts in its own way. */
   readonly maxSteps?: number;
 }
@@ -21,73 +37,70 @@ export interface Supervision extends Recording {
 export interface SessionOptions extends Supervision {
   readonly inputs: ReadonlyMap<string, NdArray>;
   readonly params: ReadonlyMap<string, number>;
+  /** For whatever a target does at random; 0 by default. */
+  readonly seed?: number;
   /** Runs a `host` step, and adds its results to `arrays`. */
   readonly runHost?: (program: string, arrays: Map<string, NdArray>) => { cycles: number; work: string };
 }
 
-/** A manifest's step that runs a kernel. */
-export interface Launch {
-  readonly kernel: string;
-  readonly stage: string;
+export type Launch = Pick<KernelStep, 'kernel' | 'stage'>;
+
+export interface KernelSource {
+  readonly file: string;
+  readonly text: string;
 }
 
-interface Manifest {
-  readonly outputs: readonly ArraySignature[];
-  readonly machine: { readonly tCK: number; readonly host: { readonly bytesPerCycle: number } };
+/** A target's side of a run. `Kernel` is its own form of one that is ready to launch. */
+export interface Simulator<Transfer, Kernel> {
+  readonly engine: Engine;
+  readonly kernels: ReadonlyMap<string, Kernel>;
+  /** The device's clock, in cycles. */
+  readonly now: number;
+  readonly profiler?: { finish(cycles: number): Profile };
+  readonly tracer?: { readonly timeline: TimelineCollector };
+  transfer(step: Transfer): void;
+  launch(step: Launch, kernel: Kernel, onProgress?: OnProgress): void;
+  /** After the last step: the figures that every target has, and any of its own. */
+  results(time: Pick<SimulationResult, 'cycles' | 'seconds'>): Figures & Partial<SimulationResult>;
 }
 
-type Summary = Pick<SimulationResult, 'outputs' | 'cycles' | 'seconds' | 'stages' | 'host' | 'kernels' | 'wallMs'>;
+type Stage = { name: string; placement: 'device' | 'host'; cycles: number };
 
-export const kernelSource = (sources: ReadonlyMap<string, string>, name: string): string =>
-  sources.get(name) ?? refuse(`the manifest runs kernel \`${name}\`, but there is no ${name}.asm`);
-
-export class Session {
+export class Session<Transfer extends AnyTransfer> {
   readonly arrays: Map<string, NdArray>;
   readonly host = { bytesIn: 0, bytesOut: 0, cycles: 0, work: [] as string[] };
-  simulateMs = 0;
 
   private readonly started = performance.now();
-  private readonly stages: { name: string; placement: 'device' | 'host'; cycles: number }[] = [];
+  private simulateMs = 0;
+  private readonly stages = new Map<string, Stage>();
   private readonly launches: SimulationResult['kernels'][number][] = [];
   private progress = 0;
 
+  /** `sources` gives each kernel's assembly by its name. Inputs and params must fit the manifest. */
   constructor(
-    private readonly manifest: Manifest,
+    private readonly manifest: Manifest<AnyMachine, Transfer>,
+    private readonly sources: ReadonlyMap<string, string>,
     private readonly options: SessionOptions,
   ) {
     this.arrays = new Map(options.inputs);
   }
 
-  takeSteps<Step extends { readonly kind: string }>(
-    steps: readonly Step[],
-    take: (step: Step, onProgress?: (fraction: number) => void) => void,
-  ): void {
-    for (const [index, step] of steps.entries()) {
-      const tell = (fraction: number) => this.tellProgress((index + fraction) / steps.length);
-      const started = performance.now();
-      take(step, this.options.onProgress && tell);
-      if (step.kind === 'kernel' || step.kind === 'host') this.simulateMs += performance.now() - started;
-      tell(1);
+  /** Each kernel that a step names, once. */
+  loadKernels<Kernel>(load: (source: KernelSource) => Kernel): Map<string, Kernel> {
+    const kernels = new Map<string, Kernel>();
+    for (const { kernel: name } of this.manifest.steps.filter(isKernelStep)) {
+      const file = `${name}.asm`;
+      const text = this.sources.get(name) ?? refuse(`the manifest runs kernel \`${name}\`, but there is no ${file}`);
+      remember(kernels, name, () => load({ file, text }));
     }
-  }
-
-  addLaunch({ kernel, stage }: Launch, cycles: number): void {
-    this.launches.push({ name: kernel, stage, cycles });
-    this.addToStage(stage, 'device', cycles);
-  }
-
-  runHost(step: { readonly program: string; readonly stage?: string; readonly work?: string }): void {
-    const { cycles, work } = present(this.options.runHost, 'executor of host steps')(step.program, this.arrays);
-    this.host.cycles += cycles;
-    this.host.work.push(step.work === undefined ? work : `${step.work} (${work})`);
-    if (step.stage !== undefined) this.addToStage(step.stage, 'host', cycles);
+    return kernels;
   }
 
   arrayNamed(name: string): NdArray {
     return this.arrays.get(name) ?? refuse(`the manifest needs the array \`${name}\`, but no input or step gives it`);
   }
 
-  paramValue({ name, default: fallback }: { readonly name: string; readonly default?: number }): number {
+  paramValue({ name, default: fallback }: ParamSignature): number {
     return (
       this.options.params.get(name) ??
       fallback ??
@@ -95,24 +108,72 @@ export class Session {
     );
   }
 
-  summary(cycles: number): Summary {
+  run<Kernel>(simulator: Simulator<Transfer, Kernel>): SimulationResult {
+    return guardMemory(simulator.engine, () => {
+      const { steps } = this.manifest;
+      for (const [index, step] of steps.entries()) {
+        const tell = (fraction: number) => this.tellProgress((index + fraction) / steps.length);
+        if (isKernelStep(step)) this.timed(() => this.launch(simulator, step, this.options.onProgress && tell));
+        else if (isHostStep(step)) this.timed(() => this.runHost(step));
+        else simulator.transfer(step);
+        tell(1);
+      }
+      return this.result(simulator);
+    });
+  }
+
+  private launch<Kernel>(simulator: Simulator<Transfer, Kernel>, step: KernelStep, onProgress?: OnProgress): void {
+    const { kernel, stage } = step;
+    const start = simulator.now;
+    simulator.launch(step, present(simulator.kernels.get(kernel), 'loaded kernel'), onProgress);
+    const cycles = simulator.now - start;
+    this.launches.push({ name: kernel, stage, cycles });
+    this.addToStage(stage, 'device', cycles);
+  }
+
+  private runHost(step: HostStep): void {
+    const { cycles, work } = present(this.options.runHost, 'executor of host steps')(step.program, this.arrays);
+    this.host.cycles += cycles;
+    this.host.work.push(step.work === undefined ? work : `${step.work} (${work})`);
+    if (step.stage !== undefined) this.addToStage(step.stage, 'host', cycles);
+  }
+
+  private result<Kernel>(simulator: Simulator<Transfer, Kernel>): SimulationResult {
     const { machine, outputs } = this.manifest;
+    const { now: cycles, profiler, tracer } = simulator;
+    const time = { cycles, seconds: cycles * machine.tCK * SECONDS_A_NANOSECOND };
+    const figures = this.timed(() => simulator.results(time));
     const { host, simulateMs: simulate } = this;
     return {
-      outputs: new Map(outputs.map(({ name }) => [name, this.arrayNamed(outputArrayName(name))])),
-      cycles,
-      seconds: cycles * machine.tCK * SECONDS_A_NANOSECOND,
-      stages: this.stages,
+      outputs: new Map(outputs.map((output) => [output.name, this.outputOf(output)])),
+      ...time,
+      stages: [...this.stages.values()],
       host: { ...host, cycles: host.cycles + Math.ceil((host.bytesIn + host.bytesOut) / machine.host.bytesPerCycle) },
       kernels: this.launches,
       wallMs: { load: performance.now() - this.started - simulate, simulate },
+      ...figures,
+      ...(profiler && { profile: profiler.finish(cycles) }),
+      ...(tracer && { timeline: tracer.timeline.finish(cycles) }),
     };
   }
 
-  private addToStage(name: string, placement: 'device' | 'host', cycles: number): void {
-    const stage = this.stages.find((known) => known.name === name && known.placement === placement);
-    if (stage) stage.cycles += cycles;
-    else this.stages.push({ name, placement, cycles });
+  private outputOf({ name, type, extents }: ArraySignature): NdArray {
+    const array = this.arrayNamed(outputArrayName(name));
+    const [found, declared] = [`${array.dtype}[${array.shape}]`, `${type}[${extents.toReversed()}]`];
+    if (found !== declared) refuse(`the manifest's output \`${name}\` is ${declared}, but its steps give ${found}`);
+    return array;
+  }
+
+  /** Counts the real time as simulating, where all other time is loading. */
+  private timed<Result>(action: () => Result): Result {
+    const started = performance.now();
+    const result = action();
+    this.simulateMs += performance.now() - started;
+    return result;
+  }
+
+  private addToStage(name: string, placement: Stage['placement'], cycles: number): void {
+    remember(this.stages, `${placement} ${name}`, () => ({ name, placement, cycles: 0 })).cycles += cycles;
   }
 
   private tellProgress(fraction: number): void {

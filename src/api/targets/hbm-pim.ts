@@ -1,49 +1,33 @@
 import { encodeKernel } from '../../isa/hbm-pim/encode.js';
-import { HBM_PIM_PARAMETERS, HBM_PIM_PRESETS } from '../../isa/hbm-pim/machine.js';
 import { parseHbmPimManifest } from '../../isa/hbm-pim/manifest-schema.js';
 import { printKernel } from '../../isa/hbm-pim/print.js';
 import { ORDERINGS } from '../../isa/hbm-pim/program.js';
-import { resolveHbmPimMachine } from '../../isa/hbm-pim/resolve.js';
-import { listParameters } from '../../isa/resolve-machine.js';
+import { HBM_PIM_FAMILY } from '../../isa/hbm-pim/resolve.js';
+import { hbmPimFootprint } from '../../runtime-sim/hbm-pim/footprint.js';
 import { refuse } from '../../support/diagnostic.js';
-import type { Target } from '../target.js';
-import { buildFiles, openManifest, readSteps } from './builds.js';
+import { defineTarget } from './define.js';
 
-export const hbmPim: Target = {
-  name: 'hbm-pim',
+export const hbmPim = defineTarget({
+  family: HBM_PIM_FAMILY,
   description: "Samsung's HBM-PIM: f16 units between the banks, stepped by the host's column commands.",
-  presets: HBM_PIM_PRESETS,
   switches: ['ordering'],
+  laidOutOver: ['channels', 'units', 'grfEntries'],
+  printKernel,
+  encodeKernel,
+  parseManifest: parseHbmPimManifest,
+  footprint: hbmPimFootprint,
 
-  listMachine: ({ machine, set }) => listParameters(HBM_PIM_PARAMETERS, resolveHbmPimMachine(machine, set).machine),
-
-  async compile(program, { machine, set, ordering = 'orderlight', verify, onPass }) {
+  async compile(program, machine, { ordering = 'orderlight', verify, onPass }) {
     if (!ORDERINGS.includes(ordering)) refuse(`\`ordering\` is one of ${ORDERINGS.join(', ')}, not \`${ordering}\``);
     const { compileHbmPim } = await import('../../backends/hbm-pim/index.js');
-    const compiled = compileHbmPim(program, resolveHbmPimMachine(machine, set), { ordering, verify, onPass });
-    return { ...compiled, files: buildFiles(compiled, program, printKernel, encodeKernel) };
+    return compileHbmPim(program, machine, { ordering, verify, onPass });
   },
 
-  async searchSpace({ machine, set }) {
-    const { hbmPimSearchSpace } = await import('../../backends/hbm-pim/search-space.js');
-    return hbmPimSearchSpace(resolveHbmPimMachine(machine, set).machine);
+  searchSpace: async (machine) => (await import('../../backends/hbm-pim/search-space.js')).hbmPimSearchSpace(machine),
+  async simulator() {
+    const { simulateHbmPim } = await import('../../runtime-sim/hbm-pim/index.js');
+    // Loading `node:v8` would slow every start.
+    const heapBytes = () => process.getBuiltinModule('node:v8').getHeapStatistics().heap_size_limit;
+    return (manifest, kernels, options) => simulateHbmPim(manifest, kernels, { ...options, heapBytes });
   },
-
-  open(json, readText, options) {
-    const { manifest, warnings } = openManifest(json, options, {
-      parse: parseHbmPimManifest,
-      resolve: resolveHbmPimMachine,
-      shapeOf: ({ channels, units, grfEntries }) => ({ channels, units, grfEntries }),
-    });
-    const { kernels, hostSide } = readSteps(manifest, readText);
-    return {
-      ...manifest,
-      warnings,
-      async simulate(bindings, supervision) {
-        const { simulateHbmPim } = await import('../../runtime-sim/hbm-pim/index.js');
-        const { seed } = bindings.random;
-        return simulateHbmPim(manifest, kernels, { ...hostSide(bindings), seed, ...supervision });
-      },
-    };
-  },
-};
+});

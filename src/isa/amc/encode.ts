@@ -13,7 +13,7 @@ export function encodeKernel({ lanes, bundles }: Kernel): Uint8Array {
   const out = new FieldWriter();
   out.integer(4, lanes);
   for (const bundle of bundles) encodeBundle(out, bundle);
-  return Uint8Array.from(out.bytes);
+  return out.finish();
 }
 
 /** Titles, comments and spans are lost, and offsets, strides and advances come back signed. */

@@ -1,4 +1,5 @@
 /** The fields of the binary encoding, little-endian and unaligned. docs/amc-machine.md has the format. */
+import { BitReader, BitWriter } from '../bits.js';
 import { REGISTER_FILES } from './operands.js';
 import type { Register } from './program.js';
 
@@ -8,12 +9,10 @@ const SLICE_SHIFT = 12;
 const ABSENT = 0xff;
 const QUIET_NAN = 0x7ff8_0000_0000_0000n;
 
-export class FieldWriter {
-  readonly bytes: number[] = [];
-
+export class FieldWriter extends BitWriter {
   /** A negative value wraps. */
   integer(size: 1 | 2 | 4, value: number): void {
-    for (let at = 0; at < size; at++) this.bytes.push((value >>> (8 * at)) & 0xff);
+    this.put(value, 8 * size);
   }
 
   element(element: number | undefined): void {
@@ -33,27 +32,14 @@ export class FieldWriter {
     // The bits of a computed NaN vary between processors, and those of a build must not.
     if (Number.isNaN(value)) view.setBigUint64(0, QUIET_NAN, true);
     else view.setFloat64(0, value, true);
-    this.bytes.push(...new Uint8Array(view.buffer));
+    for (const at of [0, 4]) this.integer(4, view.getUint32(at, true));
   }
 }
 
-export class FieldReader {
-  private readonly view: DataView;
-  private at = 0;
-
-  constructor(bytes: Uint8Array) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
-
-  get isAtEnd(): boolean {
-    return this.at === this.view.byteLength;
-  }
-
+export class FieldReader extends BitReader {
   /** Unsigned. */
   integer(size: 1 | 2 | 4): number {
-    let value = 0;
-    for (let at = 0; at < size; at++) value += this.view.getUint8(this.at++) * 256 ** at;
-    return value;
+    return this.take(8 * size);
   }
 
   element(): number | undefined {
@@ -69,7 +55,8 @@ export class FieldReader {
   }
 
   float(): number {
-    this.at += 8;
-    return this.view.getFloat64(this.at - 8, true);
+    const view = new DataView(new ArrayBuffer(8));
+    for (const at of [0, 4]) view.setUint32(at, this.integer(4), true);
+    return view.getFloat64(0, true);
   }
 }

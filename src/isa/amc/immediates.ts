@@ -1,7 +1,7 @@
 /** The text of an immediate. Every value of every type comes back exactly. */
 import { roundTo } from '../../support/round-to.js';
 import { isFloat, limitsOf } from '../../support/scalar-type.js';
-import { FLOAT, Mistake, parseInteger, type Token } from '../assembly.js';
+import { FLOAT, Mistake, parseInteger, type Token } from '../reading/tokens.js';
 import type { ElementType } from './instructions.js';
 
 const F32_DIGITS = 9;
@@ -28,7 +28,7 @@ export function parseImmediate(token: Token, type: ElementType): number {
     return parseInteger(token, `an immediate of type ${type}`, min, max);
   }
   const { text } = token;
-  const named = NAMED.get(text);
+  const named = NAMED.get(text.toLowerCase());
   if (named !== undefined) return named;
   if (!FLOAT.test(text))
     throw new Mistake(token, `expected a register or a number, found \`${text}\``, 'as in `v0.1`, `-2.5e3` or `inf`');

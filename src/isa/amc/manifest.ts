@@ -1,23 +1,31 @@
 /** What an AMC build tells the simulator beside its assembly. */
-import type { ArraySignature } from '../arrays.js';
+import { bytesOf, type ScalarType } from '../../support/scalar-type.js';
+import type { Manifest, ParamSignature, StepOf } from '../manifest.js';
 import type { AmcMachine } from './machine.js';
 
 /** An array of the host's in the cube: its element (i, j, …) is at the byte `address + i × strides[0] + …`. */
 export interface Buffer {
   readonly array: string;
-  readonly type: ArraySignature['type'];
+  readonly type: ScalarType;
   readonly address: number;
   /** Innermost first. */
   readonly extents: readonly number[];
   readonly strides: readonly number[];
 }
 
-export type Step =
-  | { readonly kind: 'place' | 'collect'; readonly buffer: Buffer }
-  /** Runs `<kernel>.asm` until all its lanes have halted and their stores have drained. */
-  | { readonly kind: 'kernel'; readonly kernel: string; readonly stage: string }
-  /** Runs `<program>.host.json`. */
-  | { readonly kind: 'host'; readonly program: string; readonly stage: string };
+/** Its first byte, and the one after its last. */
+export function bytesTakenBy({ type, address, extents, strides }: Buffer): [from: number, to: number] {
+  const reach = (pick: (a: number, b: number) => number): number =>
+    extents.reduce((sum, extent, axis) => sum + pick(0, (extent - 1) * strides[axis]), address);
+  return [reach(Math.min), reach(Math.max) + bytesOf(type)];
+}
+
+export interface Transfer {
+  readonly kind: 'place' | 'collect';
+  readonly buffer: Buffer;
+}
+
+export type Step = StepOf<Transfer>;
 
 /** Bytes `from` to `to - 1`, both multiples of 4096, go round the vaults of one quadrant; all others round the cube's. */
 export interface Home {
@@ -41,24 +49,13 @@ export interface LoopSchedule {
   readonly spills: number;
 }
 
-export interface AmcManifest {
-  readonly formatVersion: 1;
+export interface AmcManifest extends Manifest<AmcMachine, Transfer> {
   readonly target: 'amc';
-  readonly machineName: string;
-  readonly machine: AmcMachine;
-  readonly inputs: readonly (ArraySignature & { readonly feedsFloatSum: boolean })[];
-  /** The host holds each under its `outputArrayName`. */
-  readonly outputs: readonly ArraySignature[];
   /** The host writes each to its address before the first step. */
-  readonly params: readonly (Pick<ArraySignature, 'name' | 'type'> & {
-    readonly default?: number;
-    readonly address: number;
-  })[];
+  readonly params: readonly (ParamSignature & { readonly address: number })[];
   /** An access beyond them is a fault. */
   readonly bytesInUse: number;
   /** In order of address. They count only if the machine's `affinity` is `quadrant`. */
   readonly homes: readonly Home[];
-  readonly steps: readonly Step[];
   readonly loops: readonly LoopSchedule[];
-  readonly bound: { readonly cycles: number; readonly limitedBy: string };
 }

@@ -1,5 +1,5 @@
-import { Mistake, slice, type Token } from '../assembly.js';
-import { choose, type Line } from '../line.js';
+import type { Line } from '../reading/line.js';
+import { choose, dottedParts, Mistake, type Token } from '../reading/tokens.js';
 import { parseImmediate } from './immediates.js';
 import { OPERATIONS } from './instructions.js';
 import { ALU_OPS, ELEMENT_TYPES, impliesVector, REGISTER_FILES, sourceType, typesOf } from './operands.js';
@@ -56,15 +56,8 @@ export function parseAlu(line: Line, slot: Slot): AluInstruction {
   return { ...mnemonic, to: to.register, sources, ...(isVector && { first }) };
 }
 
-/** The parts of `cast.f32.i32`. */
-export function splitMnemonic(token: Token): Token[] {
-  return [...token.text.matchAll(/(?<=^|\.)[^.]*/g)].map(({ 0: part, index }) =>
-    slice(token, index, index + part.length),
-  );
-}
-
 function parseMnemonic(token: Token): Mnemonic {
-  const [name, ...suffixes] = splitMnemonic(token);
+  const [name, ...suffixes] = dottedParts(token);
   const op = choose(name, 'an operation', ALU_OPS);
   const converts = op === 'cast' || op === 'reinterpret';
   if (suffixes.length < (op === 'cast' ? 2 : 1) || suffixes.length > (converts ? 2 : 1)) {

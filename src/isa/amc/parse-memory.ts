@@ -1,8 +1,7 @@
-import { Mistake, parseInteger, slice } from '../assembly.js';
-import { choose, type Line } from '../line.js';
+import type { Line } from '../reading/line.js';
+import { choose, dottedParts, Mistake, parseInteger, partsOf } from '../reading/tokens.js';
 import type { RegisterFile } from './instructions.js';
 import { ELEMENT_TYPES, impliedStride, impliesVector } from './operands.js';
-import { splitMnemonic } from './parse-alu.js';
 import {
   checkReadable,
   checkWritable,
@@ -29,7 +28,7 @@ interface Clauses {
 
 export function parseMemory(line: Line, slot: Slot): MemoryInstruction {
   const mnemonic = line.take('`load` or `store`');
-  const [name, ...suffixes] = splitMnemonic(mnemonic);
+  const [name, ...suffixes] = dottedParts(mnemonic);
   const op = choose(name, '`load` or `store`', ['load', 'store'] as const);
   if (suffixes.length !== 1) throw new Mistake(mnemonic, `\`${op}\` takes one type`, `as in \`${op}.f64\``);
   const type = choose(suffixes[0], 'a type', ELEMENT_TYPES);
@@ -64,10 +63,7 @@ export function parseMemory(line: Line, slot: Slot): MemoryInstruction {
 
 /** `[offset]`, `[base]`, `[base + offset]` or `[base - offset]`. */
 function takeAddress(line: Line, slot: Slot): Pick<MemoryInstruction, 'base' | 'offset'> {
-  const inside = line.bracketed('an address');
-  const parts = [...inside.text.matchAll(/[-+]|[^-+\s]+/g)].map(({ 0: part, index }) =>
-    slice(inside, index, index + part.length),
-  );
+  const parts = partsOf(line.bracketed('an address'), /[-+]|[^-+\s]+/g);
   const token = startsRegister(parts[0]?.text ?? '') ? parts.shift() : undefined;
   const base = token && { token, register: parseRegister(token, 'the base', ['scalar'], slot.machine) };
   if (base) checkReadable(base, slot);
@@ -81,7 +77,7 @@ function takeAddress(line: Line, slot: Slot): Pick<MemoryInstruction, 'base' | '
 
 function takeClauses(line: Line, slot: Slot): Clauses {
   const clauses: Clauses = {};
-  while (line.ahead !== '' && line.ahead[0] !== '@') {
+  while (!line.isAtEnd && line.ahead[0] !== '@') {
     const key = line.choice('a clause', ['stride', 'index', 'mask', 'advance']);
     if (key in clauses) throw new Mistake(line.previous, `\`${key}\` is given twice`, 'remove one');
     if (key === 'index') clauses.index = takeRegister(line, 'the index', ['vector'], slot);

@@ -1,12 +1,13 @@
 /** Registers and elements, as one slice's sub-instruction may name them. */
-import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
-import type { Line } from '../line.js';
+
+import type { Line } from '../reading/line.js';
+import { Mistake, parseInteger, slice, type Token } from '../reading/tokens.js';
 import { type RegisterFile, SLICES, VECTOR_LENGTH } from './instructions.js';
 import type { AmcMachine } from './machine.js';
 import { REGISTER_FILES, registerName } from './operands.js';
 import type { Bundle, Register } from './program.js';
 
-const REGISTER = /^([vsm])(\d+)\.(\d+)$/;
+const REGISTER = /^([vsm])(\d+)\.(\d+)$/i;
 
 /** Where a sub-instruction stands. */
 export interface Slot {
@@ -21,7 +22,7 @@ export interface Operand {
   readonly element?: number;
 }
 
-export const startsRegister = (text: string): boolean => /^[vsm]\d/.test(text);
+export const startsRegister = (text: string): boolean => /^[vsm]\d/i.test(text);
 
 export function parseRegister(
   token: Token,
@@ -30,7 +31,7 @@ export function parseRegister(
   machine: AmcMachine,
 ): Register {
   const [, letter, ...numbers] = REGISTER.exec(token.text) ?? [];
-  const file = files.find((name) => name[0] === letter);
+  const file = files.find((name) => name[0] === letter?.toLowerCase());
   if (!file) {
     throw new Mistake(
       token,

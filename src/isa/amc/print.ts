@@ -1,32 +1,27 @@
-import type { Span } from '../../support/span.js';
-import { commentLines, type PrintedKernel } from '../assembly.js';
+import { INDENT, Listing, type PrintedKernel } from '../printing.js';
 import { printImmediate } from './immediates.js';
 import { impliedStride, impliesVector, registerName, sourceType } from './operands.js';
 import type { AluInstruction, Branch, Kernel, MemoryInstruction, Register } from './program.js';
 
-const INDENT = '  ';
-
 export function printKernel({ title, lanes, bundles }: Kernel): PrintedKernel {
-  const lines = title === undefined ? [] : commentLines(title, '');
-  const spans: PrintedKernel['spans'] = [];
-  const add = (text: string, span?: Span): void => {
-    lines.push(INDENT + text);
-    if (span) spans.push({ line: lines.length, span });
-  };
+  const listing = new Listing(title);
   const targets = new Set(bundles.flatMap(({ branch }) => (branch && 'to' in branch ? [branch.to] : [])));
-  lines.push(`.lanes ${lanes}`, '');
+  listing.add(`.lanes ${lanes}`);
+  listing.add('');
   for (const [at, { repeat, alu, memory, branch, comment }] of bundles.entries()) {
-    if (comment !== undefined) lines.push(...commentLines(comment, ''));
-    if (targets.has(at)) lines.push(`${labelOf(at)}:`);
-    lines.push(
+    if (comment !== undefined) listing.comment(comment);
+    if (targets.has(at)) listing.add(`${labelOf(at)}:`);
+    listing.add(
       typeof repeat === 'number' ? `bundle${repeat === 1 ? '' : ` x${repeat}`}` : `bundle ${registerName(repeat)}`,
     );
-    for (const [slice, part] of alu.entries()) if (part) add(`alu${slice} ${printAlu(part)}`, part.span);
-    for (const [slice, part] of memory.entries()) if (part) add(`mem${slice} ${printMemory(part)}`, part.span);
-    if (branch) add(printBranch(branch));
+    for (const [slice, part] of alu.entries())
+      if (part) listing.add(`${INDENT}alu${slice} ${printAlu(part)}`, part.span);
+    for (const [slice, part] of memory.entries())
+      if (part) listing.add(`${INDENT}mem${slice} ${printMemory(part)}`, part.span);
+    if (branch) listing.add(INDENT + printBranch(branch));
   }
-  if (targets.has(bundles.length)) lines.push(`${labelOf(bundles.length)}:`);
-  return { text: `${lines.join('\n')}\n`, spans };
+  if (targets.has(bundles.length)) listing.add(`${labelOf(bundles.length)}:`);
+  return listing.finish();
 }
 
 export function printAlu(instruction: AluInstruction): string {

@@ -60,13 +60,14 @@ export interface MemoryInstruction extends SubInstruction {
 }
 
 /** It runs once, after the repeats, and takes no cycle of its own. `to` is a bundle's number. */
-export type Branch =
+export type Branch = { readonly span?: Span } & (
   | { readonly op: 'count'; readonly counter: number; readonly value: number }
   /** Takes 1 from the counter, and branches unless that leaves 0. */
   | { readonly op: 'loop'; readonly counter: number; readonly to: number }
   /** Branches if the scalar is not 0, or always without one. */
   | { readonly op: 'jump'; readonly condition?: Register; readonly to: number }
-  | { readonly op: 'halt' };
+  | { readonly op: 'halt' }
+);
 
 export interface Bundle {
   /** 1 to 32, or a scalar that holds that. */
@@ -76,6 +77,8 @@ export interface Bundle {
   readonly memory: readonly (MemoryInstruction | undefined)[];
   readonly branch?: Branch;
   readonly comment?: string;
+  /** In assembled code, that of its `bundle` line. */
+  readonly span?: Span;
 }
 
 /** Lanes 0 to `lanes - 1` each run the bundles, from registers that hold nothing, until `halt` or the end. */

@@ -1,7 +1,7 @@
-import type { Diagnostic } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
-import { assemblyError, Mistake, type Token } from '../assembly.js';
-import { Line } from '../line.js';
+import type { Line } from '../reading/line.js';
+import { Reader } from '../reading/reader.js';
+import { Mistake } from '../reading/tokens.js';
 import type { HbmPimMachine } from './machine.js';
 import { parseCommand } from './parse-command.js';
 import { parseInstruction } from './parse-instruction.js';
@@ -12,28 +12,10 @@ const DEEPEST_LOOP = 64;
 /** Reads a `.asm` file. Each word and command gets the span of its line. */
 export function assembleKernel(text: string, file: string, machine: HbmPimMachine): Kernel {
   const assembler = new Assembler(machine);
-  const diagnostics: Diagnostic[] = [];
-  for (const [index, lineText] of text.split(/\r?\n/).entries()) {
-    const spanOf = (token: Token): Span => ({
-      file,
-      line: index + 1,
-      column: token.start + 1,
-      length: token.text.length,
-      lineText,
-    });
-    const line = new Line(lineText);
-    if (line.ahead === '') continue;
-    try {
-      assembler.read(line, spanOf(line.whole));
-      line.finish();
-    } catch (error) {
-      if (!(error instanceof Mistake)) throw error;
-      diagnostics.push({ severity: 'error', message: error.message, span: spanOf(error.token), help: error.help });
-    }
-  }
-  for (const { span } of assembler.loops)
-    diagnostics.push({ severity: 'error', message: 'this loop has no `end`', span });
-  if (diagnostics.length > 0) throw assemblyError(diagnostics, file);
+  const reader = new Reader(file);
+  reader.readLines(text, (line) => assembler.read(line, reader.spanOf(line.whole)));
+  for (const { span } of assembler.loops) reader.report('this loop has no `end`', { span });
+  reader.finish();
   const { channels, microkernels, commands } = assembler;
   return { channels, microkernels, commands };
 }

@@ -1,5 +1,7 @@
 /** CRF words in the format of the paper's Table III. An index also takes the unused bit above it, to reach 16. */
+
 import { present } from '../../support/invariant.js';
+import { BitWriter } from '../bits.js';
 import { INSTRUCTIONS, type Instruction, LARGEST_COUNT, type Mnemonic, PLACES, VECTOR_BYTES } from './instructions.js';
 import { indexField, isRegister } from './operands.js';
 import type { Kernel } from './program.js';
@@ -66,9 +68,8 @@ export function decodeInstruction(word: number): Instruction {
 
 /** The words of all its microkernels, one after another, little-endian. */
 export function encodeKernel({ microkernels }: Kernel): Uint8Array {
-  const words = microkernels.flatMap((microkernel) => microkernel.words);
-  const view = new DataView(new ArrayBuffer(words.length * WORD_BYTES));
-  for (const [at, { instruction }] of words.entries())
-    view.setUint32(at * WORD_BYTES, encodeInstruction(instruction), true);
-  return new Uint8Array(view.buffer);
+  const out = new BitWriter();
+  for (const { words } of microkernels)
+    for (const { instruction } of words) out.put(encodeInstruction(instruction), 32);
+  return out.finish();
 }

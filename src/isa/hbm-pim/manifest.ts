@@ -1,5 +1,5 @@
 /** What an HBM-PIM build tells the simulator beside its assembly. */
-import type { ArraySignature } from '../arrays.js';
+import type { Manifest, StepOf } from '../manifest.js';
 import type { HbmPimMachine } from './machine.js';
 import type { Ordering, Parity } from './program.js';
 
@@ -37,36 +37,22 @@ export interface Layout {
   readonly address: number;
 }
 
-export type Step =
+export type Transfer =
   /** Between an f16 array that the host holds and the banks. */
   | { readonly kind: 'place'; readonly layout: Layout; readonly parity: Parity }
   /** The array is made, with these extents (innermost first), if the host does not hold it yet. */
   | { readonly kind: 'collect'; readonly layout: Layout; readonly parity: Parity; readonly extents: readonly number[] }
   /** The host lines up vectors of 16 lanes to send in WRs. They cost nothing until they are sent. */
   | { readonly kind: 'feed'; readonly name: string; readonly layout: Layout; readonly vectors: number }
-  /** Runs `<kernel>.asm`; its cycles count towards `stage`. */
-  | { readonly kind: 'kernel'; readonly kernel: string; readonly stage: string }
-  /**
-   * Runs `<program>.host.json`. With a `stage`, that Func is on the host. With `work` instead, the host is only adding
-   * up the partial sums of a stage on the device.
-   */
-  | { readonly kind: 'host'; readonly program: string; readonly stage?: string; readonly work?: string }
   /** Something else for `host.work`, whose cost is that of the transfers around it. */
   | { readonly kind: 'note'; readonly work: string };
 
-export interface HbmPimManifest {
-  readonly formatVersion: 1;
+export type Step = StepOf<Transfer>;
+
+export interface HbmPimManifest extends Manifest<HbmPimMachine, Transfer> {
   readonly target: 'hbm-pim';
-  readonly machineName: string;
-  readonly machine: HbmPimMachine;
   /** Under `in-order` the pipe and the controller never reorder. The others differ only in the commands. */
   readonly ordering: Ordering;
-  readonly inputs: readonly (ArraySignature & { readonly feedsFloatSum: boolean })[];
-  /** The host holds each under its `outputArrayName`. */
-  readonly outputs: readonly ArraySignature[];
-  readonly params: readonly (Pick<ArraySignature, 'name' | 'type'> & { readonly default?: number })[];
-  readonly steps: readonly Step[];
   /** What the device's stages would stream through plain HBM: each operand once, and each result. */
   readonly streamed: { readonly readBytes: number; readonly writeBytes: number };
-  readonly bound: { readonly cycles: number; readonly limitedBy: string };
 }

@@ -1,5 +1,5 @@
-import { FLOAT, Mistake, parseInteger, slice } from '../assembly.js';
-import type { Line } from '../line.js';
+import type { Line } from '../reading/line.js';
+import { FLOAT, Mistake, parseInteger } from '../reading/tokens.js';
 import { WORDS_A_VECTOR } from './encode.js';
 import type { HbmPimMachine } from './machine.js';
 import type { Affine, Command, Data, Microkernel, Register } from './program.js';
@@ -7,6 +7,11 @@ import type { Affine, Command, Data, Microkernel, Register } from './program.js'
 const LARGEST = 2 ** 31 - 1;
 const KEYWORDS = ['RD', 'WR', 'set', 'mode', 'fence', 'orderlight', 'loop'] as const;
 const PARITIES = ['even', 'odd'] as const;
+const NAMED_NUMBERS = new Map([
+  ['infinity', Infinity],
+  ['-infinity', -Infinity],
+  ['nan', Number.NaN],
+]);
 const TERM = /^([-+]?)\s*(?:(\d+|0x[\da-f]+)|(?:(\d+)\s*\*\s*)?([^\s\d*+-][^\s*+-]*))\s*$/i;
 
 export interface Scope {
@@ -72,12 +77,14 @@ function parseSet(line: Line, scope: Scope): Command {
   return { kind: 'set', parity, register, index, count, data };
 }
 
-const parseCount = (line: Line, most = LARGEST): number =>
-  line.ahead[0] === 'x' ? parseInteger(slice(line.take('a count'), 1), 'the count', 1, most) : 1;
+const parseCount = (line: Line, most = LARGEST): number => line.times('the count', most) ?? 1;
 
 function parseData(line: Line, count: number, scope: Scope): Data {
-  if (FLOAT.test(line.ahead) || /^(-?Infinity|NaN)$/.test(line.ahead))
-    return { kind: 'constant', value: Number(line.take('a number').text) };
+  const value = FLOAT.test(line.ahead) ? Number(line.ahead) : NAMED_NUMBERS.get(line.ahead);
+  if (value !== undefined) {
+    line.take('a number');
+    return { kind: 'constant', value };
+  }
   const kind = line.choice('a number or a source of data', ['param', 'feed', 'microkernel']);
   const name = line.name(`the ${kind}'s name`);
   if (kind === 'param') return { kind, name };
@@ -92,7 +99,7 @@ function parseAffine(line: Line, what: string, { counters }: Scope): Affine {
   const token = line.bracketed(what);
   const steps = new Map<string, number>();
   let constant = 0;
-  for (const term of token.text.trim().split(/(?=[-+])/)) {
+  for (const term of token.text.split(/(?=[-+])/)) {
     const match = TERM.exec(term);
     if (!match)
       throw new Mistake(token, `cannot read \`${token.text}\` as ${what}`, 'write a sum such as `[64 + 8*i]`');

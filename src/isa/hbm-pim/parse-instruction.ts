@@ -1,13 +1,14 @@
-import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
-import { choose, type Line } from '../line.js';
+import type { Line } from '../reading/line.js';
+import { choose, dottedParts, Mistake, parseInteger, type Token } from '../reading/tokens.js';
 import { INSTRUCTIONS, type Instruction, LARGEST_COUNT, type Mnemonic, type Operand, PLACES } from './instructions.js';
 import type { HbmPimMachine } from './machine.js';
 import { isRegister, operandProblem } from './operands.js';
 
 export function parseInstruction(line: Line, machine: HbmPimMachine): Instruction {
   const head = line.take('an instruction');
-  const [name, ...flags] = head.text.split('.');
-  const mnemonic = choose(slice(head, 0, name.length), 'an instruction', Object.keys(INSTRUCTIONS) as Mnemonic[]);
+  const [name, ...suffixes] = dottedParts(head);
+  const flags = suffixes.map(({ text }) => text.toLowerCase());
+  const mnemonic = choose(name, 'an instruction', Object.keys(INSTRUCTIONS) as Mnemonic[]);
   const allowed =
     INSTRUCTIONS[mnemonic].format === 'control' ? [] : ['aligned', ...(mnemonic === 'MOV' ? ['relu'] : [])];
   const stray = flags.find((flag) => !allowed.includes(flag));

@@ -1,39 +1,34 @@
-import type { Span } from '../../support/span.js';
-import { commentLines, type PrintedKernel } from '../assembly.js';
+import { INDENT, Listing, type PrintedKernel } from '../printing.js';
 import { encodeInstruction } from './encode.js';
 import type { Instruction } from './instructions.js';
 import { indexField, isRegister } from './operands.js';
 import type { Affine, Command, Data, Kernel } from './program.js';
 
-const INDENT = '  ';
 const COMMENT_COLUMN = 50;
 
 export function printKernel(kernel: Kernel): PrintedKernel {
-  const lines = kernel.title === undefined ? [] : commentLines(kernel.title, '');
-  const spans: PrintedKernel['spans'] = [];
-  const add = (text: string, span?: Span): void => {
-    lines.push(text);
-    if (span) spans.push({ line: lines.length, span });
-  };
+  const listing = new Listing(kernel.title);
   const addCommands = (commands: readonly Command[], indent: string): void => {
     for (const command of commands) {
-      add(indent + printCommand(command), command.span);
+      listing.add(indent + printCommand(command), command.span);
       if (command.kind !== 'loop') continue;
       addCommands(command.body, indent + INDENT);
-      add(`${indent}end`);
+      listing.add(`${indent}end`);
     }
   };
-  add(`.channels ${kernel.channels}`);
+  listing.add(`.channels ${kernel.channels}`);
   for (const { name, words } of kernel.microkernels) {
-    lines.push('', `.microkernel ${printName(name)}`);
+    listing.add('');
+    listing.add(`.microkernel ${printName(name)}`);
     for (const { instruction, span } of words) {
       const hex = encodeInstruction(instruction).toString(16).padStart(8, '0');
-      add(`${(INDENT + printInstruction(instruction)).padEnd(COMMENT_COLUMN)} ; 0x${hex}`, span);
+      listing.add(`${(INDENT + printInstruction(instruction)).padEnd(COMMENT_COLUMN)} ; 0x${hex}`, span);
     }
   }
-  lines.push('', '.commands');
+  listing.add('');
+  listing.add('.commands');
   addCommands(kernel.commands, INDENT);
-  return { text: `${lines.join('\n')}\n`, spans };
+  return listing.finish();
 }
 
 export function printInstruction(instruction: Instruction): string {

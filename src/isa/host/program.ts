@@ -63,6 +63,9 @@ export interface HostArray {
   readonly box: readonly HostRange[];
 }
 
+/** In NumPy's order. */
+export const shapeOf = ({ box }: HostArray): number[] => box.map(({ extent }) => Math.max(0, extent)).reverse();
+
 /** `to`, `args`, `at`, `from`, `counter` and `condition` are register numbers. */
 export type HostStatement =
   | { readonly kind: 'const'; readonly to: number; readonly value: HostNumber }

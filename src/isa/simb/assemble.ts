@@ -1,20 +1,29 @@
-import type { Diagnostic } from '../../support/diagnostic.js';
+import { upTo } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
 import { didYouMean } from '../../support/suggest.js';
-import { assemblyError, Mistake, parseInteger, slice, type Token } from '../assembly.js';
+import { Labels } from '../reading/labels.js';
+import type { Line as TextLine } from '../reading/line.js';
+import { Reader } from '../reading/reader.js';
+import { Mistake, parseInteger, slice, type Token } from '../reading/tokens.js';
 import { INSTRUCTION_BYTES, type Instruction, WORD_BYTES } from './instructions.js';
 import { type SimbMachine, vaultCount } from './machine.js';
 import { linkLine } from './operands.js';
 import { parseInstruction } from './parse-instruction.js';
 import type { Kernel, Line, Program, VsmData } from './program.js';
-import { isLabel, parseWord, tokenize } from './tokens.js';
+import { isLabel, parseWord } from './tokens.js';
 
 /** Reads a `.asm` file. Comments are dropped; labels keep their lines, and become immediates where they are used. */
 export function assembleKernel(text: string, file: string, machine: SimbMachine): Kernel {
-  const assembler = new Assembler(file, machine);
-  const lines = text.split(/\r?\n/);
-  for (let index = 0; index < lines.length; index++) assembler.read(lines[index], index + 1);
-  return assembler.finish();
+  const reader = new Reader(file);
+  const assembler = new Assembler(reader, machine);
+  reader.readLines(
+    text,
+    (line) => assembler.read(line),
+    (lineText) => assembler.recall(lineText),
+  );
+  const programs = assembler.closeAll();
+  reader.finish();
+  return { programs };
 }
 
 interface OpenProgram {
@@ -22,8 +31,7 @@ interface OpenProgram {
   readonly start: Span;
   readonly data: VsmData[];
   readonly lines: Line[];
-  readonly labels: Map<string, number>;
-  readonly labelSpans: Map<string, Span>;
+  readonly labels: Labels;
   instructions: number;
   /** The `.word` that reaches highest. */
   highestData?: { readonly end: number; readonly span: Span };
@@ -31,61 +39,46 @@ interface OpenProgram {
 
 class Assembler {
   private readonly programs: OpenProgram[] = [];
-  private readonly diagnostics: Diagnostic[] = [];
   private readonly vaultClaims = new Map<number, Span>();
   /** Unrolled code repeats its lines, so each is parsed once. */
   private readonly parsed = new Map<string, { instruction: Instruction; whole: Token }>();
-  private line = 0;
-  private lineText = '';
 
   constructor(
-    private readonly file: string,
+    private readonly reader: Reader,
     private readonly machine: SimbMachine,
   ) {}
 
-  read(lineText: string, line: number): void {
-    this.line = line;
-    this.lineText = lineText;
+  recall(lineText: string): boolean {
     const known = this.parsed.get(lineText);
-    try {
-      if (known) this.addInstruction(known.instruction, known.whole);
-      else this.readStatement();
-    } catch (error) {
-      if (!(error instanceof Mistake)) throw error;
-      this.report(error.message, { span: this.spanOf(error.token), help: error.help });
-    }
+    if (known) this.addInstruction(known.instruction, known.whole);
+    return known !== undefined;
   }
 
-  finish(): Kernel {
-    const programs = this.programs.map((program) => this.close(program));
-    if (this.diagnostics.length === 0) return { programs };
-    throw assemblyError(this.diagnostics, this.file);
-  }
-
-  private readStatement(): void {
-    const semicolon = this.lineText.indexOf(';');
-    const code = semicolon < 0 ? this.lineText : this.lineText.slice(0, semicolon);
-    const tokens = tokenize(code);
-    const labelled = tokens.length > 0 && tokens[0].text.endsWith(':');
-    if (labelled) this.addLabel(slice(tokens.splice(0, 1)[0], 0, -1));
-    if (tokens.length === 0) return;
-    const { text, start } = tokens[0];
-    const whole = { text: code.slice(start).trimEnd(), start };
-    if (text === '.vaults') this.readVaults(tokens, whole);
-    else if (text === '.word') this.readWords(tokens, whole);
-    else if (text.startsWith('.')) {
-      const help = didYouMean(text, ['.vaults', '.word']) ?? 'the directives are `.vaults` and `.word`';
-      throw new Mistake(tokens[0], `unknown directive \`${text}\``, help);
+  read(line: TextLine): void {
+    const label = line.label();
+    if (label) this.addLabel(label);
+    if (line.isAtEnd) return;
+    const { whole } = line;
+    if (line.skip('.vaults')) this.readVaults(line);
+    else if (line.skip('.word')) this.readWords(line);
+    else if (whole.text.startsWith('.')) {
+      const token = line.take('a directive');
+      const help = didYouMean(token.text, ['.vaults', '.word']) ?? 'the directives are `.vaults` and `.word`';
+      throw new Mistake(token, `unknown directive \`${token.text}\``, help);
     } else {
-      const instruction = parseInstruction(tokens, this.machine);
-      if (!labelled) this.parsed.set(this.lineText, { instruction, whole });
+      const instruction = parseInstruction(line, this.machine);
+      if (!label) this.parsed.set(this.reader.lineText, { instruction, whole });
       this.addInstruction(instruction, whole);
     }
   }
 
+  closeAll(): Program[] {
+    return this.programs.map((program) => this.close(program));
+  }
+
   private addInstruction(instruction: Instruction, whole: Token): void {
     const program = this.current(whole);
-    program.lines.push({ kind: 'instruction', instruction, span: this.spanOf(whole) });
+    program.lines.push({ kind: 'instruction', instruction, span: this.reader.spanOf(whole) });
     program.instructions++;
   }
 
@@ -95,21 +88,16 @@ class Assembler {
       throw new Mistake(token, `\`${name}\` cannot be a label`, "start with a letter, and avoid a register's name");
     }
     const program = this.current(token);
-    const span = this.spanOf(token);
-    const earlier = program.labelSpans.get(name);
-    if (earlier) {
-      this.report(`label \`${name}\` is defined twice`, { span, notes: [{ message: 'first here', span: earlier }] });
-    }
-    program.labels.set(name, program.instructions);
-    program.labelSpans.set(name, span);
+    program.labels.define(token, program.instructions);
     program.lines.push({ kind: 'label', name });
   }
 
-  private readVaults([head, ...items]: Token[], whole: Token): void {
-    const keyword = items.length === 1 ? items[0].text : undefined;
+  private readVaults(line: TextLine): void {
+    const [head, ...items] = [line.previous, ...line.rest()];
+    const keyword = items.length === 1 ? items[0].text.toLowerCase() : undefined;
     const vaults: number[] = [];
     // Opened first, so that a mistake in the list does not spill its labels into the program before.
-    this.open(whole, keyword === 'all' ? undefined : vaults);
+    this.open(line.whole, keyword === 'all' ? undefined : vaults);
     if (keyword === 'all' || keyword === 'none') return;
     if (items.length === 0)
       throw new Mistake(head, '`.vaults` names no vault', 'write `.vaults 0-3, 16` or `.vaults all`');
@@ -118,13 +106,15 @@ class Assembler {
       const dash = item.text.indexOf('-', 1);
       const first = parseInteger(dash < 0 ? item : slice(item, 0, dash), 'a vault of this machine', 0, lastVault);
       const last = dash < 0 ? first : parseInteger(slice(item, dash + 1), "the range's last vault", first, lastVault);
-      const range = Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
+      const range = upTo(last - first + 1).map((offset) => first + offset);
       vaults.push(...range);
-      this.claim(range, this.spanOf(item));
+      this.claim(range, this.reader.spanOf(item));
     }
   }
 
-  private readWords([head, place, ...values]: Token[], whole: Token): void {
+  private readWords(line: TextLine): void {
+    const { whole, previous: head } = line;
+    const [place, ...values] = line.rest();
     if (values.length === 0)
       throw new Mistake(head, '`.word` needs an address and a value', 'write `.word 0x10, 1, 2.5`');
     const address = parseInteger(place, 'a VSM address', 0, this.machine.vsmBytes - WORD_BYTES);
@@ -132,7 +122,7 @@ class Assembler {
     const program = this.current(whole);
     program.data.push({ address, words: values.map((value) => parseWord(value) >>> 0) });
     const end = address + values.length * WORD_BYTES;
-    if (end > (program.highestData?.end ?? 0)) program.highestData = { end, span: this.spanOf(whole) };
+    if (end > (program.highestData?.end ?? 0)) program.highestData = { end, span: this.reader.spanOf(whole) };
   }
 
   /** Code before any `.vaults` is for all of them. */
@@ -141,9 +131,9 @@ class Assembler {
   }
 
   private open(token: Token, vaults: readonly number[] | undefined): OpenProgram {
-    const start = this.spanOf(token);
-    if (vaults === undefined) this.claim([...Array(vaultCount(this.machine)).keys()], start);
-    const program = { vaults, start, data: [], lines: [], labels: new Map(), labelSpans: new Map(), instructions: 0 };
+    const start = this.reader.spanOf(token);
+    if (vaults === undefined) this.claim(upTo(vaultCount(this.machine)), start);
+    const program = { vaults, start, data: [], lines: [], labels: new Labels(this.reader), instructions: 0 };
     this.programs.push(program);
     return program;
   }
@@ -152,7 +142,11 @@ class Assembler {
     const taken = vaults.find((vault) => this.vaultClaims.has(vault));
     if (taken !== undefined) {
       const notes = [{ message: 'its first program starts here', span: this.vaultClaims.get(taken) }];
-      this.report(`vault ${taken} is named twice`, { span, notes, help: 'a vault runs one program of a kernel' });
+      this.reader.report(`vault ${taken} is named twice`, {
+        span,
+        notes,
+        help: 'a vault runs one program of a kernel',
+      });
     }
     for (const vault of vaults) this.vaultClaims.set(vault, span);
   }
@@ -163,29 +157,14 @@ class Assembler {
     const dataBytes = highestData?.end ?? 0;
     if (codeBytes + dataBytes > this.machine.vsmBytes) {
       const need = `${codeBytes} bytes of code and ${dataBytes} of data`;
-      this.report(`${need} do not fit the VSM's ${this.machine.vsmBytes}`, {
+      this.reader.report(`${need} do not fit the VSM's ${this.machine.vsmBytes}`, {
         span: highestData?.span ?? program.start,
         help: `use loops, split the kernel, or \`--set vsmBytes=${codeBytes + dataBytes}\``,
       });
     }
-    const lines = program.lines.map((line) => {
-      if (line.kind !== 'instruction') return line;
-      for (const operand of line.instruction.operands) {
-        if (operand.kind !== 'label' || labels.has(operand.name)) continue;
-        const help = didYouMean(operand.name, labels.keys()) ?? `put \`${operand.name}:\` in this program`;
-        this.report(`unknown label \`${operand.name}\``, { span: line.span, help });
-        return line;
-      }
-      return linkLine(line, labels);
-    });
+    const lines = program.lines.map((line) =>
+      line.kind === 'instruction' ? linkLine(line, (name) => labels.find(name, line.span)) : line,
+    );
     return vaults === undefined ? { data, lines } : { vaults, data, lines };
-  }
-
-  private spanOf({ text, start }: Token): Span {
-    return { file: this.file, line: this.line, column: start + 1, length: text.length, lineText: this.lineText };
-  }
-
-  private report(message: string, details: Omit<Diagnostic, 'severity' | 'message'>): void {
-    this.diagnostics.push({ severity: 'error', message, ...details });
   }
 }

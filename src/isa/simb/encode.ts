@@ -1,6 +1,8 @@
 /** The binary form of a kernel: little-endian 32-bit words, laid out as docs/simb-machine.md shows. */
+
 import { refuse } from '../../support/diagnostic.js';
 import { invariant } from '../../support/invariant.js';
+import { BitReader, BitWriter } from '../bits.js';
 import {
   ALL_LANES,
   INSTRUCTION_BYTES,
@@ -9,7 +11,6 @@ import {
   LANES,
   type Operand,
   type OperandSpec,
-  WORD_BYTES,
 } from './instructions.js';
 import {
   isSignedImmediate,
@@ -27,34 +28,43 @@ import type { Kernel, Line, Program } from './program.js';
 const MAGIC = 0x424d4953;
 const VERSION = 1;
 const EVERY_VAULT = 0xffffffff;
-const INSTRUCTION_WORDS = INSTRUCTION_BYTES / WORD_BYTES;
-const BITS = { opcode: 5, operation: 6, register: 8, lane: 2, pes: 32 } as const;
+const BITS = {
+  word: 32,
+  instruction: 8 * INSTRUCTION_BYTES,
+  opcode: 5,
+  operation: 6,
+  register: 8,
+  lane: 2,
+  pes: 32,
+} as const;
 
 export function encodeKernel(kernel: Kernel): Uint8Array {
-  const words = [MAGIC, VERSION, kernel.programs.length, 0];
+  const out = new BitWriter();
+  const putWords = (words: readonly number[]): void => {
+    for (const word of words) out.put(word, BITS.word);
+  };
+  putWords([MAGIC, VERSION, kernel.programs.length, 0]);
   for (const program of kernel.programs) {
     const { vaults, data } = program;
     const code = linkedInstructions(program);
-    words.push(vaults?.length ?? EVERY_VAULT, data.length, code.length, ...(vaults ?? []));
-    for (const block of data) {
-      words.push(block.address, block.words.length);
-      for (const word of block.words) words.push(word);
+    putWords([vaults?.length ?? EVERY_VAULT, data.length, code.length, ...(vaults ?? [])]);
+    for (const { address, words } of data) putWords([address, words.length, ...words]);
+    out.align(BITS.instruction);
+    for (const { instruction } of code) {
+      encodeInstruction(instruction, out);
+      out.align(BITS.instruction);
     }
-    while (words.length % INSTRUCTION_WORDS !== 0) words.push(0);
-    for (const { instruction } of code) encodeInstruction(instruction, new Fields(words, words.push(0, 0, 0, 0)));
   }
-  const view = new DataView(new ArrayBuffer(words.length * WORD_BYTES));
-  for (let index = 0; index < words.length; index++) view.setInt32(index * WORD_BYTES, words[index], true);
-  return new Uint8Array(view.buffer);
+  return out.finish();
 }
 
 /** Gives back all but labels, comments and spans. A `vec_mask` of all lanes comes back absent. */
 export function decodeKernel(bytes: Uint8Array): Kernel {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  let at = 0;
+  const from = new BitReader(bytes);
   const take = (count: number): number[] => {
-    if ((at + count) * WORD_BYTES > bytes.length) refuse('the SIMB binary is cut short');
-    return Array.from({ length: count }, () => view.getUint32(at++ * WORD_BYTES, true));
+    const words: number[] = [];
+    while (words.length < count) words.push(from.take(BITS.word));
+    return words;
   };
   const [magic, version, programCount] = take(4);
   if (magic !== MAGIC) refuse('this is not a SIMB binary');
@@ -69,25 +79,25 @@ export function decodeKernel(bytes: Uint8Array): Kernel {
       const [address, length] = take(2);
       data.push({ address, words: take(length) });
     }
-    take(-at & (INSTRUCTION_WORDS - 1));
+    from.align(BITS.instruction);
     const lines: Line[] = [];
     while (lines.length < instructionCount) {
-      const fields = new Fields(take(INSTRUCTION_WORDS), INSTRUCTION_WORDS);
-      lines.push({ kind: 'instruction', instruction: decodeInstruction(fields) });
+      lines.push({ kind: 'instruction', instruction: decodeInstruction(from) });
+      from.align(BITS.instruction);
     }
     programs.push({ ...vaults, data, lines });
   }
   return { programs };
 }
 
-function encodeInstruction(instruction: Instruction, fields: Fields): void {
+function encodeInstruction(instruction: Instruction, fields: BitWriter): void {
   const { mnemonic, operation, operands } = instruction;
   const spec = instructionSpec(mnemonic);
   fields.put(OPCODES[mnemonic], BITS.opcode);
   if (operation !== undefined) fields.put(OPERATION_NUMBERS[operation], BITS.operation);
-  if (spec.operations === 'vector') fields.putOptional(instruction.scalarLane, BITS.lane);
+  if (spec.operations === 'vector') putOptional(fields, instruction.scalarLane, BITS.lane);
   if (spec.masked) fields.put(instruction.lanes ?? ALL_LANES, LANES);
-  if (spec.simb) fields.putOptional(instruction.pes, BITS.pes);
+  if (spec.simb) putOptional(fields, instruction.pes, BITS.pes);
   for (let index = 0; index < operands.length; index++) {
     const [operand, form] = [operands[index], spec.operands[index]];
     const [value, bits] = [operandValue(operand), operandBits(form)];
@@ -99,15 +109,15 @@ function encodeInstruction(instruction: Instruction, fields: Fields): void {
   }
 }
 
-function decodeInstruction(fields: Fields): Instruction {
+function decodeInstruction(fields: BitReader): Instruction {
   const mnemonic = MNEMONICS[fields.take(BITS.opcode)] ?? refuse('the SIMB binary holds an unknown opcode');
   const spec = instructionSpec(mnemonic);
   const operation =
     spec.operations &&
     (OPERATION_NAMES[fields.take(BITS.operation)] ?? refuse('the SIMB binary holds an unknown operation'));
-  const scalarLane = spec.operations === 'vector' ? fields.takeOptional(BITS.lane) : undefined;
+  const scalarLane = spec.operations === 'vector' ? takeOptional(fields, BITS.lane) : undefined;
   const lanes = spec.masked ? fields.take(LANES) : ALL_LANES;
-  const pes = spec.simb ? fields.takeOptional(BITS.pes) : undefined;
+  const pes = spec.simb ? takeOptional(fields, BITS.pes) : undefined;
   const operands = operandSpecs(mnemonic, operation).map((form): Operand => {
     const file = hasBothForms(form) && fields.take(1) === 0 ? undefined : form.file;
     const bits = operandBits(form);
@@ -121,44 +131,14 @@ function decodeInstruction(fields: Fields): Instruction {
 const hasBothForms = (form: OperandSpec): boolean => form.file !== undefined && form.immediateBits !== undefined;
 const operandBits = (form: OperandSpec): number => Math.max(form.file ? BITS.register : 0, form.immediateBits ?? 0);
 const signExtend = (value: number, bits: number): number => (value << (32 - bits)) >> (32 - bits);
-const lowBits = (value: number, bits: number): number => (value << (32 - bits)) >>> (32 - bits);
 
-/** The fields of the instruction that ends before word `end`, from its bit 0 up. */
-class Fields {
-  private bit = 0;
-  private readonly first: number;
+function putOptional(fields: BitWriter, value: number | undefined, bits: number): void {
+  fields.put(value === undefined ? 0 : 1, 1);
+  fields.put(value ?? 0, bits);
+}
 
-  constructor(
-    private readonly words: number[],
-    end: number,
-  ) {
-    this.first = end - INSTRUCTION_WORDS;
-  }
-
-  put(value: number, bits: number): void {
-    const word = this.first + (this.bit >> 5);
-    const shift = this.bit & 31;
-    this.words[word] |= lowBits(value, bits) << shift;
-    if (shift + bits > 32) this.words[word + 1] |= lowBits(value, bits) >>> (32 - shift);
-    this.bit += bits;
-  }
-
-  putOptional(value: number | undefined, bits: number): void {
-    this.put(value === undefined ? 0 : 1, 1);
-    this.put(value ?? 0, bits);
-  }
-
-  take(bits: number): number {
-    const word = this.first + (this.bit >> 5);
-    const shift = this.bit & 31;
-    this.bit += bits;
-    const high = shift + bits > 32 ? this.words[word + 1] << (32 - shift) : 0;
-    return lowBits((this.words[word] >>> shift) | high, bits);
-  }
-
-  takeOptional(bits: number): number | undefined {
-    const given = this.take(1) === 1;
-    const value = this.take(bits);
-    return given ? value : undefined;
-  }
+function takeOptional(fields: BitReader, bits: number): number | undefined {
+  const given = fields.take(1) === 1;
+  const value = fields.take(bits);
+  return given ? value : undefined;
 }

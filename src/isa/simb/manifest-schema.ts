@@ -1,27 +1,25 @@
 import * as z from 'zod/mini';
-import { manifestPieces, type Problem, parseManifest } from '../manifest-schema.js';
-import { machineSchema } from '../resolve-machine.js';
+import { manifestPieces, parseManifest } from '../manifest-schema.js';
+import { checkMachine } from '../resolve-machine.js';
+import { type Problem, perAxis } from '../schema.js';
 import { VECTOR_BYTES, WORD_BYTES } from './instructions.js';
-import { SIMB_PARAMETERS, vaultCount } from './machine.js';
+import { vaultCount } from './machine.js';
 import type { SimbManifest } from './manifest.js';
-import { checkSimbMachine } from './resolve.js';
-
-const FORMAT_VERSION = 1;
+import { SIMB_FAMILY } from './resolve.js';
 
 /** Checks the parsed content of a `manifest.json`. */
 export function parseSimbManifest(json: unknown): SimbManifest {
-  return parseManifest<SimbManifest>(json, FORMAT_VERSION, manifestSchema(), misfits);
+  return parseManifest<SimbManifest>(json, manifestSchema(), misfits);
 }
 
-/** Built on demand, to keep it out of the start-up of commands that read no manifest. */
 function manifestSchema() {
-  const { natural, positive, name, fileName, type, signature, common } = manifestPieces();
+  const { natural, positive, signature, param, steps, common } = manifestPieces(SIMB_FAMILY);
   const dimension = z.object({
     origin: z.int(),
     tile: positive,
     spacing: natural,
     stride: z.int(),
-    digits: z.array(z.object({ count: positive, pes: z.int(), bytes: z.int() })),
+    digits: perAxis(z.object({ count: positive, pes: z.int(), bytes: z.int() })),
   });
   const buffer = z.object({
     ...signature,
@@ -29,24 +27,17 @@ function manifestSchema() {
     dimensions: z.array(dimension),
     broadcast: z.optional(z.boolean()),
   });
-  const step = z.discriminatedUnion('kind', [
-    z.object({ kind: z.enum(['place', 'collect']), buffer }),
-    z.object({ kind: z.literal('kernel'), kernel: fileName, stage: z.string() }),
-    z.object({ kind: z.literal('host'), program: fileName, stage: z.string() }),
-  ]);
+  const step = z.discriminatedUnion('kind', [z.object({ kind: z.enum(['place', 'collect']), buffer }), ...steps]);
   return z.object({
-    formatVersion: z.literal(FORMAT_VERSION),
-    target: z.literal('simb'),
     ...common,
-    machine: machineSchema(SIMB_PARAMETERS),
-    params: z.array(z.object({ name, type, default: z.optional(z.number()), vsmAddress: natural })),
+    params: z.array(z.object({ ...param, vsmAddress: natural })),
     bankBytesInUse: z.array(natural),
     steps: z.array(step),
   });
 }
 
 function* misfits({ machine, params, bankBytesInUse, steps }: SimbManifest): Generator<Problem> {
-  checkSimbMachine(machine);
+  checkMachine(SIMB_FAMILY, machine);
   if (bankBytesInUse.length > vaultCount(machine)) {
     yield ['bankBytesInUse', `the machine has only ${vaultCount(machine)} vaults`];
   }

@@ -1,6 +1,6 @@
 /** What a SIMB build tells the simulator beside its assembly. */
 import type { ScalarType } from '../../support/scalar-type.js';
-import type { ArraySignature } from '../arrays.js';
+import type { Manifest, ParamSignature, StepOf } from '../manifest.js';
 import type { SimbMachine } from './machine.js';
 
 /** One digit of a tile's position. Each step of it moves on by so many PEs and so many bytes of the bank. */
@@ -38,34 +38,22 @@ export interface BufferLayout {
   readonly broadcast?: boolean;
 }
 
-export type Step =
-  /** The host writes the array of this layout's name into the banks, or reads it from them. */
-  | { readonly kind: 'place' | 'collect'; readonly buffer: BufferLayout }
-  /** Runs `<kernel>.asm`; its cycles count towards `stage`. */
-  | { readonly kind: 'kernel'; readonly kernel: string; readonly stage: string }
-  /** Runs the loop program `<program>.host.json` on arrays that the host holds. */
-  | { readonly kind: 'host'; readonly program: string; readonly stage: string };
+/** The host writes the array of this layout's name into the banks, or reads it from them. */
+export interface Transfer {
+  readonly kind: 'place' | 'collect';
+  readonly buffer: BufferLayout;
+}
 
-export interface ParamSlot {
-  readonly name: string;
-  readonly type: ScalarType;
-  readonly default?: number;
+export type Step = StepOf<Transfer>;
+
+export interface ParamSlot extends ParamSignature {
   /** Before each kernel the host puts the value in all four words at this address of every VSM. */
   readonly vsmAddress: number;
 }
 
-export interface SimbManifest {
-  readonly formatVersion: 1;
+export interface SimbManifest extends Manifest<SimbMachine, Transfer> {
   readonly target: 'simb';
-  /** The preset's or the file's name. */
-  readonly machineName: string;
-  readonly machine: SimbMachine;
-  /** `feedsFloatSum` tells which kind of random data an unbound input gets. */
-  readonly inputs: readonly (ArraySignature & { readonly feedsFloatSum: boolean })[];
-  readonly outputs: readonly ArraySignature[];
   readonly params: readonly ParamSlot[];
   /** Bank addresses below this are in use, for each vault. The simulator allocates them ahead, and others on demand. */
   readonly bankBytesInUse: readonly number[];
-  readonly steps: readonly Step[];
-  readonly bound: { readonly cycles: number; readonly limitedBy: string };
 }

@@ -57,16 +57,14 @@ export function linkedInstructions(program: Program): InstructionLine[] {
     if (line.kind === 'label') labels.set(line.name, lines.length);
     else if (line.kind === 'instruction') lines.push(line);
   }
-  return lines.map((line) => linkLine(line, labels));
+  return lines.map((line) => linkLine(line, (name) => present(labels.get(name), `label ${name}`)));
 }
 
-export function linkLine(line: InstructionLine, labels: ReadonlyMap<string, number>): InstructionLine {
+export function linkLine(line: InstructionLine, find: (label: string) => number): InstructionLine {
   const { instruction } = line;
   if (!instruction.operands.some((operand) => operand.kind === 'label')) return line;
   const link = (operand: Operand): Operand =>
-    operand.kind === 'label'
-      ? { kind: 'immediate', value: present(labels.get(operand.name), `label ${operand.name}`) }
-      : operand;
+    operand.kind === 'label' ? { kind: 'immediate', value: find(operand.name) } : operand;
   return { ...line, instruction: { ...instruction, operands: instruction.operands.map(link) } };
 }
 

@@ -1,5 +1,6 @@
 import { didYouMean } from '../../support/suggest.js';
-import { Mistake, parseInteger, slice, type Token } from '../assembly.js';
+import { insideBrackets, type Line } from '../reading/line.js';
+import { Mistake, parseInteger, slice, type Token } from '../reading/tokens.js';
 import {
   ALL_LANES,
   ID_REGISTERS,
@@ -35,26 +36,24 @@ const OPERATIONS_OF = {
 type Draft = { -readonly [Key in keyof Instruction]: Instruction[Key] };
 
 /** Reads one instruction and checks it against the machine. Throws a `Mistake`. */
-export function parseInstruction(tokens: readonly Token[], machine: SimbMachine): Instruction {
-  const mnemonic = parseMnemonic(tokens[0]);
+export function parseInstruction(line: Line, machine: SimbMachine): Instruction {
+  const mnemonic = parseMnemonic(line.take('an instruction'));
   const operands: Operand[] = [];
   const draft: Draft = { mnemonic, operands };
-  let next = 1;
   const { operations } = instructionSpec(mnemonic);
-  if (operations) draft.operation = parseOperation(tokens, OPERATIONS_OF[operations]);
-  if (operations) next++;
+  if (operations) draft.operation = parseOperation(line, OPERATIONS_OF[operations]);
   if (!machine.extensions && usesExtension(draft)) {
     const help = 'use `--set extensions=true`, or only the operations of Table I';
-    throw new Mistake(tokens[1], `\`${draft.operation}\` is an extension, and this machine has none`, help);
+    throw new Mistake(line.previous, `\`${draft.operation}\` is an extension, and this machine has none`, help);
   }
 
   const specs = operandSpecs(mnemonic, draft.operation);
   for (let index = 0; index < specs.length; index++) {
     const spec = specs[index];
-    const token = tokens[next++];
-    if (token === undefined || token.text.includes('=')) {
-      throw new Mistake(tokens[next - 2], `\`${mnemonic}\` lacks its \`${spec.name}\` operand`, usage(draft));
+    if (line.isAtEnd || line.peek(1) === '=') {
+      throw new Mistake(line.previous, `\`${mnemonic}\` lacks its \`${spec.name}\` operand`, usage(draft));
     }
+    const token = line.take(spec.name);
     const needsLane = specs[index + 1]?.lane === true;
     const dot = needsLane || (spec.file === 'd' && spec.name === 'src2') ? token.text.indexOf('.') : -1;
     operands.push(parseOperand(dot < 0 ? token : slice(token, 0, dot), spec, machine));
@@ -65,31 +64,35 @@ export function parseInstruction(tokens: readonly Token[], machine: SimbMachine)
     if (needsLane) index = operands.push({ kind: 'immediate', value: lane }) - 1;
     else draft.scalarLane = lane;
   }
-  for (; next < tokens.length; next++) parseMask(tokens[next], draft, machine);
+  while (!line.isAtEnd) parseMask(line, draft, machine);
   return draft;
 }
 
 function parseMnemonic(token: Token): Mnemonic {
-  if (Object.hasOwn(INSTRUCTIONS, token.text)) return token.text as Mnemonic;
-  const help = OPERATIONS_OF.vector.has(token.text)
-    ? `write \`comp ${token.text}\``
+  const word = token.text.toLowerCase();
+  if (Object.hasOwn(INSTRUCTIONS, word)) return word as Mnemonic;
+  const help = OPERATIONS_OF.vector.has(word)
+    ? `write \`comp ${word}\``
     : (didYouMean(token.text, MNEMONICS) ?? `the instructions are ${MNEMONICS.join(', ')}`);
   throw new Mistake(token, `unknown instruction \`${token.text}\``, help);
 }
 
-function parseOperation([head, token]: readonly Token[], known: ReadonlySet<string>): OperationName {
-  if (token !== undefined && known.has(token.text)) return token.text as OperationName;
+function parseOperation(line: Line, known: ReadonlySet<string>): OperationName {
+  const [head, word] = [line.previous, line.ahead];
+  const token = line.isAtEnd ? undefined : line.take('an operation');
+  if (known.has(word)) return word as OperationName;
   const choices = `its operations are ${[...known].join(', ')}`;
   if (token === undefined) throw new Mistake(head, `\`${head.text}\` lacks its operation`, choices);
-  const typed = [...known].filter((name) => name.startsWith(`${token.text}.`));
+  const typed = [...known].filter((name) => name.startsWith(`${word}.`));
   const help = typed.length > 0 ? `add its type: ${typed.join(' or ')}` : (didYouMean(token.text, known) ?? choices);
   throw new Mistake(token, `\`${head.text}\` has no operation \`${token.text}\``, help);
 }
 
 function parseOperand(written: Token, spec: OperandSpec, machine: SimbMachine): Operand {
-  const token = spec.memory ? insideBrackets(written, spec) : written;
+  const token = spec.memory ? addressIn(written, spec) : written;
   const register = REGISTER.exec(token.text);
-  if (register && register[1] === spec.file) return checkRegister(token, spec.file, Number(register[2]), spec, machine);
+  if (register && register[1].toLowerCase() === spec.file)
+    return checkRegister(token, spec.file, Number(register[2]), spec, machine);
   const bits = spec.immediateBits;
   if (register || bits === undefined) {
     const forms = [
@@ -106,17 +109,14 @@ function parseOperand(written: Token, spec: OperandSpec, machine: SimbMachine): 
   return { kind: 'immediate', value: parseInteger(token, `\`${spec.name}\``, min, min + 2 ** bits - 1) };
 }
 
-function insideBrackets(token: Token, spec: OperandSpec): Token {
-  const { text } = token;
-  if (!text.startsWith('[') || !text.endsWith(']')) {
-    throw new Mistake(token, `\`${spec.name}\` goes in brackets`, `write \`[0x40]\` or \`[${spec.file}4]\``);
-  }
-  const inner = text.slice(1, -1).trim();
-  if (/\w\s*[-+]/.test(inner)) {
+function addressIn(token: Token, spec: OperandSpec): Token {
+  const inside = insideBrackets(token);
+  if (!inside) throw new Mistake(token, `\`${spec.name}\` goes in brackets`, `write \`[0x40]\` or \`[${spec.file}4]\``);
+  if (/\w\s*[-+]/.test(inside.text)) {
     const help = `add them first, with \`calc_${spec.file}rf add.i32\``;
     throw new Mistake(token, 'an address is one register or one number, with no offset', help);
   }
-  return { text: inner, start: token.start + text.indexOf(inner) };
+  return inside;
 }
 
 function checkRegister(
@@ -138,10 +138,12 @@ function checkRegister(
   return { kind, value };
 }
 
-function parseMask(token: Token, draft: Draft, machine: SimbMachine): void {
-  const equals = token.text.indexOf('=');
-  if (equals < 0) throw new Mistake(token, `\`${draft.mnemonic}\` has too many operands`, usage(draft));
-  const key = token.text.slice(0, equals);
+function parseMask(line: Line, draft: Draft, machine: SimbMachine): void {
+  const key = line.ahead;
+  const name = line.take('a mask');
+  if (!line.skip('=')) throw new Mistake(name, `\`${draft.mnemonic}\` has too many operands`, usage(draft));
+  const value = line.take('the mask');
+  const token = line.since(name);
   if (key !== 'lanes' && key !== 'pes') {
     const help = didYouMean(key, ['lanes', 'pes']) ?? 'the masks are `lanes=` and `pes=`';
     throw new Mistake(token, `unknown mask \`${key}\``, help);
@@ -151,7 +153,7 @@ function parseMask(token: Token, draft: Draft, machine: SimbMachine): void {
     throw new Mistake(token, `\`${draft.mnemonic}\` takes no \`${key}=\` mask`, usage(draft));
   }
   if (draft[key] !== undefined) throw new Mistake(token, `\`${key}=\` is given twice`);
-  const mask = parseInteger(slice(token, equals + 1), `\`${key}\``, 0, Number.MAX_SAFE_INTEGER);
+  const mask = parseInteger(value, `\`${key}\``, 0, Number.MAX_SAFE_INTEGER);
   if (mask === 0) throw new Mistake(token, `\`${key}=\` selects nothing`, 'remove the instruction');
   if (mask > (key === 'lanes' ? ALL_LANES : allPes(machine))) {
     const limit = key === 'lanes' ? `${LANES} lanes of a vector` : `${pesPerVault(machine)} PEs of a vault`;

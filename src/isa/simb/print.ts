@@ -1,4 +1,4 @@
-import { commentLines, type PrintedKernel } from '../assembly.js';
+import { INDENT, Listing, type PrintedKernel } from '../printing.js';
 import {
   type Instruction,
   instructionSpec,
@@ -9,28 +9,23 @@ import {
 } from './instructions.js';
 import type { Kernel, VsmData } from './program.js';
 
-const INDENT = '  ';
 const WORDS_A_LINE = 8;
 /** Larger immediates are bit patterns more often than counts, and read better in hexadecimal. */
 const LARGEST_DECIMAL = 0xffff;
 
 export function printKernel(kernel: Kernel): PrintedKernel {
-  const lines = kernel.title === undefined ? [] : commentLines(kernel.title, '');
-  const spans: PrintedKernel['spans'] = [];
+  const listing = new Listing(kernel.title);
   for (const program of kernel.programs) {
-    if (lines.length > 0) lines.push('');
-    lines.push(`.vaults ${printVaults(program.vaults)}`);
-    for (const data of program.data) printData(data, lines);
+    if (!listing.isEmpty) listing.add('');
+    listing.add(`.vaults ${printVaults(program.vaults)}`);
+    for (const data of program.data) printData(data, listing);
     for (const line of program.lines) {
-      if (line.kind === 'label') lines.push(`${line.name}:`);
-      else if (line.kind === 'comment') lines.push(...commentLines(line.text, INDENT));
-      else {
-        lines.push(INDENT + printInstruction(line.instruction));
-        if (line.span) spans.push({ line: lines.length, span: line.span });
-      }
+      if (line.kind === 'label') listing.add(`${line.name}:`);
+      else if (line.kind === 'comment') listing.comment(line.text, INDENT);
+      else listing.add(INDENT + printInstruction(line.instruction), line.span);
     }
   }
-  return { text: `${lines.join('\n')}\n`, spans };
+  return listing.finish();
 }
 
 export function printInstruction(instruction: Instruction): string {
@@ -68,10 +63,10 @@ function printVaults(vaults: readonly number[] | undefined): string {
   return ranges.join(', ');
 }
 
-function printData({ address, words, comment }: VsmData, lines: string[]): void {
+function printData({ address, words, comment }: VsmData, listing: Listing): void {
   for (let first = 0; first < words.length; first += WORDS_A_LINE) {
     const values = words.slice(first, first + WORDS_A_LINE).map((word) => hex(word >>> 0));
     const note = first === 0 && comment !== undefined ? ` ; ${comment.replace(/[\r\n]+/g, ' ')}` : '';
-    lines.push(`.word ${hex(address + first * WORD_BYTES)}, ${values.join(', ')}${note}`);
+    listing.add(`.word ${hex(address + first * WORD_BYTES)}, ${values.join(', ')}${note}`);
   }
 }

@@ -1,21 +1,11 @@
-/** The words and numbers of one line of SIMB assembly. */
-import { FLOAT, INTEGER, Mistake, parseInteger, type Token } from '../assembly.js';
+/** The registers, labels and words of SIMB assembly. */
+import { FLOAT, INTEGER, Mistake, parseInteger, type Token } from '../reading/tokens.js';
 
-const TOKEN = /\[[^\]]*\]?|[^\s,:]+:?|:/g;
 const LABEL = /^[A-Za-z_.$][\w.$]*$/;
 
-export const REGISTER = /^([dac])(\d+)$/;
+export const REGISTER = /^([dac])(\d+)$/i;
 
 export const isLabel = (text: string): boolean => LABEL.test(text) && !REGISTER.test(text);
-
-/** Commas and white space both separate; a colon ends its token. */
-export function tokenize(code: string): Token[] {
-  const tokens: Token[] = [];
-  TOKEN.lastIndex = 0;
-  for (let match = TOKEN.exec(code); match; match = TOKEN.exec(code))
-    tokens.push({ text: match[0], start: match.index });
-  return tokens;
-}
 
 /** The bits, as a signed integer, of a whole number (signed or not) or of an f32 literal such as `0.5` or `1e3`. */
 export function parseWord(token: Token): number {

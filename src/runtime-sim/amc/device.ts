@@ -1,3 +1,4 @@
+import { assembleKernel } from '../../isa/amc/assemble.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { AmcManifest } from '../../isa/amc/manifest.js';
 import { upTo } from '../../support/integers.js';
@@ -5,13 +6,14 @@ import { present } from '../../support/invariant.js';
 import { type Command, Scope } from '../dram/command.js';
 import { channelSettings } from '../dram/config.js';
 import { type BusTimings, sharedBusRules } from '../dram/rules.js';
-import { type Assembly, describeFault, faultOf } from './faults.js';
+import type { KernelSource } from '../session.js';
+import { describeFault, faultOf } from './faults.js';
 import { Heap } from './heap.js';
-import { LoadedKernel } from './loaded-kernel.js';
-import type { Profiler } from './profiler.js';
+import { LoadedKernel } from './planning/loaded-kernel.js';
+import { RegisterLayout } from './planning/registers.js';
 import { Parameter, Total } from './protocol.js';
-import { RegisterLayout } from './registers.js';
-import type { Tracer } from './tracer.js';
+import type { Profiler } from './recording/profiler.js';
+import type { Tracer } from './recording/tracer.js';
 import { type EngineExports, instantiateEngine } from './wasm.js';
 
 /** Shared among a kernel's lanes, so that a runaway takes as long to catch on any number of them. */
@@ -35,7 +37,7 @@ export interface DeviceOptions {
 
 /** The cube, in an engine of its own. */
 export class Device {
-  private readonly engine: EngineExports;
+  readonly engine: EngineExports;
   private readonly heap: Heap;
   private readonly layout: RegisterLayout;
   private readonly machine: AmcMachine;
@@ -53,7 +55,7 @@ export class Device {
       fault(kind, lane, bundle, unit, value, detail) {
         const { kernel, maxSteps } = running();
         const words = describeFault(kind, value, detail, { layout, bytesInUse, maxSteps });
-        throw faultOf(kernel.assembly, lane, { site: { bundle, unit }, ...words });
+        throw faultOf(kernel.assembled, lane, { site: { bundle, unit }, ...words });
       },
       prepare: (lane, bundle, repeat, pipelines) => running().kernel.prepare(lane, bundle, repeat, pipelines),
       planByCycle: (bundle, repeat) => running().kernel.planByCycle(bundle, repeat),
@@ -96,13 +98,13 @@ export class Device {
     return this.engine.now();
   }
 
-  load(assembly: Assembly): LoadedKernel {
-    return new LoadedKernel(assembly, this.machine, this.layout, this.heap);
+  load({ file, text }: KernelSource): LoadedKernel {
+    return new LoadedKernel(assembleKernel(text, file, this.machine), this.machine, this.layout, this.heap);
   }
 
   /** Gives the kernel's cycles. `onCycles` hears them rise. */
   run(kernel: LoadedKernel, onCycles?: (cycles: number) => void): number {
-    const { bundles, lanes } = kernel.assembly.kernel;
+    const { bundles, lanes } = kernel.assembled;
     const maxSteps = this.options.maxSteps ?? Math.ceil(DEFAULT_MAX_STEPS / lanes);
     const start = this.now;
     this.running = { kernel, maxSteps };

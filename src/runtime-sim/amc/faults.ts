@@ -1,16 +1,11 @@
 import { VECTOR_LENGTH } from '../../isa/amc/instructions.js';
 import { registerName } from '../../isa/amc/operands.js';
 import type { Kernel, Register } from '../../isa/amc/program.js';
-import { PimcError } from '../../support/diagnostic.js';
+import type { PimcError } from '../../support/diagnostic.js';
+import { faultError, RAISE_MAX_STEPS } from '../fault.js';
+import type { RegisterLayout } from './planning/registers.js';
 import { Fault } from './protocol.js';
-import type { RegisterLayout } from './registers.js';
 import { spansOf } from './spans.js';
-
-export interface Assembly {
-  readonly file: string;
-  readonly text: string;
-  readonly kernel: Kernel;
-}
 
 /** One unit's share of one bundle. */
 export interface Site {
@@ -29,11 +24,11 @@ export interface Complaint {
 export const elementName = (register: Register, element: number): string =>
   `\`${registerName(register)}${register.file === 'scalar' ? '' : `[${element}]`}\``;
 
-export function faultOf(assembly: Assembly, lane: number, { site, message, help, other }: Complaint): PimcError {
-  const spans = spansOf(assembly);
+export function faultOf(kernel: Kernel, lane: number, { site, message, help, other }: Complaint): PimcError {
+  const spans = spansOf(kernel);
   const notes = other && [{ message: other.message, span: spans[other.site.bundle][other.site.unit] }];
   const span = spans[site.bundle][site.unit];
-  return new PimcError([{ severity: 'error', message: `lane ${lane} ${message}`, span, help, notes }], 'fault');
+  return faultError(`lane ${lane} ${message}`, { span, help, notes });
 }
 
 interface Context {
@@ -59,7 +54,7 @@ export function describeFault(kind: Fault, value: number, detail: number, contex
     case Fault.Runaway:
       return {
         message: `seems to be in a runaway loop: it has run ${context.maxSteps} bundles`,
-        help: 'check its branches; if the loop does end, raise `--max-steps` (`maxSteps` in the API)',
+        help: `check its branches; if the loop does end, ${RAISE_MAX_STEPS}`,
       };
   }
 }

@@ -1,8 +1,8 @@
-import { refuse } from '../../support/diagnostic.js';
+import { growTo } from '../engine.js';
+import { deviceTooLarge, outOfMemory } from '../limits.js';
+import { MOST_DEVICE_BYTES } from './footprint.js';
 import type { EngineExports } from './wasm.js';
 
-const PAGE_BYTES = 1 << 16;
-const MOST_BYTES = 2 ** 31;
 /** Room for the lanes and the plans of most runs. Growing again would double the memory. */
 const SPARE_BYTES = 1 << 22;
 
@@ -14,13 +14,8 @@ export class Heap {
     private readonly engine: EngineExports,
     readonly bytesInUse: number,
   ) {
-    if (bytesInUse > MOST_BYTES) refuse(`the arrays take ${bytesInUse} bytes, but the simulator holds 2 GB at most`);
-    try {
-      engine.memory.grow(Math.ceil((bytesInUse + SPARE_BYTES) / PAGE_BYTES));
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      refuse(`there is not enough memory to simulate ${bytesInUse} bytes of arrays`, { help: 'try a smaller size' });
-    }
+    if (bytesInUse > MOST_DEVICE_BYTES) throw deviceTooLarge(MOST_DEVICE_BYTES, bytesInUse);
+    if (!growTo(engine, engine.memory.buffer.byteLength + bytesInUse + SPARE_BYTES)) throw outOfMemory();
     this.cubeStart = engine.reserveCube(bytesInUse);
   }
 

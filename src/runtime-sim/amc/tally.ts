@@ -1,14 +1,12 @@
 /** Counts what the lanes did, and prices it. */
 import { type AluOp, REQUEST_BYTES, SLICES, usesFloatPipeline } from '../../isa/amc/instructions.js';
 import { type AmcMachine, VAULTS } from '../../isa/amc/machine.js';
-import { sumOf } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
-import type { SimulationResult } from '../result.js';
-import type { Variant } from './loaded-kernel.js';
-import type { Part } from './parts.js';
+import { dramFigures, energyOf, type Figures, InstructionCounts, ratio } from '../figures.js';
+import type { Variant } from './planning/loaded-kernel.js';
+import type { Part } from './planning/parts.js';
 import { Total } from './protocol.js';
 
-const JOULES_A_PICOJOULE = 1e-12;
 export const FLOPS: Partial<Record<AluOp, number>> = {
   add: 1,
   sub: 1,
@@ -21,11 +19,8 @@ export const FLOPS: Partial<Record<AluOp, number>> = {
 };
 export const PEAK_FLOPS = 2 * SLICES;
 
-const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
-
 export class Tally {
-  private readonly byKind: Record<string, number> = {};
-  private readonly byCategory: Record<string, number> = {};
+  private readonly instructions = new InstructionCounts();
   /** `laneCycles` are those of the lanes that take part in each kernel. The others count elements. */
   private readonly sums = { laneCycles: 0, flops: 0, otherOperations: 0, registerAccesses: 0 };
 
@@ -36,7 +31,7 @@ export class Tally {
   }
 
   addRuns({ bundle, parts }: Variant, runs: number): void {
-    if (bundle.branch) this.count(bundle.branch.op, 'branch', runs);
+    if (bundle.branch) this.instructions.add(bundle.branch.op, 'branch', runs);
     for (const part of parts) this.addPart(part, runs);
   }
 
@@ -44,29 +39,17 @@ export class Tally {
   results(
     totals: ArrayLike<number>,
     { cycles, seconds }: { cycles: number; seconds: number },
-  ): Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy' | 'flopEfficiency'> {
-    const { byKind, byCategory, sums } = this;
+  ): Figures & { flopEfficiency: number } {
+    const { sums } = this;
     const total = (index: Total): number => totals[index];
-    const instructions = sumOf(Object.values(byKind));
     const [reads, writes] = [total(Total.Reads), total(Total.Writes)];
     const [load, queueFull] = [total(Total.LoadStalls), total(Total.QueueStalls)];
     const running = total(Total.Issuing) + load + queueFull;
+    const rowHitRate = ratio(reads + writes - total(Total.RowMisses), reads + writes);
     return {
-      instructions: {
-        total: instructions,
-        byKind,
-        byCategory,
-        extensions: {},
-        ipc: ratio(instructions, sums.laneCycles),
-      },
+      instructions: this.instructions.over(sums.laneCycles),
       stalls: { load, queueFull, halted: sums.laneCycles - running },
-      dram: {
-        reads,
-        writes,
-        activates: total(Total.Activates),
-        rowHitRate: ratio(reads + writes - total(Total.RowMisses), reads + writes),
-        bytesPerSecond: ratio((reads + writes) * REQUEST_BYTES, seconds),
-      },
+      dram: dramFigures({ reads, writes, activates: total(Total.Activates), rowHitRate }, REQUEST_BYTES, seconds),
       energy: this.energy(total, cycles, running),
       flopEfficiency: ratio(sums.flops, cycles * this.machine.lanes * PEAK_FLOPS),
     };
@@ -77,25 +60,20 @@ export class Tally {
     const elements = part.count * runs;
     // A source that is the same for all elements is read once.
     for (const use of [...part.reads, part.write]) if (use) sums.registerAccesses += use.step === 0 ? runs : elements;
-    if (part.kind === 'access') this.count(part.instruction.op, 'memory', runs);
+    if (part.kind === 'access') this.instructions.add(part.instruction.op, 'memory', runs);
     if (part.kind !== 'alu') return;
     const { op, type } = part.instruction;
-    this.count(op, usesFloatPipeline(part.instruction) ? 'float' : 'integer', runs);
+    this.instructions.add(op, usesFloatPipeline(part.instruction) ? 'float' : 'integer', runs);
     const flops = isFloat(type) ? FLOPS[op] : undefined;
     if (flops) sums.flops += flops * elements;
     else sums.otherOperations += elements;
   }
 
-  private count(kind: string, category: string, runs: number): void {
-    this.byKind[kind] = (this.byKind[kind] ?? 0) + runs;
-    this.byCategory[category] = (this.byCategory[category] ?? 0) + runs;
-  }
-
-  private energy(total: (index: Total) => number, cycles: number, running: number): SimulationResult['energy'] {
+  private energy(total: (index: Total) => number, cycles: number, running: number): Figures['energy'] {
     const { sums } = this;
     const price = this.machine.energy;
     const requests = total(Total.Reads) + total(Total.Writes);
-    const picojoules = {
+    return energyOf({
       float: sums.flops * price.flop,
       integer: sums.otherOperations * price.integer,
       registers: sums.registerAccesses * price.register,
@@ -105,10 +83,6 @@ export class Tally {
       banks: requests * price.access,
       refresh: total(Total.Refreshes) * price.refresh,
       background: cycles * VAULTS * price.vaultCycle,
-    };
-    const parts = Object.fromEntries(
-      Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE]),
-    );
-    return { joules: sumOf(Object.values(parts)), parts };
+    });
   }
 }

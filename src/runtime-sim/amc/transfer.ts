@@ -1,5 +1,5 @@
 /** Moves the host's arrays into the cube's bytes, and back. */
-import type { Buffer } from '../../isa/amc/manifest.js';
+import { type Buffer, bytesTakenBy } from '../../isa/amc/manifest.js';
 import { refuse } from '../../support/diagnostic.js';
 import { elementCount, type NdArray } from '../../support/nd-array.js';
 import { bytesOf } from '../../support/scalar-type.js';
@@ -15,9 +15,8 @@ export function transfer(buffer: Buffer, { dtype, data }: NdArray, cube: Uint8Ar
     refuse(`the manifest takes \`${array}\` for ${count} of ${type}, but it is ${data.length} of ${dtype}`);
   }
   if (count === 0) return 0;
-  const reach = (pick: typeof Math.min): number =>
-    extents.reduce((sum, extent, axis) => sum + pick(0, (extent - 1) * strides[axis]), address);
-  if (reach(Math.min) < 0 || reach(Math.max) + bytesOf(type) > cube.length) {
+  const [from, to] = bytesTakenBy(buffer);
+  if (from < 0 || to > cube.length) {
     refuse(`the manifest puts \`${array}\` outside the ${cube.length} bytes in use`);
   }
 

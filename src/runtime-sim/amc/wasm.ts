@@ -1,10 +1,10 @@
 import type { Command } from '../dram/command.js';
+import { type Engine, engineMaker } from '../engine.js';
 import { ENGINE_BASE64 } from './engine.generated.js';
 import type { Fault, Stall, Total } from './protocol.js';
 
 /** The functions of assembly/index.ts. A pointer comes back signed. */
-export interface EngineExports {
-  readonly memory: WebAssembly.Memory;
+export interface EngineExports extends Engine {
   allocate(bytes: number): number;
   reserveCube(bytes: number): number;
   configure(parameters: number, length: number): void;
@@ -17,7 +17,7 @@ export interface EngineExports {
 }
 
 /** The functions of assembly/host.ts. */
-export type EngineImports = {
+type EngineImports = {
   fault(kind: Fault, lane: number, bundle: number, unit: number, value: number, detail: number): never;
   prepare(lane: number, bundle: number, repeat: number, pipelines: number): number;
   planByCycle(bundle: number, repeat: number): number;
@@ -30,10 +30,4 @@ export type EngineImports = {
   logAnswer(request: number, cycle: number): void;
 };
 
-let compiled: WebAssembly.Module | undefined;
-
-/** A fresh engine, with its own memory. */
-export function instantiateEngine(imports: EngineImports): EngineExports {
-  compiled ??= new WebAssembly.Module(Buffer.from(ENGINE_BASE64, 'base64'));
-  return new WebAssembly.Instance(compiled, { 'host.js': imports }).exports as unknown as EngineExports;
-}
+export const instantiateEngine = engineMaker<EngineExports, EngineImports>(ENGINE_BASE64);

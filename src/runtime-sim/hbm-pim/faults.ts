@@ -1,6 +1,6 @@
-import { PimcError } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
+import { faultError } from '../fault.js';
 
 export function fault(message: string, span?: Span, help?: string): never {
-  throw new PimcError([{ severity: 'error', message, span, help }], 'fault');
+  throw faultError(message, { span, help });
 }

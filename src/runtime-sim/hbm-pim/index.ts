@@ -4,59 +4,60 @@
  */
 import { assembleKernel } from '../../isa/hbm-pim/assemble.js';
 import { LANES, VECTOR_BYTES } from '../../isa/hbm-pim/instructions.js';
+import { spanOf } from '../../isa/hbm-pim/layouts.js';
 import { dataAddresses } from '../../isa/hbm-pim/machine.js';
-import type { HbmPimManifest, Layout, Step } from '../../isa/hbm-pim/manifest.js';
+import type { HbmPimManifest, Layout, Transfer } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel } from '../../isa/hbm-pim/program.js';
+import { isKernelStep } from '../../isa/manifest.js';
 import { refuse } from '../../support/diagnostic.js';
-import { present } from '../../support/invariant.js';
 import { allocateArray } from '../../support/nd-array.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import type { SimulationResult } from '../result.js';
-import { kernelSource, type Launch, Session, type SessionOptions } from '../session.js';
-import { Banks } from './banks.js';
-import { Controller, type DramCommand } from './controller.js';
-import { Memory } from './memory.js';
-import { reorder, seededRandom } from './pipe.js';
-import { plainHbmCycles } from './plain-hbm.js';
-import { Profiler } from './profiler.js';
-import { DEFAULT_MAX_COMMANDS, EVEN, ODD, type Request, unroll } from './requests.js';
-import { Sequencer } from './sequencer.js';
-import { StepCheck } from './step-check.js';
+import { type Launch, type OnProgress, Session, type SessionOptions, type Simulator } from '../session.js';
+import { checkLength, DEFAULT_MAX_COMMANDS, EVEN, ODD, type Request, unroll } from './commands/requests.js';
+import { Sequencer } from './commands/sequencer.js';
+import { StepCheck } from './commands/step-check.js';
+import { transfer } from './layouts/transfer.js';
+import { Profiler } from './recording/profiler.js';
+import { Tracer } from './recording/tracer.js';
 import { Tally } from './tally.js';
-import { Tracer } from './tracer.js';
-import { transfer } from './transfer.js';
-import { Units } from './units.js';
+import { Controller, type DramCommand } from './timing/controller.js';
+import { reorder, seededRandom } from './timing/pipe.js';
+import { plainHbmCycles } from './timing/plain-hbm.js';
+import { Banks } from './values/banks.js';
+import { Memory } from './values/memory.js';
+import { Units } from './values/units.js';
 
 const LARGEST_FEED = 2 ** 30;
 const PARITY = { even: EVEN, odd: ODD };
 
 export interface HbmPimOptions extends SessionOptions {
-  /** For the pipe's reordering; 0 by default. */
-  readonly seed?: number;
   /** The most commands that a kernel may send to a channel. */
   readonly maxSteps?: number;
+  /** The size of JavaScript's heap, where a kernel's commands are held while it runs. */
+  readonly heapBytes?: () => number;
   /** Hears every DRAM command of the channel that is timed. */
   readonly onDramCommand?: (command: DramCommand) => void;
 }
 
-/** `kernels` gives each kernel's assembly by its name. Inputs and params must fit the manifest. */
 export function simulateHbmPim(
   manifest: HbmPimManifest,
   kernels: ReadonlyMap<string, string>,
   options: HbmPimOptions,
 ): SimulationResult {
-  return new Simulation(manifest, kernels, options).run();
+  const session = new Session(manifest, kernels, options);
+  return session.run(new HbmPimSimulator(manifest, session, options));
 }
 
-class Simulation {
-  private readonly session: Session;
-  private readonly kernels = new Map<string, Kernel>();
+class HbmPimSimulator implements Simulator<Transfer, Kernel> {
+  readonly profiler?: Profiler;
+  readonly tracer?: Tracer;
+  readonly kernels: ReadonlyMap<string, Kernel>;
+  private readonly maxCommands: number;
   private readonly feeds = new Map<string, Uint16Array>();
   private readonly memory: Memory;
   private readonly banks: Banks;
   private readonly units: Units;
-  private readonly profiler?: Profiler;
-  private readonly tracer?: Tracer;
   private readonly controller: Controller;
   private readonly tally: Tally;
   private readonly random: () => number;
@@ -64,21 +65,18 @@ class Simulation {
 
   constructor(
     private readonly manifest: HbmPimManifest,
-    sources: ReadonlyMap<string, string>,
-    private readonly options: HbmPimOptions,
+    private readonly session: Session<Transfer>,
+    options: HbmPimOptions,
   ) {
     const { machine, steps, ordering } = manifest;
-    this.session = new Session(manifest, options);
+    this.maxCommands = options.maxSteps ?? DEFAULT_MAX_COMMANDS;
     if (options.profile) this.profiler = new Profiler(machine);
     if (options.trace) this.tracer = new Tracer(machine, options.trace);
+    this.kernels = session.loadKernels(({ file, text }) => assembleKernel(text, file, machine));
+    for (const kernel of this.kernels.values()) checkLength(kernel, this.maxCommands, options.heapBytes);
     let channels = 1;
-    for (const step of steps) {
-      if ('layout' in step) channels = Math.max(channels, channelsOf(step.layout));
-      if (step.kind !== 'kernel' || this.kernels.has(step.kernel)) continue;
-      const kernel = assembleKernel(kernelSource(sources, step.kernel), `${step.kernel}.asm`, machine);
-      this.kernels.set(step.kernel, kernel);
-      channels = Math.max(channels, kernel.channels);
-    }
+    for (const kernel of this.kernels.values()) channels = Math.max(channels, kernel.channels);
+    for (const step of steps) if ('layout' in step) channels = Math.max(channels, spanOf(step.layout, 'channels'));
     const params = new Map(manifest.params.map((param) => [param.name, this.session.paramValue(param)]));
     this.memory = new Memory(Math.min(channels, machine.channels), machine.units);
     this.banks = new Banks(this.memory, dataAddresses(machine));
@@ -89,29 +87,16 @@ class Simulation {
     this.random = seededRandom(options.seed ?? 0);
   }
 
-  run(): SimulationResult {
-    const { session, tally, outOfStep } = this;
-    const { machine, steps, streamed, ordering } = this.manifest;
-    session.takeSteps(steps, (step, onProgress) => this.take(step, onProgress));
-    session.host.bytesIn += tally.sent * VECTOR_BYTES;
-    const started = performance.now();
-    const plain = plainHbmCycles(machine, streamed);
-    session.simulateMs += performance.now() - started;
-    const summary = session.summary(this.controller.end);
-    return {
-      ...summary,
-      ...tally.results(summary.seconds),
-      ordering: tally.ordering(ordering),
-      outOfStep,
-      plainHbm: { cycles: plain, speedUp: summary.cycles === 0 ? 1 : plain / summary.cycles },
-      ...(this.profiler && { profile: this.profiler.finish(summary.cycles) }),
-      ...(this.tracer && { timeline: this.tracer.timeline.finish(summary.cycles) }),
-    };
+  get engine(): Memory['engine'] {
+    return this.memory.engine;
   }
 
-  private take(step: Step, onProgress?: (fraction: number) => void): void {
-    const { session } = this;
-    const { host, arrays } = session;
+  get now(): number {
+    return this.controller.end;
+  }
+
+  transfer(step: Transfer): void {
+    const { host, arrays } = this.session;
     switch (step.kind) {
       case 'place':
         host.bytesIn += this.banks.place(step.layout, this.dataOf(step.layout), PARITY[step.parity]) * bytesOf('f16');
@@ -125,26 +110,19 @@ class Simulation {
       case 'feed':
         this.lineUp(step);
         return;
-      case 'kernel':
-        session.addLaunch(step, this.launch(step, onProgress));
-        return;
-      case 'host':
-        session.runHost(step);
-        return;
       case 'note':
         host.work.push(step.work);
         return;
     }
   }
 
-  private launch(step: Launch, onProgress?: (fraction: number) => void): number {
+  launch(step: Launch, kernel: Kernel, onProgress?: OnProgress): void {
     const { machine, ordering } = this.manifest;
     const { tally, outOfStep, profiler, tracer } = this;
-    const kernel = present(this.kernels.get(step.kernel), 'kernel');
-    const start = this.controller.end;
+    const start = this.now;
     profiler?.begin(kernel);
     tracer?.begin(step, kernel);
-    const sent = unroll(kernel, machine, this.options.maxSteps ?? DEFAULT_MAX_COMMANDS, (primitive) => {
+    const sent = unroll(kernel, machine, (primitive) => {
       profiler?.ran(primitive);
       tracer?.expect(primitive);
     });
@@ -171,10 +149,22 @@ class Simulation {
     tally.addKernel(timing, sequencer.jumps, kernel.channels);
     profiler?.end(step, timing, sequencer.jumps);
     tracer?.timeline.addLaunch(step, start, timing.cycles);
-    return timing.cycles;
   }
 
-  private lineUp({ name, layout, vectors }: Extract<Step, { kind: 'feed' }>): void {
+  results({ cycles, seconds }: { cycles: number; seconds: number }) {
+    const { tally, outOfStep } = this;
+    const { machine, steps, streamed, ordering } = this.manifest;
+    this.session.host.bytesIn += tally.sent * VECTOR_BYTES;
+    const plain = plainHbmCycles(machine, streamed, this.maxCommands * Math.max(1, steps.filter(isKernelStep).length));
+    return {
+      ...tally.results(seconds),
+      ordering: tally.ordering(ordering),
+      outOfStep,
+      plainHbm: { cycles: plain, speedUp: cycles === 0 ? 1 : plain / cycles },
+    };
+  }
+
+  private lineUp({ name, layout, vectors }: Extract<Transfer, { kind: 'feed' }>): void {
     const { channels } = this.memory;
     if (vectors * channels * LANES > LARGEST_FEED) refuse(`feed \`${name}\` is too large for the simulator`);
     const feed = new Uint16Array(vectors * channels * LANES);
@@ -195,8 +185,5 @@ class Simulation {
       : refuse(`the banks hold only f16, but \`${array}\` is ${dtype}`);
   }
 }
-
-const channelsOf = ({ digits }: Layout): number =>
-  digits.reduce((sum, { count, channels }) => sum + (count - 1) * channels, 1);
 
 const placeOf = ({ command: { span } }: Request): string => `${span?.file}:${span?.line}`;

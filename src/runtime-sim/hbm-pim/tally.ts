@@ -1,14 +1,13 @@
 /** Counts what the channels do, and prices it from the IDD currents. */
 import { INSTRUCTIONS, isBank, LANES, type Mnemonic, VECTOR_BYTES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
-import { sumOf } from '../../support/integers.js';
+import { addTo, dramFigures, energyOf, type Figures, InstructionCounts, ratio } from '../figures.js';
 import type { SimulationResult } from '../result.js';
-import type { Timing } from './controller.js';
-import { BURST } from './dram-setup.js';
-import { EVEN, ODD, type Request } from './requests.js';
-import type { Outcome, Word } from './sequencer.js';
+import { EVEN, ODD, type Request } from './commands/requests.js';
+import type { Outcome, Word } from './commands/sequencer.js';
+import type { Timing } from './timing/controller.js';
+import { BURST } from './timing/dram-setup.js';
 
-const JOULES_A_PICOJOULE = 1e-12;
 const LANE_OPERATIONS: Partial<Record<Mnemonic, number>> = { ADD: 1, MUL: 1, MAC: 2, MAD: 2 };
 
 /** Each in pJ: mA × V × ns. A read or a write is of one bank, all the way to the pins. */
@@ -24,17 +23,12 @@ export function energyPrices({ energy, dram, tCK }: HbmPimMachine) {
   };
 }
 
-const addTo = (counts: Record<string, number>, key: string, amount: number): void => {
-  counts[key] = (counts[key] ?? 0) + amount;
-};
-
 export class Tally {
   /** WRs whose data cross the pins, over all channels. */
   sent = 0;
   /** By parity, the accesses of one bank in each unit, over all channels. */
   readonly accesses = [0, 0];
-  private readonly byKind: Record<string, number> = {};
-  private readonly byCategory: Record<string, number> = {};
+  private readonly instructions = new InstructionCounts();
   private readonly stalls: Record<string, number> = {};
   /** Summed over channels; the accesses are of a bank in each unit. */
   private readonly sums = { cycles: 0, reads: 0, writes: 0, operations: 0, activates: 0, columns: 0, rowMisses: 0 };
@@ -79,9 +73,7 @@ export class Tally {
   }
 
   private addInstructions(mnemonic: Mnemonic, count: number): void {
-    if (count === 0) return;
-    addTo(this.byKind, mnemonic, count);
-    addTo(this.byCategory, INSTRUCTIONS[mnemonic].format, count);
+    if (count > 0) this.instructions.add(mnemonic, INSTRUCTIONS[mnemonic].format, count);
   }
 
   private addTiming(timing: Timing, channels: number): void {
@@ -96,42 +88,32 @@ export class Tally {
 
   ordering(kind: string): SimulationResult['ordering'] {
     const { fences, packets, hostWait } = this.one;
-    return { kind, primitives: fences + packets, hostWaitCycles: fences === 0 ? 0 : hostWait / fences };
+    return { kind, primitives: fences + packets, hostWaitCycles: ratio(hostWait, fences) };
   }
 
-  results(seconds: number): Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy'> {
-    const { sums, byKind, byCategory, stalls } = this;
-    const total = sumOf(Object.values(byKind));
+  results(seconds: number): Figures {
+    const { sums, stalls } = this;
     const [reads, writes] = [sums.reads * this.machine.units, sums.writes * this.machine.units];
+    const rowHitRate = sums.columns === 0 ? 0 : 1 - sums.rowMisses / sums.columns;
     return {
-      instructions: { total, byKind, byCategory, extensions: {}, ipc: total === 0 ? 0 : total / sums.cycles },
+      instructions: this.instructions.over(sums.cycles),
       stalls,
-      dram: {
-        reads,
-        writes,
-        activates: sums.activates,
-        rowHitRate: sums.columns === 0 ? 0 : 1 - sums.rowMisses / sums.columns,
-        bytesPerSecond: seconds === 0 ? 0 : ((reads + writes) * VECTOR_BYTES) / seconds,
-      },
+      dram: dramFigures({ reads, writes, activates: sums.activates, rowHitRate }, VECTOR_BYTES, seconds),
       energy: this.energy(),
     };
   }
 
-  private energy(): SimulationResult['energy'] {
+  private energy(): Figures['energy'] {
     const { sums, one, machine } = this;
     const { bankShare, laneOperation } = machine.energy;
     const price = energyPrices(machine);
-    const picojoules = {
+    return energyOf({
       background: sums.cycles * price.activeCycle + (one.cycles * machine.channels - sums.cycles) * price.idleCycle,
       refresh: one.refreshes * machine.channels * price.refresh,
       activates: sums.activates * price.activate,
       banks: (sums.reads * price.read + sums.writes * price.write) * machine.units * bankShare,
       pins: this.sent * price.write * (1 - bankShare),
       units: this.operations * laneOperation,
-    };
-    const parts = Object.fromEntries(
-      Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE]),
-    );
-    return { joules: sumOf(Object.values(parts)), parts };
+    });
   }
 }

@@ -1,17 +1,16 @@
 /** Runs a host program on the arrays that the host holds, and costs it. */
-import type { HostArray, HostProgram, HostStatement } from '../../isa/host/program.js';
-import { PimcError } from '../../support/diagnostic.js';
+import { type HostArray, type HostProgram, type HostStatement, shapeOf } from '../../isa/host/program.js';
 import { elementAt, setElement } from '../../support/elements.js';
-import { allocateArray, elementCount, type NdArray } from '../../support/nd-array.js';
+import { allocateArray, type NdArray } from '../../support/nd-array.js';
+import { faultError, RAISE_MAX_STEPS } from '../fault.js';
 import { arithmeticFor } from './arithmetic.js';
+import { certainSteps, mostHostSteps } from './steps.js';
 
-export interface HostWork {
+interface HostWork {
   readonly cycles: number;
   /** For the report. */
   readonly work: string;
 }
-
-const MAX_ELEMENTS = 2 ** 31 - 1;
 
 /**
  * Adds the program's result to `arrays`, and its crop if it has one. Each arithmetic step, load and store that runs is
@@ -21,25 +20,20 @@ export function runHostProgram(
   program: HostProgram,
   arrays: Map<string, NdArray>,
   params: ReadonlyMap<string, number>,
-  { operationsPerCycle }: { readonly operationsPerCycle: number },
+  { operationsPerCycle, maxSteps }: { readonly operationsPerCycle: number; readonly maxSteps?: number },
 ): HostWork {
   const { result, crop } = program;
-  if (elementCount(shapeOf(result)) > MAX_ELEMENTS) fault(program, `its result has more than ${MAX_ELEMENTS} elements`);
+  const machine = new Machine(program, arrays, params, mostHostSteps(maxSteps));
+  machine.charge(certainSteps(program.body));
   arrays.set(result.name, allocateArray(result.type, shapeOf(result)));
-  const machine = new Machine(program, arrays, params);
   machine.prepare(program.body)();
   if (crop) arrays.set(crop.name, machine.crop(crop.extents));
   const { operations } = machine;
   return { cycles: Math.ceil(operations / operationsPerCycle), work: `${result.name}: ${operations} operations` };
 }
 
-const shapeOf = (array: HostArray): number[] => array.box.map(({ extent }) => Math.max(0, extent)).reverse();
-
-function fault(program: HostProgram, cause: string): never {
-  throw new PimcError(
-    [{ severity: 'error', message: `the host program for \`${program.result.name}\` stopped: ${cause}` }],
-    'fault',
-  );
+function fault(program: HostProgram, cause: string, help?: string): never {
+  throw faultError(`the host program for \`${program.result.name}\` stopped: ${cause}`, { help });
 }
 
 type Action = () => void;
@@ -47,14 +41,23 @@ type Action = () => void;
 /** Turns each statement into a closure once, so that running one looks nothing up. */
 class Machine {
   operations = 0;
+  private steps = 0;
   private readonly registers: Float64Array;
 
   constructor(
     private readonly program: HostProgram,
     private readonly arrays: ReadonlyMap<string, NdArray>,
     private readonly params: ReadonlyMap<string, number>,
+    private readonly mostSteps: number,
   ) {
     this.registers = new Float64Array(program.registers);
+  }
+
+  /** Steps are paid for before they run, so too many are refused at once. */
+  charge(steps: number): void {
+    this.steps += steps;
+    if (this.steps > this.mostSteps)
+      fault(this.program, `it takes more than ${this.mostSteps} steps`, `if it is meant to, ${RAISE_MAX_STEPS}`);
   }
 
   prepare(body: readonly HostStatement[]): Action {
@@ -143,8 +146,11 @@ class Machine {
       case 'if': {
         const { condition } = statement;
         const body = this.prepare(statement.body);
+        const steps = certainSteps(statement.body);
         return () => {
-          if (registers[condition]) body();
+          if (!registers[condition]) return;
+          this.charge(steps);
+          body();
         };
       }
     }

@@ -1,12 +1,12 @@
+import type { Figures } from '../figures.js';
 import type { LaunchProfile } from '../profile.js';
-import type { SimulationResult } from '../result.js';
 import type { Launch } from '../session.js';
 import type { LineTally } from './line-tally.js';
 
 /** `figures` are those of a report on this launch alone. Each DRAM access moves `accessBytes`. */
 export function launchProfile(
   { kernel, stage }: Launch,
-  figures: Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy'>,
+  figures: Figures,
   lines: LineTally,
   { accessBytes, ...sizes }: Readonly<Record<'cycles' | 'units' | 'operations' | 'accessBytes', number>>,
 ): LaunchProfile {

@@ -1,17 +1,20 @@
 /** The whole machine's values and time: a typed face on the WebAssembly engine. */
+
 import { INSTRUCTION_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
 import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import type { VsmData } from '../../isa/simb/program.js';
 import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import type { Command } from '../dram/command.js';
-import { interpreterFault, outOfMemory, raceFault, runaway, type Site } from './faults.js';
-import type { LoadedProgram } from './loaded-program.js';
+import { deviceTooLarge, outOfMemory } from '../limits.js';
+import { interpreterFault, raceFault, runaway, type Site } from './faults.js';
+import { MOST_DEVICE_BYTES } from './footprint.js';
+import type { LoadedProgram } from './loading/loaded-program.js';
+import { timingNumbers } from './loading/timing-setup.js';
 import { highestBit } from './masks.js';
-import type { Profiler } from './profiler.js';
 import { Fault, Limit, Stall, Status, Total } from './protocol.js';
-import { timingNumbers } from './timing-setup.js';
-import type { Tracer } from './tracer.js';
+import type { Profiler } from './recording/profiler.js';
+import type { Tracer } from './recording/tracer.js';
 import { type EngineExports, instantiateEngine } from './wasm.js';
 
 export interface BankCommand {
@@ -55,7 +58,9 @@ export class Device {
     this.issued = new Float64Array(vaultCount(machine));
     this.wasm = instantiateEngine({
       fault: (kind, pe, value) => {
-        throw kind === Fault.OutOfMemory ? outOfMemory() : interpreterFault(kind, this.site(), pe, value, machine);
+        if (kind === Fault.TooLarge) throw deviceTooLarge(MOST_DEVICE_BYTES);
+        if (kind === Fault.OutOfMemory) throw outOfMemory();
+        throw interpreterFault(kind, this.site(), pe, value, machine);
       },
       race: (vault, pc, pe, otherPc, otherPe, address) => {
         const program = present(this.programs.get(vault), 'program of a running vault');
@@ -92,7 +97,7 @@ export class Device {
   }
 
   allocate(bytes: number): number {
-    if (bytes >= 2 ** 32) throw outOfMemory();
+    if (bytes > MOST_DEVICE_BYTES) throw deviceTooLarge(MOST_DEVICE_BYTES);
     return this.wasm.allocate(bytes) >>> 0;
   }
 

@@ -2,8 +2,9 @@
 import { INSTRUCTION_BYTES, VECTOR_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../isa/simb/machine.js';
 import { hex } from '../../isa/simb/print.js';
-import { type Diagnostic, PimcError } from '../../support/diagnostic.js';
-import type { LoadedProgram } from './loaded-program.js';
+import type { Diagnostic, PimcError } from '../../support/diagnostic.js';
+import { faultError, RAISE_MAX_STEPS } from '../fault.js';
+import type { LoadedProgram } from './loading/loaded-program.js';
 import { Actor, Fault } from './protocol.js';
 
 /** An instruction, as one vault runs it. */
@@ -25,15 +26,16 @@ export function faultAt(site: Site, pe: number, problem: string, details: Detail
   const { mnemonic } = lines[Math.min(site.pc, lines.length - 1)].instruction;
   const where = pe === Actor.ControlCore ? `vault ${site.vault}` : `vault ${site.vault}, PE ${pe}`;
   const message = `in ${where}, \`${mnemonic}\` ${problem}`;
-  return new PimcError([{ severity: 'error', message, span: spanAt(site), ...details }], 'fault');
+  return faultError(message, { span: spanAt(site), ...details });
 }
 
-export function outOfMemory(): PimcError {
-  const message = 'the simulated machine needs more than the 4 GB of memory that WebAssembly can address';
-  return new PimcError([{ severity: 'error', message, help: 'use smaller arrays, fewer stages or a smaller machine' }]);
-}
-
-export function interpreterFault(kind: Fault, site: Site, pe: number, value: number, machine: SimbMachine): PimcError {
+export function interpreterFault(
+  kind: Exclude<Fault, Fault.TooLarge | Fault.OutOfMemory>,
+  site: Site,
+  pe: number,
+  value: number,
+  machine: SimbMachine,
+): PimcError {
   const fault = (problem: string, help?: string) => faultAt(site, pe, problem, { help });
   const misaligned = (memory: string, bytes: number) =>
     fault(`uses ${memory} address ${hex(value)}, which is not a multiple of ${bytes}`);
@@ -82,8 +84,6 @@ export function interpreterFault(kind: Fault, site: Site, pe: number, value: num
       return fault(`stores to bank address ${hex(value)}, which a \`req\` reads in the same phase`, SYNC_BETWEEN);
     case Fault.TraceFull:
       return runaway(site, 'more accesses since the last barrier than the simulator can record');
-    case Fault.OutOfMemory:
-      return outOfMemory();
   }
 }
 
@@ -103,5 +103,5 @@ export function raceFault(site: Site, pe: number, other: Site, otherPe: number, 
 
 export const runaway = (site: Site, excess: string): PimcError =>
   faultAt(site, Actor.ControlCore, `seems to be in a runaway loop: ${excess}`, {
-    help: "check the loop's counter and its `cjump`; if the loop does end, raise `--max-steps` (`maxSteps` in the API)",
+    help: `check the loop's counter and its \`cjump\`; if the loop does end, ${RAISE_MAX_STEPS}`,
   });

@@ -1,4 +1,5 @@
 /** The host's part: putting arrays in the banks by their layouts, and reading them back. */
+
 import { VECTOR_BYTES, WORD_BYTES } from '../../isa/simb/instructions.js';
 import { peCount, pesPerVault } from '../../isa/simb/machine.js';
 import type { BufferLayout, DimensionLayout } from '../../isa/simb/manifest.js';
@@ -7,6 +8,7 @@ import { roundDown, sumOf, upTo } from '../../support/integers.js';
 import { allocateArray, elementCount, type NdArray, type TypedArray } from '../../support/nd-array.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Device } from './device.js';
+import { MOST_DEVICE_BYTES } from './footprint.js';
 
 /** Elements that pass through the engine's memory at a time. */
 const BATCH = 8192;
@@ -103,7 +105,10 @@ export class HostLink {
     const wrong = (problem: string): never => refuse(`the layout of \`${layout.name}\` ${problem}`);
     if (isFloat(layout.type) && layout.type !== 'f32')
       wrong(`holds ${layout.type}, but a SIMB word holds f32 or an integer`);
-    if (elementCount(layout.extents) * WORD_BYTES > 2 ** 32) wrong('takes more than the 4 GB that the simulator has');
+    // It also bounds the tables of offsets, before they are made.
+    const words = (machine.bankBytes / WORD_BYTES) * (layout.broadcast ? 1 : peCount(machine));
+    if (elementCount(layout.extents) > Math.min(words, MOST_DEVICE_BYTES / WORD_BYTES))
+      wrong('has more elements than the banks have words');
     const offsets = layout.dimensions.map((dimension, axis) => offsetsOf(dimension, layout.extents[axis], wrong));
     const alignment = layout.broadcast ? VECTOR_BYTES : WORD_BYTES;
     const isAligned = (bytes: number) => bytes % alignment === 0;

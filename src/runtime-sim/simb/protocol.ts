@@ -15,6 +15,16 @@
  * the new values in order of PE.
  */
 
+/** What the engine's memory holds. */
+export enum Size {
+  /** Of 64 kB. It is 128 MB short of 4 GB, which leaves room for the timing model's objects. */
+  MostPages = 63488,
+  /** What one turn of a sweep covers, and so what a row of vectors is rounded up to. */
+  TurnBytes = 64,
+  /** Kept beside each row of a vault's banks, to find races. */
+  MarkBytes = 12,
+}
+
 export enum Trace {
   RowsDiffer = -1,
   NotTaken = -2,
@@ -65,6 +75,9 @@ export enum Fault {
   RequestOfStored,
   StoreToRequested,
   TraceFull,
+  /** Past `Size.MostPages`. */
+  TooLarge,
+  /** The system refused. */
   OutOfMemory,
 }
 

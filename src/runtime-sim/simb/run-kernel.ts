@@ -2,7 +2,7 @@
 import { operandValue } from '../../isa/simb/operands.js';
 import type { Device, VaultCursor } from './device.js';
 import { faultAt, runaway, spanAt } from './faults.js';
-import type { LoadedProgram } from './loaded-program.js';
+import type { LoadedProgram } from './loading/loaded-program.js';
 import { Actor } from './protocol.js';
 
 /** A vault's instructions between two barriers. */

@@ -10,11 +10,10 @@ import {
 import { pesPerVault, type SimbMachine } from '../../isa/simb/machine.js';
 import { type InstructionLine, MNEMONICS, OPCODES, OPERATION_NUMBERS, usesExtension } from '../../isa/simb/operands.js';
 import { bitCount, upTo } from '../../support/integers.js';
-import type { SimulationResult } from '../result.js';
+import { dramFigures, energyOf, type Figures, InstructionCounts } from '../figures.js';
 import { Stall, Total } from './protocol.js';
 
 const VECTOR_BITS = VECTOR_BYTES * 8;
-const JOULES_A_PICOJOULE = 1e-12;
 
 /** Instructions that cost the same in each PE. */
 interface Sort {
@@ -25,10 +24,7 @@ interface Sort {
 }
 
 export class Tally {
-  private total = 0;
-  private readonly byKind: Record<string, number> = {};
-  private readonly byCategory: Record<string, number> = {};
-  private readonly extensions: Record<string, number> = {};
+  private readonly instructions = new InstructionCounts();
   /** Summed over PEs. */
   private readonly uses = { d: 0, a: 0, simdUnit: 0, integerAlu: 0, peBus: 0 };
 
@@ -51,35 +47,22 @@ export class Tally {
   }
 
   /** `totals` has each `Total`. */
-  results(
-    totals: ArrayLike<number>,
-    seconds: number,
-  ): Pick<SimulationResult, 'instructions' | 'stalls' | 'dram' | 'energy'> {
+  results(totals: ArrayLike<number>, seconds: number): Figures {
     const total = (name: Total): number => totals[name];
     const [reads, writes, activates] = [total(Total.Reads), total(Total.Writes), total(Total.Activates)];
     const accesses = reads + writes;
+    const rowHitRate = accesses === 0 ? 0 : 1 - total(Total.RowMisses) / accesses;
     return {
-      instructions: this.instructions(total(Total.VaultCycles)),
+      instructions: this.instructions.over(total(Total.VaultCycles)),
       stalls: Object.fromEntries(upTo(Stall.Count).map((cause) => [Stall[cause], total(Total.Stalls + cause)])),
-      dram: {
-        reads,
-        writes,
-        activates,
-        rowHitRate: accesses === 0 ? 0 : 1 - total(Total.RowMisses) / accesses,
-        bytesPerSecond: accesses === 0 ? 0 : (accesses * VECTOR_BYTES) / seconds,
-      },
+      dram: dramFigures({ reads, writes, activates, rowHitRate }, VECTOR_BYTES, seconds),
       energy: this.energy(total),
     };
   }
 
-  private instructions(vaultCycles: number): SimulationResult['instructions'] {
-    const { total, byKind, byCategory, extensions } = this;
-    return { total, byKind, byCategory, extensions, ipc: vaultCycles === 0 ? 0 : total / vaultCycles };
-  }
-
-  private energy(total: (name: Total) => number): SimulationResult['energy'] {
+  private energy(total: (name: Total) => number): Figures['energy'] {
     const { energy } = this.machine;
-    const picojoules = {
+    return energyOf({
       dramReadWrite: (total(Total.Reads) + total(Total.Writes)) * energy.readWrite,
       dramActivatePrecharge: (total(Total.Activates) + total(Total.Precharges)) * energy.activatePrecharge,
       simdUnit: this.uses.simdUnit * energy.simdUnit,
@@ -89,18 +72,13 @@ export class Tally {
       peBus: this.uses.peBus * VECTOR_BITS * energy.peBus,
       tsv: total(Total.TsvSlots) * VECTOR_BITS * energy.tsv,
       serdes: total(Total.SerdesBytes) * 8 * energy.serdes,
-    };
-    const parts = Object.entries(picojoules).map(([part, amount]) => [part, amount * JOULES_A_PICOJOULE] as const);
-    return { joules: parts.reduce((sum, [, joules]) => sum + joules, 0), parts: Object.fromEntries(parts) };
+    });
   }
 
   private addSort({ sample, times, peRuns }: Sort): void {
     const { mnemonic, operation, operands } = sample;
     const { category, simb } = instructionSpec(mnemonic);
-    this.total += times;
-    increase(this.byKind, mnemonic, times);
-    increase(this.byCategory, category, times);
-    if (operation && usesExtension(sample)) increase(this.extensions, operation, times);
+    this.instructions.add(mnemonic, category, times, usesExtension(sample) ? operation : undefined);
     if (!simb) return;
 
     const { uses } = this;
@@ -117,7 +95,3 @@ const addressRegistersAmong = (operands: readonly Operand[]): number =>
   Number(operands[0].kind === 'a') + Number(operands[1]?.kind === 'a');
 
 const touchesMemory = (mnemonic: Mnemonic): boolean => instructionSpec(mnemonic).operands.some(({ memory }) => memory);
-
-function increase(counts: Record<string, number>, key: string, amount: number): void {
-  counts[key] = (counts[key] ?? 0) + amount;
-}

@@ -1,10 +1,10 @@
 import type { Command } from '../dram/command.js';
+import { type Engine, engineMaker } from '../engine.js';
 import { ENGINE_BASE64 } from './engine.generated.js';
 import type { Fault, Stall, Status } from './protocol.js';
 
 /** The functions of assembly/index.ts. A pointer comes back signed. */
-export interface EngineExports {
-  readonly memory: WebAssembly.Memory;
+export interface EngineExports extends Engine {
   allocate(bytes: number): number;
 
   configure(...shape: number[]): void;
@@ -43,7 +43,7 @@ export interface EngineExports {
 }
 
 /** The functions of assembly/host.ts. */
-export type EngineImports = {
+type EngineImports = {
   fault(kind: Fault, pe: number, value: number): never;
   race(vault: number, pc: number, pe: number, otherPc: number, otherPe: number, address: number): never;
   logCommand(vault: number, pes: number, command: Command, row: number, cycle: number): void;
@@ -53,10 +53,4 @@ export type EngineImports = {
   logBarrier(pc: number, isSync: boolean, arrival: number, release: number): void;
 };
 
-let compiled: WebAssembly.Module | undefined;
-
-/** A fresh engine, with its own memory. */
-export function instantiateEngine(imports: EngineImports): EngineExports {
-  compiled ??= new WebAssembly.Module(Buffer.from(ENGINE_BASE64, 'base64'));
-  return new WebAssembly.Instance(compiled, { 'host.js': imports }).exports as unknown as EngineExports;
-}
+export const instantiateEngine = engineMaker<EngineExports, EngineImports>(ENGINE_BASE64);

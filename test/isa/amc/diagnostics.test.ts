@@ -53,7 +53,7 @@ test.for([
   ['mem0 store.f32 [0], v1.0 mask m1.0', 'm1.0', 'cannot read a mask'],
   ['count c16, 2', 'c16', 'expected a counter'],
   ['count c0, 0', '0', 'from 1 to'],
-  ['jump nowhere', 'nowhere', 'no label'],
+  ['jump nowhere', 'nowhere', 'unknown label'],
   ['top:', 'top', 'defined twice'],
 ])('`%s` is refused', ([line, blamed, cause]) => {
   const diagnostics = diagnose(`top:\nbundle x8\n${line}`);

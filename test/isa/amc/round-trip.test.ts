@@ -14,6 +14,8 @@ const withoutSpans = ({ lanes, bundles }: Kernel): Kernel => ({
   lanes,
   bundles: bundles.map((bundle) => ({
     ...bundle,
+    span: undefined,
+    branch: bundle.branch && { ...bundle.branch, span: undefined },
     alu: bundle.alu.map((part) => part && { ...part, span: undefined }),
     memory: bundle.memory.map((part) => part && { ...part, span: undefined }),
   })),

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Memory } from '../../../src/runtime-sim/hbm-pim/memory.js';
-import { seededRandom } from '../../../src/runtime-sim/hbm-pim/pipe.js';
+import { seededRandom } from '../../../src/runtime-sim/hbm-pim/timing/pipe.js';
+import { Memory } from '../../../src/runtime-sim/hbm-pim/values/memory.js';
 import { decodeF16, encodeF16, roundToF16 } from '../../../src/support/f16.js';
 
 const random = seededRandom(5);

@@ -1,8 +1,8 @@
 import { expect, test, vi } from 'vitest';
 import type { Layout } from '../../../src/isa/hbm-pim/manifest.js';
-import { Banks } from '../../../src/runtime-sim/hbm-pim/banks.js';
-import { Memory } from '../../../src/runtime-sim/hbm-pim/memory.js';
-import { seededRandom } from '../../../src/runtime-sim/hbm-pim/pipe.js';
+import { seededRandom } from '../../../src/runtime-sim/hbm-pim/timing/pipe.js';
+import { Banks } from '../../../src/runtime-sim/hbm-pim/values/banks.js';
+import { Memory } from '../../../src/runtime-sim/hbm-pim/values/memory.js';
 import { upTo } from '../../../src/support/integers.js';
 import { digit } from './harness.js';
 import { ADDRESSES, CHANNELS, ELEMENTS, LANES, pairsOf, randomLayout } from './layouts.js';

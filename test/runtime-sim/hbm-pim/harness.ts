@@ -4,8 +4,8 @@ import { parseHbmPimManifest } from '../../../src/isa/hbm-pim/manifest-schema.js
 import type { Ordering } from '../../../src/isa/hbm-pim/program.js';
 import { resolveHbmPimMachine } from '../../../src/isa/hbm-pim/resolve.js';
 import type { Setting } from '../../../src/isa/parameters.js';
-import type { DramCommand } from '../../../src/runtime-sim/hbm-pim/controller.js';
 import { simulateHbmPim } from '../../../src/runtime-sim/hbm-pim/index.js';
+import type { DramCommand } from '../../../src/runtime-sim/hbm-pim/timing/controller.js';
 import type { Recording } from '../../../src/runtime-sim/profile.js';
 import { decodeF16, encodeF16 } from '../../../src/support/f16.js';
 

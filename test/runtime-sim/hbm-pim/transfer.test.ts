@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../../src/runtime-sim/hbm-pim/pipe.js';
-import { transfer } from '../../../src/runtime-sim/hbm-pim/transfer.js';
+import { transfer } from '../../../src/runtime-sim/hbm-pim/layouts/transfer.js';
+import { seededRandom } from '../../../src/runtime-sim/hbm-pim/timing/pipe.js';
 import { upTo } from '../../../src/support/integers.js';
 import { digit } from './harness.js';
 import { ADDRESSES, CHANNELS, ELEMENTS, LANES, pairsOf, randomLayout } from './layouts.js';

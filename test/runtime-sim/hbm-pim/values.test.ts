@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../../src/runtime-sim/hbm-pim/pipe.js';
+import { seededRandom } from '../../../src/runtime-sim/hbm-pim/timing/pipe.js';
 import { decodeF16, roundToF16 as round } from '../../../src/support/f16.js';
 import { halves, kernel, OUT, runAssembly, WIDTH } from './harness.js';
 

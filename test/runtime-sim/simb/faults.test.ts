@@ -152,7 +152,7 @@ describe("the simulator's memory", () => {
     ]);
   });
 
-  it('ends at 4 GB with a clear error', () => {
-    expect(failureOf(() => simulate(walk(40_000), { set })).message).toContain('more than the 4 GB');
+  it('ends short of 4 GB with a clear error', () => {
+    expect(failureOf(() => simulate(walk(40_000), { set })).message).toContain('holds 3.88 GB at most');
   });
 });

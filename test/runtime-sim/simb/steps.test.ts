@@ -110,7 +110,7 @@ describe('steps', () => {
 
   it('repeats kernels, runs host steps, and sums by stage', () => {
     const steps = [kernel('a', 'first'), { kind: 'host', program: 'p', stage: 'sum' }, kernel('a', 'first')] as const;
-    const made = allocateArray('i32', [1]);
+    const made = allocateArray('i32', [4, 4]);
     const runHost = (program: string, arrays: Map<string, NdArray>) => {
       arrays.set(OUT, made);
       return { cycles: 100, work: `ran ${program}` };

@@ -1,10 +1,8 @@
-import { Actor, Fault } from '../protocol.js';
+import { Actor, Fault, Size } from '../protocol.js';
 import { fault } from './host.js';
 
 const ALIGNMENT: usize = 64;
 const PAGE_SHIFT: u64 = 16;
-/** 128 MB short of 4 GB, which leaves room for the timing model's objects. */
-const MOST_PAGES: i32 = 63488;
 /** The runtime's allocator stops at 1 GB. */
 export const LARGEST_BLOCK: usize = 1000 << 20;
 
@@ -12,11 +10,11 @@ export const LARGEST_BLOCK: usize = 1000 << 20;
 export function allocate(bytes: usize): usize {
   // A spare page lets a masked access hang over the end.
   const needed = i32((u64(heap.alloc(0)) + u64(bytes)) >> PAGE_SHIFT) + 2;
-  if (needed > MOST_PAGES || bytes > LARGEST_BLOCK) fault(Fault.OutOfMemory, Actor.ControlCore, 0);
+  if (needed > Size.MostPages || bytes > LARGEST_BLOCK) fault(Fault.TooLarge, Actor.ControlCore, 0);
   const held = memory.size();
   if (needed > held) {
     // Growing is slow, so it doubles where it can.
-    const doubled = min(max(needed, held * 2), MOST_PAGES);
+    const doubled = min<i32>(max(needed, held * 2), Size.MostPages);
     if (memory.grow(doubled - held) < 0 && memory.grow(needed - held) < 0) {
       fault(Fault.OutOfMemory, Actor.ControlCore, 0);
     }

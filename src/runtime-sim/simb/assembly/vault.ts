@@ -2,13 +2,14 @@
  * The machine's shape, and where each vault's state lies. A register holds all PEs side by side, so an instruction
  * is one sweep over contiguous memory.
  */
+import { Size } from '../protocol.js';
 import { allocate } from './heap.js';
 
 export const VECTOR_SHIFT: usize = 4;
 export const WORD_SHIFT: usize = 2;
 export const ALL_LANES: u32 = 15;
 /** Sweeps take four vectors a turn, and every register is a whole number of turns. */
-export const TURN_BYTES: usize = 64;
+export const TURN_BYTES: usize = Size.TurnBytes;
 /** One word for each of at most 32 PEs. */
 export const ADDRESS_ROW_BYTES: usize = 128;
 export const MOST_DATA_ROW_BYTES: i32 = 512;

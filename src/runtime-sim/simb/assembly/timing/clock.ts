@@ -3,9 +3,10 @@
  * flight, so one that neither sends nor serves a req takes a time that depends only on its trace and the state of its
  * banks. Vaults alike in both are timed once.
  */
+
+import { later } from '../../../dram/assembly/dialect.js';
 import { Channel } from '../../../dram/channel.js';
 import { Parameter, Stall, Total } from '../../protocol.js';
-import { later } from '../dialect.js';
 import { logAlike, logBarrier, logStall } from '../host.js';
 import { clearTraces, distinctTraces, type PhaseTrace, traces } from '../traces.js';
 import { vaultCount } from '../vault.js';

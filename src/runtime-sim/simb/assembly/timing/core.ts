@@ -5,9 +5,10 @@
  * `horizon`. It then stops, and starts the same instruction again later. So that this is harmless, an instruction
  * changes nothing before it issues but `cycle`, which only rises.
  */
+
+import { later } from '../../../dram/assembly/dialect.js';
 import { Command } from '../../../dram/command.js';
 import { Kind, Parameter, Plan, Stall, Total, Trace } from '../../protocol.js';
-import { later } from '../dialect.js';
 import { logStall } from '../host.js';
 import { applyChanges, type PhaseTrace, startOf } from '../traces.js';
 import { IssuedQueue } from './issued-queue.js';

@@ -2,8 +2,9 @@
  * The instructions between issue and retirement, and the registers that they hold. Most retire at a cycle known at
  * issue. A bank access is pending until the DRAM model has timed it in its last PE.
  */
+
+import { later } from '../../../dram/assembly/dialect.js';
 import { Parameter, Plan } from '../../protocol.js';
-import { later } from '../dialect.js';
 import { logInstruction } from '../host.js';
 import { bankLead, NO_REGISTER, parameter, planned } from './parameters.js';
 import type { Transfer } from './pgsm-transfers.js';

@@ -3,8 +3,8 @@
  * links that cross between two cubes are one SERDES link in each direction.
  */
 
+import { later } from '../../../dram/assembly/dialect.js';
 import { Parameter, Total } from '../../protocol.js';
-import { later } from '../dialect.js';
 import { cubes, vaultCount, vaultsPerCube } from '../vault.js';
 import { parameter } from './parameters.js';
 import { count } from './totals.js';

@@ -1,8 +1,8 @@
 /** Times, in one order of events, the vaults of a phase that send or serve a req. */
 
+import { later } from '../../../dram/assembly/dialect.js';
 import { Submitted } from '../../../dram/controller.js';
 import { Parameter, Stall } from '../../protocol.js';
-import { later } from '../dialect.js';
 import { vaultCount } from '../vault.js';
 import { Event, Happening, present, schedule, startCalendar, takeEvent } from './calendar.js';
 import { Pause } from './core.js';

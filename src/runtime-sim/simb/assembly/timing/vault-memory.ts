@@ -2,11 +2,12 @@
  * The timing of a vault's TSVs and banks. Groups whose controllers are in the same state and get the same requests
  * follow one leader, the lowest of them, and are split off with a copy of its state when their requests first differ.
  */
+
+import { later } from '../../../dram/assembly/dialect.js';
 import type { Channel } from '../../../dram/channel.js';
 import { Command } from '../../../dram/command.js';
 import { DramController, Submitted } from '../../../dram/controller.js';
 import { Parameter, Total, Trace } from '../../protocol.js';
-import { later } from '../dialect.js';
 import { logCommand } from '../host.js';
 import { allPes, groups, pesPerGroup } from '../vault.js';
 import type { Event } from './calendar.js';

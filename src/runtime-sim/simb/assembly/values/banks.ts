@@ -2,7 +2,7 @@
  * A vault's banks, in pages allocated on first touch. A page holds a row of all PEs for each of its vectors, then a
  * mark for each: the last phase that touched it, the PEs that stored to it then, and those that a req read.
  */
-import { Actor, Fault } from '../../protocol.js';
+import { Actor, Fault, Size } from '../../protocol.js';
 import { allocate } from '../heap.js';
 import { fault } from '../host.js';
 import { emit } from '../traces.js';
@@ -22,7 +22,7 @@ import { phase, watchesStores } from './phase.js';
 import { copyVectors, laneMask, pesAstray, pesHolding, storeLanes, wordOf } from './rows.js';
 
 const PAGE_VECTORS: u32 = 1 << (PAGE_BITS - VECTOR_SHIFT);
-const MARK_BYTES: u32 = 12;
+const MARK_BYTES: u32 = Size.MarkBytes;
 const STORED: usize = 4;
 const REQUESTED: usize = 8;
 const SYSTEM_PAGE_BYTES: usize = 4096;

@@ -1,0 +1,143 @@
+/** Gathers one lane's `Timeline` from what the timing model logs. */
+import { SLICES } from '../../../isa/amc/instructions.js';
+import type { AmcMachine } from '../../../isa/amc/machine.js';
+import { upTo } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import type { TraceWindow } from '../../profile.js';
+import { Places } from '../../recording/lines.js';
+import { type Details, type OpenTrack, TimelineCollector } from '../../recording/timeline-collector.js';
+import type { Launch } from '../../session.js';
+import type { LoadedKernel } from '../planning/loaded-kernel.js';
+import { Stall, Unit } from '../protocol.js';
+import { type BundleSpans, lastOf, spansOf } from '../spans.js';
+import { LaneCommands } from './lane-commands.js';
+
+/** A bundle or a sub-instruction that a stall or an answer may yet lengthen. */
+interface Flight {
+  readonly unit: number;
+  readonly name: string;
+  readonly details: Details;
+  readonly start: number;
+  /** In the lane: the end of its last repeat, or when its last result lands. */
+  end: number;
+  isInLane: boolean;
+  unanswered: number;
+  lastAnswer: number;
+}
+
+export class Tracer {
+  readonly timeline: TimelineCollector;
+  readonly commands: LaneCommands;
+  readonly lane: number;
+  /** By `Unit`; that of `Unit.Repeat` has the bundles. */
+  private readonly tracks: OpenTrack[] = [];
+  private running?: { kernel: LoadedKernel; spans: readonly BundleSpans[]; places: Places };
+  /** The last bundle, until it is known when its first repeat issues. */
+  private due?: { bundle: number; repeat: number; cycle: number };
+  private inLane: Flight[] = [];
+  /** By unit, the sub-instructions of the last bundle to issue, if it is in the window. */
+  private readonly latest: (Flight | undefined)[] = [];
+  private readonly requests = new Map<number, Flight>();
+  private halted?: { bundle: number; cycle: number };
+
+  constructor({ lanes, dram }: AmcMachine, window: TraceWindow) {
+    const timeline = new TimelineCollector(window, { name: 'lane', count: lanes }, dram);
+    this.tracks[Unit.Repeat] = timeline.track('bundles', 'instructions');
+    for (const slice of upTo(SLICES)) {
+      this.tracks[slice] = timeline.track(`slice ${slice} ALU`, 'instructions');
+      this.tracks[Unit.Memory + slice] = timeline.track(`slice ${slice} load/store`, 'instructions');
+    }
+    this.timeline = timeline;
+    this.commands = new LaneCommands(timeline, dram.banks);
+    this.lane = timeline.unit;
+  }
+
+  begin(launch: Launch, kernel: LoadedKernel): void {
+    this.running = { kernel, spans: spansOf(kernel.assembled), places: new Places(launch.kernel) };
+    this.halted = undefined;
+  }
+
+  bundle(bundle: number, repeat: number, cycle: number): void {
+    this.reach(cycle);
+    this.due = { bundle, repeat, cycle };
+  }
+
+  /** A stall freezes the pipelines, and so lengthens all that is in them. */
+  stall(bundle: number, unit: number, cause: Stall, start: number, cycles: number): void {
+    const { timeline, due } = this;
+    this.reach(start);
+    if (due && due.cycle === start) due.cycle += cycles;
+    for (const flight of this.inLane) flight.end += cycles;
+    if (!timeline.covers(start)) return;
+    const { spans, places } = present(this.running, 'running kernel');
+    timeline.addStall(Stall[cause], start, cycles, places.of(spans[bundle][unit]));
+  }
+
+  /** A bundle has begun once it makes a request. */
+  request(request: number, unit: number): void {
+    this.issueDue();
+    const flight = this.latest[unit];
+    if (!flight) return;
+    flight.unanswered++;
+    this.requests.set(request, flight);
+  }
+
+  answer(request: number, cycle: number): void {
+    const flight = this.requests.get(request);
+    if (!flight) return;
+    this.requests.delete(request);
+    flight.unanswered--;
+    flight.lastAnswer = Math.max(flight.lastAnswer, cycle);
+    this.addIfComplete(flight);
+  }
+
+  halt(bundle: number, cycle: number): void {
+    this.reach(Infinity);
+    this.halted = { bundle, cycle };
+  }
+
+  end(launch: Launch, start: number, cycles: number): void {
+    const { timeline, halted } = this;
+    timeline.addLaunch(launch, start, cycles);
+    if (!halted) return;
+    const { spans, places } = present(this.running, 'running kernel');
+    const [wait, place] = [start + cycles - halted.cycle, places.of(lastOf(spans[halted.bundle]))];
+    timeline.addStall('halted', halted.cycle, wait, place);
+    timeline.add(timeline.track('barriers', 'ordering'), 'end of kernel', halted.cycle, wait, place);
+  }
+
+  /** The lane has stalled no further before `cycle`. */
+  private reach(cycle: number): void {
+    if (this.due && this.due.cycle < cycle) this.issueDue();
+    if (this.inLane.length === 0) return;
+    for (const flight of this.inLane) {
+      flight.isInLane = flight.end > cycle;
+      this.addIfComplete(flight);
+    }
+    this.inLane = this.inLane.filter(({ isInLane }) => isInLane);
+  }
+
+  private issueDue(): void {
+    if (!this.due) return;
+    const { bundle, repeat, cycle: start } = this.due;
+    this.due = undefined;
+    this.latest.fill(undefined);
+    if (!this.timeline.covers(start)) return;
+    const { kernel, spans, places } = present(this.running, 'running kernel');
+    const add = (unit: number, name: string, cycles: number): void => {
+      const details = places.of(spans[bundle][unit]);
+      const flight = { unit, name, details, start, end: start + cycles, isInLane: true, unanswered: 0, lastAnswer: 0 };
+      this.inLane.push(flight);
+      this.latest[unit] = flight;
+    };
+    add(Unit.Repeat, `bundle ${bundle}`, repeat);
+    for (const { kind, unit, instruction, count, latency } of kernel.variantOf(bundle, repeat).parts) {
+      if (kind !== 'advance') add(unit, `${instruction.op}.${instruction.type}`, count - 1 + Math.max(latency, 1));
+    }
+  }
+
+  private addIfComplete({ unit, name, details, start, end, isInLane, unanswered, lastAnswer }: Flight): void {
+    if (isInLane || unanswered > 0) return;
+    this.timeline.add(this.tracks[unit], name, start, Math.max(end, lastAnswer) - start, details);
+  }
+}

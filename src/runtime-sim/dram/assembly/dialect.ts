@@ -1,0 +1,28 @@
+/** Stands in for ../dialect.ts in WebAssembly. */
+
+export type Int = i32;
+
+/** One instruction and no branch, where the scalar `max` has several. */
+export function later(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+export function sooner(a: f64, b: f64): f64 {
+  return f64x2.extract_lane(f64x2.pmin(f64x2.splat(a), f64x2.splat(b)), 0);
+}
+
+/** Their elements are one load nearer than a typed array's. */
+export type Ints = StaticArray<i32>;
+export type Cycles = StaticArray<f64>;
+
+export function newInts(length: i32): Ints {
+  return new StaticArray<i32>(length);
+}
+
+export function newCycles(length: i32): Cycles {
+  return new StaticArray<f64>(length);
+}
+
+export function copyInto<List>(to: List, from: List): void {
+  memory.copy(changetype<usize>(to), changetype<usize>(from), changetype<StaticArray<u8>>(from).length);
+}

@@ -1,0 +1,147 @@
+/** Gathers one channel's `Timeline`. All channels of a kernel keep the same time, and the others only refresh. */
+import type { HbmPimMachine } from '../../../isa/hbm-pim/machine.js';
+import type { Command as HostCommand, Kernel } from '../../../isa/hbm-pim/program.js';
+import { Command } from '../../dram/command.js';
+import type { TraceWindow } from '../../profile.js';
+import { Places } from '../../recording/lines.js';
+import { type Details, type OpenTrack, TimelineCollector } from '../../recording/timeline-collector.js';
+import type { Launch } from '../../session.js';
+import type { Request } from '../commands/requests.js';
+import type { Outcome } from '../commands/sequencer.js';
+import type { DramCommand, Observer, StallCause } from '../timing/controller.js';
+import { BURST } from '../timing/dram-setup.js';
+
+/** What is kept afresh for each launch. */
+class Progress {
+  /** In the order sent, which the pipe keeps. */
+  readonly primitives: HostCommand[] = [];
+  primitivesSeen = 0;
+  entered = 0;
+  served = 0;
+  last?: Request;
+  /** Those that still hold later requests back, each until so many have been served. */
+  readonly packets: { start: number; until: number; place: Details }[] = [];
+  /** Since the last request issued. They are the next one's. */
+  readonly stalls: { cause: StallCause; start: number; cycles: number }[] = [];
+  /** When each request in the window issued. */
+  readonly issues = new Map<Request, number>();
+
+  constructor(
+    readonly takesPart: boolean,
+    readonly places: Places,
+  ) {}
+}
+
+export class Tracer implements Observer {
+  readonly timeline: TimelineCollector;
+  private readonly commands: OpenTrack;
+  private readonly words: OpenTrack;
+  private readonly primitives: OpenTrack;
+  /** By parity. */
+  private readonly banks: readonly OpenTrack[];
+  private progress = new Progress(false, new Places(''));
+
+  constructor(
+    private readonly machine: HbmPimMachine,
+    window: TraceWindow,
+  ) {
+    const timeline = new TimelineCollector(
+      window,
+      { name: 'channel', count: machine.channels },
+      { ...machine.dram, burst: BURST },
+    );
+    this.commands = timeline.track('host commands', 'instructions');
+    this.words = timeline.track('microkernel', 'instructions');
+    this.primitives = timeline.track('ordering', 'ordering');
+    this.banks = ['even banks', 'odd banks'].map((name) => timeline.track(name, 'dram'));
+    this.timeline = timeline;
+  }
+
+  begin({ kernel }: Launch, { channels }: Kernel): void {
+    this.progress = new Progress(this.timeline.unit < channels, new Places(kernel));
+  }
+
+  /** Call it for each fence and packet, before any is timed. */
+  expect(primitive: HostCommand): void {
+    this.progress.primitives.push(primitive);
+  }
+
+  command({ command, bank, row, cycle }: DramCommand): void {
+    const { timeline, banks } = this;
+    if (!timeline.covers(cycle)) return;
+    if (command === Command.Refresh) for (const track of banks) timeline.addCommand(track, command, cycle, {});
+    else if (this.progress.takesPart) timeline.addCommand(banks[bank], command, cycle, { row });
+  }
+
+  stall(cause: StallCause, start: number, cycles: number): void {
+    const { takesPart, stalls } = this.progress;
+    if (!takesPart || !this.timeline.covers(start)) return;
+    stalls.push({ cause, start, cycles });
+    if (cause === 'Drain') this.addStalls();
+  }
+
+  entered(item: Request | 'orderlight', cycle: number): void {
+    const { progress } = this;
+    if (!progress.takesPart) return;
+    if (item !== 'orderlight') progress.entered++;
+    else {
+      progress.packets.push({ start: cycle, until: progress.entered, place: this.nextPrimitive() });
+      this.endPackets(cycle);
+    }
+  }
+
+  fence(start: number, cycles: number): void {
+    if (this.progress.takesPart) this.timeline.add(this.primitives, 'fence', start, cycles, this.nextPrimitive());
+  }
+
+  served(request: Request, cycle: number): void {
+    const { timeline, progress } = this;
+    if (!progress.takesPart) return;
+    progress.served++;
+    progress.last = request;
+    this.addStalls();
+    this.endPackets(cycle);
+    if (!timeline.covers(cycle)) return;
+    const { command, isMode } = request;
+    timeline.add(
+      this.commands,
+      nameOf(command),
+      cycle,
+      isMode ? 1 : this.machine.dram.tCCDL,
+      progress.places.of(command.span),
+    );
+    progress.issues.set(request, cycle);
+  }
+
+  took(request: Request, { word }: Outcome): void {
+    const { issues, places } = this.progress;
+    const cycle = issues.get(request);
+    if (!word || cycle === undefined) return;
+    this.timeline.add(this.words, word.instruction.mnemonic, cycle, this.machine.dram.tCCDL, places.of(word.span));
+  }
+
+  private nextPrimitive(): Details {
+    const { progress } = this;
+    return progress.places.of(progress.primitives[progress.primitivesSeen++].span);
+  }
+
+  private endPackets(cycle: number): void {
+    const { packets, served } = this.progress;
+    for (; packets.length > 0 && packets[0].until <= served; packets.shift()) {
+      const { start, place } = packets[0];
+      this.timeline.add(this.primitives, 'orderlight', start, cycle + 1 - start, place);
+    }
+  }
+
+  private addStalls(): void {
+    const { stalls, places, last } = this.progress;
+    if (stalls.length === 0) return;
+    for (const { cause, start, cycles } of stalls.splice(0))
+      this.timeline.addStall(cause, start, cycles, places.of(last?.command.span));
+  }
+}
+
+function nameOf(command: Request['command']): string {
+  if (command.kind === 'mode') return `mode ${command.mode}`;
+  return command.kind === 'set' ? `set ${command.register}` : `${command.kind} ${command.parity}`;
+}

@@ -1,0 +1,249 @@
+/** Times one channel, from event to event. The two parities are two banks of one bank group. */
+import type { HbmPimMachine } from '../../../isa/hbm-pim/machine.js';
+import { invariant } from '../../../support/invariant.js';
+import { Channel } from '../../dram/channel.js';
+import { Command } from '../../dram/command.js';
+import { CommandTiming } from '../../dram/command-timing.js';
+import { EVEN, needs, ODD, type Request } from '../commands/requests.js';
+import { BURST, describeChannel } from './dram-setup.js';
+import type { Delivery } from './pipe.js';
+import { Queues } from './queues.js';
+
+const CLOSED = -1;
+const PARITIES = [EVEN, ODD];
+
+export interface DramCommand {
+  readonly command: Command;
+  /** The parity. */
+  readonly bank: number;
+  readonly row: number;
+  readonly cycle: number;
+}
+
+interface Plan extends DramCommand {
+  /** The request that this command completes. */
+  readonly serves: Request | undefined;
+}
+
+/** Of one channel, in one kernel. */
+export class Timing {
+  readonly order: Request[] = [];
+  /** Cycles beyond tCCDL from one column command to the next. */
+  readonly stalls = { Fence: 0, Refresh: 0, Row: 0, Turnaround: 0, Mode: 0, Drain: 0 };
+  cycles = 0;
+  /** Activates in all-bank modes, each of one parity in every unit, and the single ones that change the mode. */
+  activates = 0;
+  modeChanges = 0;
+  /** Column commands, once for each parity that they access. */
+  columns = 0;
+  rowMisses = 0;
+  refreshes = 0;
+  fences = 0;
+  packets = 0;
+  hostWait = 0;
+}
+
+export type StallCause = keyof Timing['stalls'];
+
+/** Hears how a channel's time goes. Each cycle is told once, as part of a stall or of a request's. */
+export interface Observer {
+  command(command: DramCommand): void;
+  stall(cause: StallCause, start: number, cycles: number): void;
+  /** It issues at `cycle`, and takes `cycles` that are no stall. */
+  served(request: Request, cycle: number, cycles: number): void;
+  /** It enters the queues. */
+  entered?(item: Request | 'orderlight', cycle: number): void;
+  /** The host's stall, as the gap that it leaves at the controller's end of the pipe. */
+  fence?(start: number, cycles: number): void;
+}
+
+export class Controller {
+  /** When the last kernel ended. Refresh keeps its beat from one kernel to the next. */
+  end = 0;
+  private readonly dram: CommandTiming;
+  private readonly queues: Queues;
+  private readonly openRows = [CLOSED, CLOSED];
+  private readonly isFresh = [false, false];
+  private refreshDue: number;
+  private now = 0;
+  /** Cycles before this are booked, as work or as a stall. */
+  private booked = 0;
+  private timing = new Timing();
+  private stragglers: ReadonlySet<Request> = new Set();
+
+  constructor(
+    private readonly machine: HbmPimMachine,
+    private readonly inOrder: boolean,
+    private readonly onCommand?: (command: DramCommand) => void,
+    private readonly observers: readonly Observer[] = [],
+  ) {
+    this.dram = new CommandTiming(new Channel(describeChannel(machine, 1, PARITIES.length)));
+    this.queues = new Queues(machine.controller.queue);
+    this.refreshDue = machine.dram.refresh ? machine.dram.tREFI : Infinity;
+  }
+
+  /** The clock starts when the first request reaches the controller. The host sends one item a cycle. */
+  run({ items, stragglers }: Delivery): Timing {
+    const { queues, end: start } = this;
+    const timing = new Timing();
+    Object.assign(this, { timing, stragglers, now: start, booked: start });
+    let arrival = start;
+    for (let next = 0; next < items.length || !queues.isEmpty; ) {
+      const item = items.at(next);
+      if (item === 'fence' && queues.isEmpty) {
+        const sentAt = arrival - this.machine.pipe.latency;
+        const resumes = Math.max(this.now, sentAt) + 1;
+        timing.fences++;
+        timing.hostWait += resumes - sentAt;
+        for (const observer of this.observers) observer.fence?.(arrival, resumes - sentAt);
+        arrival = resumes + this.machine.pipe.latency;
+        next++;
+        continue;
+      }
+      const entering = item !== undefined && item !== 'fence' && queues.hasRoom(item) ? item : undefined;
+      const enters = entering ? Math.max(arrival, this.now) : Infinity;
+      const plan = enters === this.now ? undefined : this.plan();
+      invariant(plan || entering, 'the controller can go on');
+      if (queues.isEmpty) this.book('Fence', Math.min(enters, this.refreshDue));
+      if (Math.min(enters, plan?.cycle ?? Infinity) >= this.refreshDue) this.refresh();
+      else if (plan && plan.cycle < enters) this.issue(plan);
+      else if (entering) {
+        this.now = enters;
+        arrival = enters + 1;
+        if (entering === 'orderlight') timing.packets++;
+        for (const observer of this.observers) observer.entered?.(entering, enters);
+        queues.push(entering);
+        next++;
+      }
+    }
+    this.end = Math.max(this.end, this.booked);
+    this.book('Drain', this.end);
+    timing.cycles = this.end - start;
+    return timing;
+  }
+
+  /** FR-FCFS: the hit that can go soonest, and of those the oldest; a row makes way only when nothing hits it. */
+  private plan(): Plan | undefined {
+    const { released } = this.queues;
+    if (released.length === 0) return undefined;
+    const holdsLast = released.length > 1 && this.stragglers.has(released[released.length - 1]);
+    const eligible = this.inOrder ? 1 : released.length - Number(holdsLast);
+    const { openRows } = this;
+    // Sets of bits: the parities with a hit, and the kinds of hit. Of hits of one kind, none can go before the oldest.
+    let hitParities = 0;
+    let hitKinds = 0;
+    let best: Plan | undefined;
+    for (let at = 0; at < eligible; at++) {
+      const request = released[at];
+      const { parity: bank, row, both, isWrite } = request;
+      const kind = 1 << (bank + (both ? 2 : 0) + (isWrite ? 4 : 0));
+      if (hitKinds & kind || request.isMode || openRows[bank] !== row || (both && openRows[1 - bank] !== row)) continue;
+      const command = isWrite ? Command.Write : Command.Read;
+      const cycle = Math.max(this.earliest(command, bank), both ? this.earliest(command, 1 - bank) : 0);
+      hitKinds |= kind;
+      hitParities |= both ? 3 : 1 << bank;
+      if (!best || cycle < best.cycle) best = { command, bank, row, cycle, serves: request };
+    }
+    if (released[0].isMode) return best ?? this.planMode(released[0]);
+    for (let parity = EVEN; parity <= ODD; parity++) {
+      const wanted = hitParities & (1 << parity) ? undefined : this.nextFor(parity, eligible);
+      if (!wanted || wanted.isMode || wanted.row === this.openRows[parity]) continue;
+      const plan = this.planRow(parity, wanted.row);
+      if (!best || plan.cycle < best.cycle) best = plan;
+    }
+    return best;
+  }
+
+  private nextFor(parity: number, eligible: number): Request | undefined {
+    const { released } = this.queues;
+    const { opensAhead } = this.machine.controller;
+    const seen = opensAhead ? released.length : eligible;
+    for (let at = 0; at < seen; at++) if (needs(released[at], parity)) return released[at];
+    return opensAhead ? this.queues.oldestHeld(parity) : undefined;
+  }
+
+  /** All rows close; then the reserved one opens and closes. */
+  private planMode(request: Request): Plan {
+    if (this.openRows[ODD] !== CLOSED) return this.planRow(ODD, request.row);
+    const plan = this.planRow(EVEN, request.row);
+    return this.openRows[EVEN] === request.row ? { ...plan, serves: request } : plan;
+  }
+
+  /** Precharges an open bank, and activates `row` in a closed one. */
+  private planRow(bank: number, row: number): Plan {
+    const open = this.openRows[bank];
+    const command = open === CLOSED ? Command.Activate : Command.Precharge;
+    return { command, bank, row: open === CLOSED ? row : open, cycle: this.earliest(command, bank), serves: undefined };
+  }
+
+  private earliest(command: Command, bank: number): number {
+    return Math.max(this.now, this.dram.earliest(command, bank));
+  }
+
+  private issue(plan: Plan): void {
+    const { serves, cycle } = plan;
+    this.now = cycle;
+    if (serves && !serves.isMode) this.access(plan, serves);
+    this.record(plan);
+    if (!serves) return;
+    if (serves.isMode) {
+      this.book('Mode', cycle + 1);
+      this.timing.modeChanges++;
+      this.timing.activates--;
+      for (const observer of this.observers) observer.served(serves, cycle, 0);
+    }
+    this.timing.order.push(serves);
+    this.queues.retire(serves);
+  }
+
+  private access({ command, bank, cycle }: Plan, request: Request): void {
+    const { both, isWrite } = request;
+    const { dram } = this.machine;
+    const other = both ? 1 - bank : bank;
+    const waitedForRow =
+      Math.max(this.dram.earliestInBank(command, bank), this.dram.earliestInBank(command, other)) >= cycle;
+    this.book(waitedForRow ? 'Row' : 'Turnaround', cycle);
+    for (const observer of this.observers) observer.served(request, cycle, cycle + dram.tCCDL - this.booked);
+    this.booked = cycle + dram.tCCDL;
+    this.end = Math.max(this.end, cycle + (isWrite ? dram.tCWL : dram.tCL) + BURST);
+    this.countColumn(bank);
+    if (!both) return;
+    this.countColumn(other);
+    this.dram.record(command, other, cycle);
+  }
+
+  private countColumn(parity: number): void {
+    this.timing.columns++;
+    if (this.isFresh[parity]) this.timing.rowMisses++;
+    this.isFresh[parity] = false;
+  }
+
+  private record({ command, bank, row, cycle }: Plan): void {
+    this.dram.record(command, bank, cycle);
+    this.onCommand?.({ command, bank, row, cycle });
+    for (const observer of this.observers) observer.command({ command, bank, row, cycle });
+    if (command === Command.Precharge) this.openRows[bank] = CLOSED;
+    if (command !== Command.Activate) return;
+    this.openRows[bank] = row;
+    this.isFresh[bank] = true;
+    this.timing.activates++;
+  }
+
+  private refresh(): void {
+    const { dram } = this.machine;
+    this.now = Math.max(this.now, this.refreshDue);
+    for (const parity of PARITIES) if (this.openRows[parity] !== CLOSED) this.record(this.planRow(parity, CLOSED));
+    const cycle = this.earliest(Command.Refresh, EVEN);
+    this.record({ command: Command.Refresh, bank: EVEN, row: 0, cycle, serves: undefined });
+    this.book('Refresh', cycle + dram.tRFC);
+    this.timing.refreshes++;
+    this.refreshDue += dram.tREFI;
+  }
+
+  private book(cause: StallCause, until: number): void {
+    if (until <= this.booked) return;
+    this.timing.stalls[cause] += until - this.booked;
+    for (const observer of this.observers) observer.stall(cause, this.booked, until - this.booked);
+    this.booked = until;
+  }
+}

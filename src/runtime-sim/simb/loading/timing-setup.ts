@@ -1,0 +1,66 @@
+/** A machine as the numbers that the timing model reads. */
+import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { meshColumns, type SimbMachine } from '../../../isa/simb/machine.js';
+import { channelSettings, type DramConfig } from '../../dram/config.js';
+import { privateBusRules } from '../../dram/rules.js';
+import { Parameter } from '../protocol.js';
+
+/** Ours: the paper gives tRRDS and tRRDL, but not which banks form a bank group. */
+const BANKS_A_BANK_GROUP = 2;
+
+export interface TimingOptions {
+  readonly sharesTiming: boolean;
+  readonly logsCommands: boolean;
+  readonly logsStalls: boolean;
+  readonly tracedVault?: number;
+}
+
+export function timingNumbers(machine: SimbMachine, options: TimingOptions): number[] {
+  const { sharesTiming, logsCommands, logsStalls, tracedVault = -1 } = options;
+  const { latency, network } = machine;
+  const numbers = new Float64Array(Parameter.Count);
+  numbers[Parameter.IssuedQueue] = machine.issuedQueue;
+  numbers[Parameter.Registers] = machine.dataRegisters + machine.addressRegisters + machine.controlRegisters;
+  numbers[Parameter.OnBaseDie] = Number(machine.processOnBaseDie);
+  numbers[Parameter.VaultColumns] = meshColumns(machine.vaults);
+  numbers[Parameter.CubeColumns] = meshColumns(machine.cubes);
+  numbers[Parameter.Outstanding] = network.outstanding;
+  numbers[Parameter.TTSV] = latency.tTSV;
+  numbers[Parameter.TADDRRF] = latency.tADDRRF;
+  numbers[Parameter.TVSM] = latency.tVSM;
+  numbers[Parameter.TJUMP] = latency.tJUMP;
+  numbers[Parameter.TCONTROL] = latency.tCONTROL;
+  numbers[Parameter.TNoC] = network.tNoC;
+  numbers.set(packet(network.headerBytes, machine), Parameter.RequestBytes);
+  numbers.set(packet(network.headerBytes + VECTOR_BYTES, machine), Parameter.ReplyBytes);
+  numbers[Parameter.SharesTiming] = Number(sharesTiming);
+  numbers[Parameter.LogsCommands] = Number(logsCommands);
+  numbers[Parameter.LogsStalls] = Number(logsStalls);
+  numbers[Parameter.TracedVault] = tracedVault;
+  return [...numbers, ...channelSettings(groupDramConfig(machine))];
+}
+
+function packet(bytes: number, { network, tCK }: SimbMachine): number[] {
+  return [
+    bytes,
+    Math.ceil(bytes / network.flitBytes),
+    (Math.ceil(bytes / network.serdesBytes) * network.tSERDES) / tCK,
+  ];
+}
+
+/** A process group's banks, as one channel of the DRAM model. */
+function groupDramConfig({ pes, dram }: SimbMachine): DramConfig {
+  const burst = dram.tCCD;
+  return {
+    banks: pes,
+    banksPerGroup: BANKS_A_BANK_GROUP,
+    rules: privateBusRules({ ...dram, burst, tRCDW: dram.tRCD, tCCDL: dram.tCCD, tWTRL: dram.tWTR }),
+    tFAW: dram.tFAW,
+    readLatency: dram.tCL + burst,
+    writeLatency: dram.tCWL + burst,
+    refreshInterval: dram.refresh ? dram.tREFI : Infinity,
+    pagePolicy: dram.pagePolicy,
+    scheduler: dram.scheduler,
+    queue: { scope: 'bank', depth: dram.queue },
+  };
+}
