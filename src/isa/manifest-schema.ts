@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import { refuse } from '../support/diagnostic.js';
 import { productOf } from '../support/integers.js';
 import { SCALAR_TYPES } from '../support/scalar-type.js';
-import { MOST_ELEMENTS } from './arrays.js';
+import { type ArraySignature, MOST_ELEMENTS } from './arrays.js';
 import { checkFormatVersion, isJsonObject } from './format-version.js';
 import type { Manifest } from './manifest.js';
 import { machineSchema } from './parameter-schema.js';
@@ -54,6 +54,25 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     bound: z.object({ cycles: z.number().check(z.gte(0)), limitedBy: z.string() }),
   };
   return { natural, positive, name, type, extents, signature, param, steps, common };
+}
+
+/**
+ * `moved` gives the array that a step moves, if any. An input must be as its first such step has it, which is best found
+ * before its data are read or made up.
+ */
+export function* misdeclaredInputs<Own extends Manifest>(
+  { inputs, steps }: Own,
+  moved: (step: Own['steps'][number]) => ArraySignature | undefined,
+): Generator<Problem> {
+  const unseen = new Map(inputs.map((input) => [input.name, input]));
+  for (const [at, step] of steps.entries()) {
+    const array = moved(step);
+    const input = array && unseen.get(array.name);
+    if (!array || !input) continue;
+    unseen.delete(input.name);
+    const [found, declared] = [array, input].map(({ type, extents }) => `${productOf(extents)} of ${type}`);
+    if (found !== declared) yield [`steps[${at}]`, `it moves ${found}, but the input \`${input.name}\` is ${declared}`];
+  }
 }
 
 function* repeatedNames(manifest: Manifest): Generator<Problem> {

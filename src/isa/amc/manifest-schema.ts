@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { bytesOf } from '../../support/scalar-type.js';
-import { manifestPieces, parseManifest } from '../manifest-schema.js';
+import { manifestPieces, misdeclaredInputs, parseManifest } from '../manifest-schema.js';
 import { checkMachine } from '../resolve-machine.js';
 import { type Problem, perAxis } from '../schema.js';
 import { QUADRANTS } from './machine.js';
@@ -48,7 +48,8 @@ function manifestSchema() {
   });
 }
 
-function* misfits({ machine, params, bytesInUse, homes, steps }: AmcManifest): Generator<Problem> {
+function* misfits(manifest: AmcManifest): Generator<Problem> {
+  const { machine, params, bytesInUse, homes, steps } = manifest;
   checkMachine(AMC_FAMILY, machine);
   if (bytesInUse > ADDRESSES) yield ['bytesInUse', 'addresses have only 32 bits'];
   for (const [at, { type, address }] of params.entries()) {
@@ -65,6 +66,9 @@ function* misfits({ machine, params, bytesInUse, homes, steps }: AmcManifest): G
     const problem = 'buffer' in step && misfitOf(step.buffer, bytesInUse);
     if (problem) yield [`steps[${at}].buffer`, problem];
   }
+  yield* misdeclaredInputs(manifest, (step) =>
+    'buffer' in step ? { ...step.buffer, name: step.buffer.array } : undefined,
+  );
 }
 
 function misfitOf(buffer: Buffer, bytesInUse: number): string | undefined {

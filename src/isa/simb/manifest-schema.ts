@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { manifestPieces, parseManifest } from '../manifest-schema.js';
+import { manifestPieces, misdeclaredInputs, parseManifest } from '../manifest-schema.js';
 import { checkMachine } from '../resolve-machine.js';
 import { type Problem, perAxis } from '../schema.js';
 import { VECTOR_BYTES, WORD_BYTES } from './instructions.js';
@@ -36,7 +36,8 @@ function manifestSchema() {
   });
 }
 
-function* misfits({ machine, params, bankBytesInUse, steps }: SimbManifest): Generator<Problem> {
+function* misfits(manifest: SimbManifest): Generator<Problem> {
+  const { machine, params, bankBytesInUse, steps } = manifest;
   checkMachine(SIMB_FAMILY, machine);
   if (bankBytesInUse.length > vaultCount(machine)) {
     yield ['bankBytesInUse', `the machine has only ${vaultCount(machine)} vaults`];
@@ -54,4 +55,5 @@ function* misfits({ machine, params, bankBytesInUse, steps }: SimbManifest): Gen
       yield [`steps[${index}].buffer.dimensions`, 'expected one for each extent'];
     }
   }
+  yield* misdeclaredInputs(manifest, (step) => ('buffer' in step ? step.buffer : undefined));
 }
