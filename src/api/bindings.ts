@@ -1,6 +1,6 @@
 /** Gives a program's Inputs and Params their values, checked against what it declares. */
 import { convertArray, printShape, type Warn } from '../io/convert.js';
-import { parseNumber } from '../io/number.js';
+import { fits, parseNumber } from '../io/number.js';
 import { type InputSignature, randomInput } from '../reference/random-data.js';
 import { refuse } from '../support/diagnostic.js';
 import { elementCount, type NdArray, storageFor } from '../support/nd-array.js';
@@ -85,14 +85,9 @@ function paramValue({ name, type, span }: ParamSignature, given: unknown): numbe
   const wrong = (expected: string): never =>
     refuse(`the Param \`${name}\` takes ${expected}, but is given \`${given}\``, { span });
   if (typeof value !== 'number') return wrong(type === 'bool' ? 'true or false' : 'a number');
-  if (isFloat(type)) {
-    const nearest = roundTo(type, value);
-    return Number.isFinite(value) && !Number.isFinite(nearest)
-      ? wrong(`a number within the range of ${type}`)
-      : nearest;
-  }
+  if (fits(value, type)) return isFloat(type) ? roundTo(type, value) : value + 0;
+  if (isFloat(type)) return wrong(`a number within the range of ${type}`);
   const { min, max } = limitsOf(type);
-  if (Number.isInteger(value) && value >= min && value <= max) return value + 0;
   return wrong(type === 'bool' ? 'true or false' : `a whole number from ${min} to ${max}`);
 }
 

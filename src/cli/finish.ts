@@ -1,16 +1,15 @@
-/** The end that `run` and `sim` share: check the output paths, do the long part, write and print. */
-
+/** What `run` and `sim` share: check the output paths, do the long part, write and print. */
 import { matchNames } from '../api/bindings.js';
 import type { Job } from '../api/job.js';
 import type { ProfilingOptions } from '../api/types.js';
-import { checkArrayPath, encodeArray } from '../io/arrays.js';
+import { checkArrayFormat, encodeArray } from '../io/arrays.js';
 import { type FileContent, writeFiles } from '../io/files.js';
 import { printReportJson, type ReferenceReport, type Report } from '../report/report.js';
 import { describeMismatch, printReport } from '../report/text.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
 import type { Flags } from './flags.js';
-import { checkDistinct, checkUnread } from './output-paths.js';
+import { checkOutputPaths, pathsIn } from './output-paths.js';
 import type { Progress } from './progress.js';
 import { uninterrupted } from './signals.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
@@ -24,28 +23,22 @@ export function profilingOptions({ report, trace, traceUnit, traceWindow }: Flag
   return { page: report !== undefined, trace: trace !== undefined && { unit: traceUnit, ...traceWindow } };
 }
 
-/** `sources` are the files of the program or the build. */
+/** `sources` are the files of the program or the build. An array may replace an input, as when a step is repeated. */
+export function checkDestinations(sources: readonly string[], flags: Flags): void {
+  const { report, trace, schedule, machine } = flags;
+  checkOutputPaths([...pathsIn(flags.output), report, trace], [...sources, schedule, machine]);
+  checkOutputPaths([report, trace], pathsIn(flags.input));
+}
+
 export async function finish(
   job: Job<Report | ReferenceReport>,
-  sources: readonly string[],
   flags: Flags,
   terminal: Terminal,
   progress?: Progress,
 ): Promise<number> {
   printDiagnostics(terminal, job.warnings);
   const destinations = matchNames('Output', job.outputs, flags.output ?? []);
-  const arrayPaths = destinations.map(([{ name, extents }, path]) => {
-    checkArrayPath(path, name, extents.toReversed());
-    return path;
-  });
-  const profilingPaths = [flags.report, flags.trace].filter((path) => path !== undefined);
-  checkDistinct([...arrayPaths, ...profilingPaths]);
-  checkUnread(profilingPaths, [
-    ...sources,
-    flags.schedule,
-    flags.machine,
-    ...(flags.input ?? []).map(([, path]) => path),
-  ]);
+  for (const [{ name, extents }, path] of destinations) checkArrayFormat(path, name, extents.toReversed());
 
   const { outputs, report, page, trace, warnings = [] } = await job.execute().finally(progress?.stop);
   printDiagnostics(terminal, warnings);

@@ -7,7 +7,7 @@ import { TARGETS } from '../api/registry.js';
 import type { MachineOptions, RunOptions } from '../api/types.js';
 import type { WantedArray } from '../io/array-format.js';
 import { readArray } from '../io/arrays.js';
-import { parseJson } from '../io/json.js';
+import { parseWrittenJson } from '../io/json.js';
 import { readText } from '../io/text.js';
 import { isJsonObject } from '../isa/format-version.js';
 import { refuse } from '../support/diagnostic.js';
@@ -62,7 +62,7 @@ function namesFile(machine: string): boolean {
 }
 
 function readMachine(path: string): object {
-  const content = parseJson(readText(path), path);
+  const content = parseWrittenJson(readText(path), path);
   if (!isJsonObject(content)) refuse(`${path} must hold a JSON object`, { help: 'such as {"dram": {"tRP": 15}}' });
   return { name: parse(path).name, ...content };
 }

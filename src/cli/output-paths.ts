@@ -1,25 +1,32 @@
-/** What is asked of output paths before a long run. */
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { statSync } from 'node:fs';
 import { checkWritable } from '../io/files.js';
 import { refuse } from '../support/diagnostic.js';
+import type { Named } from './flag-values.js';
 
-/** Where a write would land, past the links among its folders too. */
-function landingPlace(path: string): string {
-  const real = checkWritable(path);
-  return join(realpathSync(dirname(real)), basename(real));
-}
+type Paths = readonly (string | undefined)[];
 
-export function checkDistinct(paths: readonly string[]): void {
-  const places = paths.map(landingPlace);
-  const twice = places.findIndex((place, at) => places.indexOf(place) < at);
-  if (twice >= 0) refuse(`two outputs would be written to ${paths[twice]}`);
-}
+export const pathsIn = (flag: readonly Named[] = []): string[] => flag.map(([, path]) => path);
 
-export function checkUnread(paths: readonly string[], read: readonly (string | undefined)[]): void {
-  for (const path of paths) {
-    const place = landingPlace(path);
-    const lost = read.find((file) => file !== undefined && existsSync(file) && realpathSync(file) === place);
+/** Refuses, before a long run, an output that cannot be written, or that would replace another or one of `read`. */
+export function checkOutputPaths(outputs: Paths, read: Paths): void {
+  const places = new Set<string>();
+  for (const path of outputs) {
+    if (path === undefined) continue;
+    const place = checkWritable(path);
+    if (places.has(place)) refuse(`two outputs would be written to ${path}`);
+    places.add(place);
+    const replaced = identityOf(place);
+    const lost = replaced && read.find((file) => file !== undefined && identityOf(file) === replaced);
     if (lost) refuse(`writing ${path} would overwrite ${lost}, which this run reads`, { help: 'choose another name' });
+  }
+}
+
+/** The same however a file is named: through a link, or in another case where the file system allows that. */
+function identityOf(path: string): string | undefined {
+  try {
+    const { dev, ino } = statSync(path, { bigint: true });
+    return `${dev}:${ino}`;
+  } catch {
+    return undefined;
   }
 }

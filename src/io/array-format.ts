@@ -11,6 +11,8 @@ export interface WantedArray {
 }
 
 export interface ArrayFormat {
+  /** Of a file, if less than of any array. */
+  readonly maxBytes?: number;
   /** The array may still need converting to the wanted type. */
   decode(bytes: Uint8Array, file: string, wanted: WantedArray, warn: Warn): Promise<NdArray>;
   encode(array: NdArray, file: string, warn: Warn): Promise<Uint8Array>;

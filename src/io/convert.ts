@@ -3,12 +3,14 @@ import type { Diagnostic } from '../support/diagnostic.js';
 import { elementAt, setElement } from '../support/elements.js';
 import { allocateArray, type NdArray } from '../support/nd-array.js';
 import { isFloat, limitsOf, type ScalarType } from '../support/scalar-type.js';
+import { checkArraySize } from './limits.js';
 
 export type Warn = (warning: Diagnostic) => void;
 
 /** Floats round to nearest. Integers truncate and saturate, and take NaN as 0. A bool is whether the value is not 0. */
 export function convertArray(array: NdArray, dtype: ScalarType, what: string, warn: Warn): NdArray {
   if (array.dtype === dtype) return array;
+  checkArraySize(what, dtype, array.shape);
   const converted = allocateArray(dtype, array.shape);
   const { min, max } = limitsOf(dtype);
   const saturates = !isFloat(dtype);

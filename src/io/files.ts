@@ -2,16 +2,22 @@
 import {
   accessSync,
   chmodSync,
+  closeSync,
   constants,
+  fstatSync,
+  openSync,
   readFileSync,
+  readSync,
   realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { refuse } from '../support/diagnostic.js';
+import { checkSize, MAX_ARRAY_BYTES } from './limits.js';
+import { removeLitter, temporaryIn } from './temporary.js';
 
 export type FileContent = string | Uint8Array;
 
@@ -25,7 +31,9 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
   EROFS: 'the file system is read-only',
   ENAMETOOLONG: 'the name is too long',
-  ERR_FS_FILE_TOO_LARGE: 'it is larger than 2 GiB',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'it would be larger than this system lets a file be',
+  ELOOP: 'its symbolic links go round in a circle',
 };
 
 /** Turns what the operating system refuses into a diagnostic: "cannot <action>: <cause>". */
@@ -38,31 +46,66 @@ export function attempt<T>(action: string, operation: () => T): T {
   }
 }
 
-export const readBytes = (path: string): Uint8Array => attempt(`read ${path}`, () => readFileSync(path));
+export function readBytes(path: string, limit = MAX_ARRAY_BYTES): Uint8Array {
+  return attempt(`read ${path}`, () => {
+    const file = openSync(path, 'r');
+    try {
+      const stats = fstatSync(file);
+      checkSize(path, stats.size, limit);
+      return stats.isFile() ? readFileSync(file) : readStream(file, path, limit);
+    } finally {
+      closeSync(file);
+    }
+  });
+}
 
-/** Refuses now what `writeFiles` would refuse later. Gives the path past any symbolic link. */
+/** A pipe or a device has no size to ask for, and may have no end. */
+function readStream(file: number, path: string, limit: number): Uint8Array {
+  const buffer = Buffer.allocUnsafe(1 << 16);
+  const chunks: Buffer[] = [];
+  for (let size = 0, got = readSync(file, buffer); got > 0; got = readSync(file, buffer)) {
+    size += got;
+    checkSize(path, size, limit);
+    chunks.push(Buffer.from(buffer.subarray(0, got)));
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Refuses now what `writeFiles` would refuse later. Gives the path past every symbolic link. */
 export function checkWritable(path: string): string {
   return attempt(`write ${path}`, () => {
     const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) refuse(`cannot write ${path}: it is not a plain file`);
+    if (existing ? !existing.isFile() : /(^|\/)$/.test(path)) refuse(`cannot write ${path}: it is not a plain file`);
     if (existing) accessSync(path, constants.W_OK);
-    const real = existing ? realpathSync(path) : resolve(path);
-    if (!statSync(dirname(real), { throwIfNoEntry: false })) refuse(`cannot write ${path}: its folder does not exist`);
-    accessSync(dirname(real), constants.W_OK);
+    else if (!statSync(dirname(path), { throwIfNoEntry: false })?.isDirectory())
+      refuse(`cannot write ${path}: its folder does not exist`);
+    const real = existing ? realpathSync.native(path) : join(realpathSync.native(dirname(path)), basename(path));
+    checkRoomIn(dirname(real));
     return real;
   });
 }
 
+/** Throws the system's error unless a file can be made in the folder. Only trying finds a full disk or quota. */
+export function checkRoomIn(folder: string): void {
+  removeLitter(folder);
+  const probe = temporaryIn(folder);
+  try {
+    writeFileSync(probe, ' ', { flag: 'wx' });
+  } finally {
+    rmSync(probe, { force: true });
+  }
+}
+
 /** Writes every file beside its place, and only then renames them in order, so a failure leaves old files whole. */
 export function writeFiles(files: readonly (readonly [path: string, content: FileContent])[]): void {
-  const staged = files.map(([path, content], index) => {
+  const staged = files.map(([path, content]) => {
     const real = checkWritable(path);
-    return { path, content, real, temporary: join(dirname(real), `.pimc-${process.pid}-${index}.tmp`) };
+    return { path, content, real, temporary: temporaryIn(dirname(real)) };
   });
   try {
     for (const { path, content, real, temporary } of staged) {
       attempt(`write ${path}`, () => {
-        writeFileSync(temporary, content);
+        writeFileSync(temporary, content, { flag: 'wx', flush: true });
         const existing = statSync(real, { throwIfNoEntry: false });
         if (existing) chmodSync(temporary, existing.mode);
       });

@@ -6,6 +6,7 @@ import { allocateArray, type NdArray } from '../support/nd-array.js';
 import { isFloat, type ScalarType } from '../support/scalar-type.js';
 import type { WantedArray } from './array-format.js';
 import { printShape, type Warn } from './convert.js';
+import { checkArraySize, MAX_PIXELS } from './limits.js';
 
 interface Codec {
   readonly encode: (image: Sharp) => Sharp;
@@ -26,15 +27,14 @@ export type ImageKind = keyof typeof CODECS;
 /** sharp takes most of a second to load, so only a run that names an image pays for it. */
 const loadSharp = async () => (await import('sharp')).default;
 
-export async function decodeImage(bytes: Uint8Array, file: string, wanted: WantedArray): Promise<NdArray> {
+export async function decodeImage(bytes: Uint8Array, file: string, wanted: WantedArray, warn: Warn): Promise<NdArray> {
   const rank = wanted.extents.length;
   if (rank !== 2 && rank !== 3) {
     refuse(`${file} is an image, but \`${wanted.name}\` has ${rank} dimension${rank === 1 ? '' : 's'}`, {
       help: 'an image needs an Input over (x, y) or (x, y, channel)',
     });
   }
-  const { samples, width, height, step, white, isGrey } = await readPixels(bytes, file);
-  const hasAlpha = step === 4;
+  const { width, height, white, isGrey, hasAlpha, readPixels } = await openImage(bytes, file, warn);
   const channels = rank === 2 ? 1 : (wanted.extents[2] ?? (isGrey ? 1 : 3) + Number(hasAlpha));
   if (channels < 1 || channels > 4) {
     refuse(`${file} is an image, but \`${wanted.name}\` has ${channels} channels`, {
@@ -47,7 +47,10 @@ export async function decodeImage(bytes: Uint8Array, file: string, wanted: Wante
     isFloat(wanted.type) || wanted.type === 'bool' || wanted.type === 'u8' ? wanted.type : white > 255 ? 'u16' : 'u8';
   const divisor = isFloat(dtype) || dtype === 'bool' ? white : dtype === 'u8' ? white / 255 : 1;
   const rounds = !isFloat(dtype);
-  const array = allocateArray(dtype, rank === 2 ? [height, width] : [channels, height, width]);
+  const shape = rank === 2 ? [height, width] : [channels, height, width];
+  checkArraySize(file, wanted.type, shape);
+  const { samples, step } = await readPixels();
+  const array = allocateArray(dtype, shape);
   const pixels = width * height;
   for (let channel = 0; channel < channels; channel++) {
     const isAlpha = channels % 2 === 0 && channel === channels - 1;
@@ -61,35 +64,56 @@ export async function decodeImage(bytes: Uint8Array, file: string, wanted: Wante
   return array;
 }
 
-/** Upright and interleaved, as RGB or RGBA. */
-async function readPixels(bytes: Uint8Array, file: string) {
+const READ_FORMATS = ['png', 'jpeg', 'tiff', 'webp', 'gif'];
+const READ_SPACES = ['srgb', 'rgb', 'rgb16', 'b-w', 'grey16', 'cmyk'];
+
+/** Reads only the header, so that a small file which claims a vast picture costs nothing. */
+async function openImage(bytes: Uint8Array, file: string, warn: Warn) {
   const sharp = await loadSharp();
   const unreadable = (error: unknown): never =>
     refuse(
       `cannot read ${file} as an image: ${(error instanceof Error ? error.message : String(error)).split('\n')[0]}`,
+      { help: 'save it again, as an 8- or 16-bit grey or RGB PNG, or as .npy' },
     );
   if (bytes.length === 0) unreadable('it is empty');
-  const image = sharp(bytes, { autoOrient: true, ignoreIcc: true, failOn: 'error' });
-  const { depth, channels, space } = await image.metadata().catch(unreadable);
-  if (depth !== 'uchar' && depth !== 'ushort') {
-    refuse(`${file} has samples of type ${depth}; only 8 and 16 unsigned bits are read`, { help: 'save it as .npy' });
+  const image = sharp(bytes, { autoOrient: true, ignoreIcc: true, failOn: 'error', limitInputPixels: false });
+  const { format, depth, channels, space, hasAlpha, pages = 1, autoOrient } = await image.metadata().catch(unreadable);
+  const { width, height } = autoOrient;
+  if (!READ_FORMATS.includes(format)) unreadable(`its content is ${format}`);
+  if (width * height > MAX_PIXELS) {
+    refuse(`${file} has ${width} × ${height} pixels, and the limit is ${MAX_PIXELS}`, {
+      help: 'crop it, or scale it down',
+    });
   }
+  if (depth !== 'uchar' && depth !== 'ushort') unreadable(`its samples are of type ${depth}`);
+  if (!READ_SPACES.includes(space)) unreadable(`its colours are in the space ${space}`);
+  const isGrey = space === 'b-w' || space === 'grey16';
+  if (channels !== (isGrey ? 1 : space === 'cmyk' ? 4 : 3) + Number(hasAlpha))
+    unreadable(`it has ${channels} channels`);
+  if (space === 'cmyk')
+    warn({
+      severity: 'warning',
+      message: `${file} is in CMYK, and is converted to RGB by a generic printer's profile`,
+    });
+  if (pages > 1)
+    warn({ severity: 'warning', message: `${file} has ${pages} pages or frames, and only the first is read` });
+
   const isDeep = depth === 'ushort';
-  const { data, info } = await image
-    .toColourspace(isDeep ? 'rgb16' : 'srgb')
-    .raw({ depth })
-    .toBuffer({ resolveWithObject: true })
-    .catch(unreadable);
-  if (info.channels < 3 || (channels > 4 && space !== 'cmyk')) unreadable(`it has ${channels} channels`);
-  const samples = isDeep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : data;
-  return {
-    samples,
-    width: info.width,
-    height: info.height,
-    step: info.channels,
-    white: isDeep ? 65535 : 255,
-    isGrey: channels <= 2,
+  /** Upright and interleaved, as RGB or RGBA. */
+  const readPixels = async () => {
+    const { data, info } = await image
+      .toColourspace(isDeep ? 'rgb16' : 'srgb')
+      .raw({ depth })
+      .toBuffer({ resolveWithObject: true })
+      .catch(unreadable);
+    if (info.width !== width || info.height !== height || info.channels !== 3 + Number(hasAlpha))
+      unreadable('its pixels do not match its header');
+    return {
+      samples: isDeep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : data,
+      step: info.channels,
+    };
   };
+  return { width, height, white: isDeep ? 65535 : 255, isGrey, hasAlpha, readPixels };
 }
 
 /** Why an array of this shape cannot be such an image, if it cannot. */

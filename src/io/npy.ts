@@ -1,8 +1,9 @@
 /** NumPy's `.npy` format, versions 1 to 3. */
-import { refuse } from '../support/diagnostic.js';
+import { excerptOf, refuse } from '../support/diagnostic.js';
 import { allocateArray, bufferOver, elementCount, type NdArray, storageFor } from '../support/nd-array.js';
 import { bytesOf, SCALAR_TYPES, type ScalarType } from '../support/scalar-type.js';
 import { printShape, type Warn } from './convert.js';
+import { MAX_AXES } from './limits.js';
 
 const MAGIC = '\x93NUMPY';
 const ALIGNMENT = 64;
@@ -26,7 +27,7 @@ export function decodeNpy(bytes: Uint8Array, file = 'the array', warn: Warn = ()
   const isLong = code === 'i8' || code === 'u8';
   const dtype = isLong ? 'f64' : SCALAR_TYPES.find((type) => codeOf(type) === code);
   if (!dtype) {
-    refuse(`${file} holds elements of type ${code}, which are not real numbers of up to 64 bits`, {
+    refuse(`${file} holds elements of type ${excerptOf(code)}, which are not real numbers of up to 64 bits`, {
       help: 'save a plain array, such as `np.save(path, a.astype(np.float32))`',
     });
   }
@@ -69,7 +70,7 @@ function readHeader(bytes: Buffer, file: string) {
   const [, fortran] = /'fortran_order'\s*:\s*(True|False)/.exec(header) ?? damaged();
   const [, extents] = /'shape'\s*:\s*\(([\d\s,L]*)\)/.exec(header) ?? damaged();
   const shape = (extents.match(/\d+/g) ?? []).map(Number);
-  if (!shape.every(Number.isSafeInteger)) damaged();
+  if (shape.length > MAX_AXES || !shape.every(Number.isSafeInteger) || !Number.isFinite(elementCount(shape))) damaged();
   return { code, isBigEndian: order === '>', isFortran: fortran === 'True', shape, body: bytes.subarray(end) };
 }
 

@@ -1,23 +1,34 @@
 /** The one place where bytes become text: for programs, schedules, machines, assembly and CSV. */
 import { refuse } from '../support/diagnostic.js';
 import { readBytes } from './files.js';
+import { checkSize, MAX_CELLS, MAX_TEXT_BYTES } from './limits.js';
 
-/** Far above any real text, and below what a JavaScript string can hold. */
-const MAX_TEXT_BYTES = 500 << 20;
-
-export const readText = (path: string): string => decodeText(readBytes(path), path);
+export const readText = (path: string): string => decodeText(readBytes(path, MAX_TEXT_BYTES), path);
 
 /**
  * Reads UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and anything else as Windows-1252. A wrong code
  * page can only garble comments and headings, since all our syntax is ASCII. Lines come back ending in `\n`.
  */
 export function decodeText(bytes: Uint8Array, file: string): string {
-  if (bytes.length > MAX_TEXT_BYTES) refuse(`${file} is too large for a text file: ${bytes.length} bytes`);
+  checkSize(file, bytes.length, MAX_TEXT_BYTES);
   const text = decode(bytes);
   if (text.includes('\0')) refuse(`${file} is not a text file`, { help: 'save it as plain text, in UTF-8' });
-  const lines = text.replace(/^\uFEFF+/, '').replace(/\r*\n|\r/g, '\n');
+  const lines = withPlainLineEnds(text.replace(/^\uFEFF+/, ''), file);
   // Old DOS tools end a file with Ctrl-Z.
   return lines.endsWith('\x1a') ? lines.slice(0, -1) : lines;
+}
+
+/** In pieces, since one `replace` would hold all its matches at once. A file converted twice has two returns a line. */
+function withPlainLineEnds(text: string, file: string): string {
+  if (!text.includes('\r')) return text;
+  let count = 0;
+  const pieces = (text.match(/.{1,65536}(?:(?<=\r)\r?\n)?/gs) ?? []).map((piece) => {
+    const lines = piece.split(/\r{0,2}\n|\r/);
+    count += lines.length - 1;
+    if (count > MAX_CELLS) refuse(`${file} has more than the limit of ${MAX_CELLS / 1e6} million lines`);
+    return lines.join('\n');
+  });
+  return pieces.join('');
 }
 
 function decode(bytes: Uint8Array): string {
@@ -37,11 +48,12 @@ function decode(bytes: Uint8Array): string {
 
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let text = '';
+  const pieces: string[] = [];
+  const points: number[] = [];
   for (let at = 0; at < bytes.length; at += 4) {
     const point = view.getUint32(at, littleEndian);
     if (point === 0 || point > 0x10ffff) return '\0';
-    text += String.fromCodePoint(point);
+    if (points.push(point) === 4096) pieces.push(String.fromCodePoint(...points.splice(0)));
   }
-  return text;
+  return pieces.join('') + String.fromCodePoint(...points);
 }

@@ -31,20 +31,33 @@ export function refuse(message: string, details: Omit<Diagnostic, 'severity' | '
 }
 
 export function renderDiagnostic(diagnostic: Diagnostic): string {
-  const lines = [`${diagnostic.severity}: ${diagnostic.message}`, ...excerpt(diagnostic.span)];
-  for (const note of diagnostic.notes ?? []) lines.push(`note: ${note.message}`, ...excerpt(note.span));
+  const lines = [`${diagnostic.severity}: ${diagnostic.message}`, ...showPlace(diagnostic.span)];
+  for (const note of diagnostic.notes ?? []) lines.push(`note: ${note.message}`, ...showPlace(note.span));
   if (diagnostic.help) lines.push(`help: ${diagnostic.help}`);
   return lines.join('\n');
 }
 
-function excerpt(span: Span | undefined): string[] {
+const LONGEST_QUOTE = 60;
+const LONGEST_LINE = 240;
+
+/** Some of a file's text, short and printable enough for a message. */
+export function excerptOf(text: string): string {
+  const shown = text.slice(0, LONGEST_QUOTE).replace(/\p{Cc}/gu, ' ');
+  return text.length > LONGEST_QUOTE ? `${shown}…` : shown;
+}
+
+/** Of a long line, such as minified JSON, only the part around the place is shown. */
+function showPlace(span: Span | undefined): string[] {
   if (!span) return [];
-  const gutter = ' '.repeat(String(span.line).length);
-  const indent = span.lineText.slice(0, span.column - 1).replace(/[^\t]/g, ' ');
+  const { file, line, column, length, lineText } = span;
+  const from = lineText.length > LONGEST_LINE ? Math.max(0, column - 1 - LONGEST_LINE / 2) : 0;
+  const to = from + LONGEST_LINE;
+  const before = (from > 0 ? '…' : '') + lineText.slice(from, column - 1);
+  const gutter = ' '.repeat(String(line).length);
   return [
-    `${gutter}--> ${span.file}:${span.line}:${span.column}`,
+    `${gutter}--> ${file}:${line}:${column}`,
     `${gutter} |`,
-    `${span.line} | ${span.lineText}`,
-    `${gutter} | ${indent}${'^'.repeat(Math.max(1, span.length))}`,
+    `${line} | ${before}${lineText.slice(column - 1, to)}${lineText.length > to ? '…' : ''}`,
+    `${gutter} | ${before.replace(/[^\t]/g, ' ')}${'^'.repeat(Math.max(1, Math.min(length, to - column + 1)))}`,
   ];
 }

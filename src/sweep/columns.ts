@@ -4,6 +4,8 @@ import type { Cell, Outcome, SweepRow, SweepStatus } from './types.js';
 
 export const RESULTS_VERSION = 1;
 
+export const MAX_POINTS = 100_000;
+
 /** Set by the build: the version, and a hash of the source. */
 declare const PIMC_BUILD: string | undefined;
 
@@ -13,6 +15,9 @@ export const STATUSES: readonly SweepStatus[] = ['ok', 'refused', 'fault', 'wron
 
 /** Every row has these axes. Where no target or machine was asked for, they hold what the run chose. */
 export const COMMON_AXES = ['program', 'target', 'machine'];
+
+/** These hold text, even where it spells a number. */
+export const TEXT_COLUMNS = new Set([...COMMON_AXES, 'schedule', 'reason', 'warnings', 'pimc']);
 
 /** Numbers from the report, by their paths in it. */
 export const METRICS = [

@@ -7,10 +7,8 @@ import { count } from '../report/format.js';
 import { remember } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { axesOf, type Choice, type Settings } from './axes.js';
-import { columnsFor, OUTCOME_COLUMNS, RESULTS_VERSION } from './columns.js';
+import { columnsFor, MAX_POINTS, OUTCOME_COLUMNS, RESULTS_VERSION } from './columns.js';
 import type { Cell, GridOptions, Outcome, Shard, SweepProgram, SweepRow, Values } from './types.js';
-
-const MAX_POINTS = 100_000;
 
 export interface Point {
   /** From 1. */

@@ -9,6 +9,7 @@ import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { digest } from '../io/digest.js';
 import { attempt } from '../io/files.js';
+import { isRunning } from '../io/temporary.js';
 import { refuse } from '../support/diagnostic.js';
 
 const BEAT_MS = 250;
@@ -77,14 +78,6 @@ const scratchOf = (claim: string): string => `${claim}.tmp`;
 
 function remove(claim: string): void {
   for (const file of [scratchOf(claim), claim]) rmSync(file, { force: true });
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
 }
 
 /** Watches for a change, which needs no agreement between the hosts' clocks. */

@@ -6,7 +6,8 @@ import { groupBy } from '../support/collections.js';
 import { type Diagnostic, refuse } from '../support/diagnostic.js';
 import { inGridOrder } from './columns.js';
 import { isResultsName } from './formats.js';
-import { ResultsFile, readRows } from './results-file.js';
+import { readRows } from './read-rows.js';
+import { ResultsFile } from './results-file.js';
 import { shardOf } from './shards.js';
 import type { SweepRow } from './types.js';
 
@@ -19,7 +20,9 @@ export interface Merged {
 
 /** `paths` are results files, or folders of them. Rows of this sweep that `output` already holds stay in it. */
 export async function merge(paths: readonly string[], output?: string, overwrite = false): Promise<Merged> {
-  const found = paths.flatMap(filesAt).flatMap((path) => readRows(path).map((row) => ({ path, row })));
+  const warnings: Diagnostic[] = [];
+  const warn = (warning: Diagnostic): void => void warnings.push(warning);
+  const found = paths.flatMap(filesAt).flatMap((path) => readRows(path, warn).map((row) => ({ path, row })));
   if (found.length === 0) refuse(`there are no rows in ${paths.join(', ')}`, { help: 'no shard has finished a point' });
   const [first] = found;
   const columns = Object.keys(first.row);
@@ -44,7 +47,7 @@ export async function merge(paths: readonly string[], output?: string, overwrite
     const rows = inGridOrder(best.map((row) => ({ ...row, shard: 1, shards: 1 })));
     file?.replace(columns, rows);
     const shards = all.find((row) => row.shards > 1)?.shards ?? 1;
-    return { rows, missing: describeMissing(rows, shards), warnings: describeBuilds(rows) };
+    return { rows, missing: describeMissing(rows, shards), warnings: [...warnings, ...describeBuilds(rows)] };
   } finally {
     file?.close();
   }

@@ -1,6 +1,6 @@
 /** One metric against one axis, with a series for each combination of the other axes. */
 import { extname } from 'node:path';
-import { checkWritable, type FileContent } from '../io/files.js';
+import type { FileContent } from '../io/files.js';
 import { groupBy } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { didYouMean } from '../support/suggest.js';
@@ -26,7 +26,6 @@ export const showCell = (value: Cell): string =>
 export function checkPlot(path: string, rows: readonly SweepRow[], options: PlotOptions): void {
   if (!['.svg', '.png'].includes(extname(path).toLowerCase()))
     refuse(`the format of ${path} cannot be told from its name`, { help: 'plots end in .svg or .png' });
-  checkWritable(path);
   figureOf(rows, options);
 }
 

@@ -1,23 +1,11 @@
 /** A results file changes in two ways only: a line is appended, or the whole is replaced by a rename. Both are synced. */
-import {
-  chmodSync,
-  closeSync,
-  existsSync,
-  fsyncSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { attempt, checkWritable } from '../io/files.js';
-import { type Format, formatOf, parseRows } from './formats.js';
+import { chmodSync, existsSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import type { Warn } from '../io/convert.js';
+import { attempt, checkWritable, readBytes } from '../io/files.js';
+import { type Format, formatOf } from './formats.js';
 import { type Lock, lock } from './lock.js';
+import { readRows } from './read-rows.js';
 import type { SweepRow } from './types.js';
-
-const textOf = (path: string): string => attempt(`read ${path}`, () => readFileSync(path, 'utf8'));
-
-export const readRows = (path: string): SweepRow[] => parseRows(textOf(path), path);
 
 export class ResultsFile {
   private constructor(
@@ -34,17 +22,17 @@ export class ResultsFile {
     return new ResultsFile(path, real, format, await lock(path, real, signal));
   }
 
-  read(): SweepRow[] {
-    return existsSync(this.real) ? readRows(this.path) : [];
+  read(warn?: Warn): SweepRow[] {
+    return existsSync(this.real) ? readRows(this.path, warn) : [];
   }
 
   replace(columns: readonly string[], rows: readonly SweepRow[]): void {
     const { path, real, format, held } = this;
     const text = format.header(columns) + rows.map(format.line).join('');
     const exists = existsSync(real);
-    if (exists && textOf(path) === text) return;
+    if (exists && Buffer.from(text).equals(readBytes(path))) return;
     attempt(`write ${path}`, () => {
-      writeSynced(held.scratch, 'w', text);
+      writeFileSync(held.scratch, text, { flush: true });
       if (exists) chmodSync(held.scratch, statSync(real).mode);
       held.confirm();
       renameSync(held.scratch, real);
@@ -54,20 +42,10 @@ export class ResultsFile {
   /** If this fails half-way, the next reader drops the torn line. */
   append(row: SweepRow): void {
     this.held.confirm();
-    attempt(`write ${this.path}`, () => writeSynced(this.real, 'a', this.format.line(row)));
+    attempt(`write ${this.path}`, () => writeFileSync(this.real, this.format.line(row), { flag: 'a', flush: true }));
   }
 
   close(): void {
     this.held.release();
-  }
-}
-
-function writeSynced(path: string, mode: 'w' | 'a', text: string): void {
-  const file = openSync(path, mode);
-  try {
-    writeFileSync(file, text);
-    fsyncSync(file);
-  } finally {
-    closeSync(file);
   }
 }

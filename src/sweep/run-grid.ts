@@ -49,7 +49,7 @@ function keptRows(
   points: readonly Point[],
   options: SweepOptions,
 ): Map<string, SweepRow> {
-  const stored = file.read();
+  const stored = file.read(options.overwrite ? undefined : options.onWarning);
   if (options.overwrite) return new Map();
   const help = 'name another file, or drop its rows with `--overwrite`';
   const keys = new Set(points.map(({ key }) => key));

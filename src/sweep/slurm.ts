@@ -1,7 +1,7 @@
 /** A Slurm job array that runs one shard of a sweep in each task. */
 import { existsSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { checkWritable, readBytes, writeFiles } from '../io/files.js';
+import { readBytes, writeFiles } from '../io/files.js';
 import { refuse } from '../support/diagnostic.js';
 import { GIGABYTES_A_WORKER } from './pool.js';
 
@@ -38,7 +38,6 @@ export function shardFolder(output: string): string {
 }
 
 export function writeJobArray(path: string, job: JobArray): void {
-  checkWritable(path);
   const existing = existsSync(path) ? Buffer.from(readBytes(path)).toString() : '';
   if (existing !== '' && !existing.startsWith(OPENING))
     refuse(`${path} is not a script from \`pimc sweep\``, { help: 'it is left as it is; name another file' });

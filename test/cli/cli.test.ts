@@ -1,6 +1,8 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { simb } from '../../src/api/targets/simb.js';
+import { encodeNpy } from '../../src/io/npy.js';
+import { arrayOf } from '../helpers/arrays.js';
 import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
 
@@ -85,6 +87,45 @@ test.each([
   const { status, stdout, stderr } = await pimc('run', ...workspace().program, flag, value);
   expect([status, stdout]).toEqual([1, '']);
   expect(stderr).toMatch(message);
+});
+
+test.each([
+  ['run', '-o', 'link.txt', /would overwrite .*p\.pim/],
+  ['run', '-o', 'p.pim/f.npy', /folder does not exist|not a folder/],
+  ['compile', '-o', 'p.pim', /is not a folder/],
+  ['compile', '-o', '', /manifest\.json is not from an earlier build/],
+  ['sweep', '--plot', 'link.svg', /would overwrite .*p\.pim/],
+])('%s %s %s is refused before anything is compiled', async (command, flag, name, message) => {
+  const { path, program } = workspace();
+  const compile = vi.spyOn(simb, 'compile');
+  for (const link of ['link.txt', 'link.svg']) symlinkSync(path('p.pim'), path(link));
+  writeFileSync(path('manifest.json'), '{}');
+  const { status, stderr } = await pimc(command, ...program, flag, path(name));
+  expect([status, stderr, compile.mock.calls]).toEqual([1, expect.stringMatching(message), []]);
+});
+
+test('.txt and .tsv are tables', async () => {
+  const { path, read } = workspace();
+  writeFileSync(path('a.txt'), '1 2\n3 4\n');
+  await pimc('run', path('p.pim'), '-t', 'reference', '-i', path('a.txt'), '-o', path('f.tsv'), '-o', path('f.txt'));
+  expect([read('f.tsv'), read('f.txt')]).toEqual(['3\t6\n9\t12\n', '3 6\n9 12\n']);
+});
+
+test.each([
+  ['a.npz', 'np.load'],
+  ['a.MAT', 'writematrix'],
+  ['a.pgm', 'make a PNG'],
+  ['a.xlsx', 'as CSV'],
+])('%s is refused with its fix', async (name, fix) => {
+  expect((await pimc('run', workspace().path('p.pim'), '-i', name)).stderr).toContain(fix);
+});
+
+test('a picture with its channels last is told of', async () => {
+  const { path } = workspace();
+  writeFileSync(path('p.pim'), 'Input<u8> a(W, H, C); Func f(x) = a(x, 0, 0); Output f(W);');
+  writeFileSync(path('a.npy'), encodeNpy(arrayOf('u8', [], [5, 6, 3])));
+  const { stderr } = await pimc('run', path('p.pim'), '-t', 'reference', '-i', path('a.npy'));
+  expect(stderr).toMatch(/shape \(5, 6, 3\).*transpose\(2, 0, 1\)/s);
 });
 
 test.each(['', 'fly', 'run', 'run p.pim -D N=1.5', 'run p.pim --regalloc some', 'sim dir -D N=1'])(

@@ -58,3 +58,13 @@ test('a manifest cannot have a file outside its folder removed', () => {
   writeBuildFolder(path('out'), build({}));
   expect(existsSync(path('outside.asm'))).toBe(true);
 });
+
+test('a link in place of a file of the build is neither replaced nor written through', () => {
+  const path = scratchFolder();
+  mkdirSync(path('out'));
+  writeFileSync(path('out', 'manifest.json'), printManifest({}, ['a.asm']));
+  writeFileSync(path('mine'), 'mine');
+  symlinkSync(path('mine'), path('out', 'a.asm'));
+  expect(() => writeBuildFolder(path('out'), build({ 'a.asm': '1' }))).toThrow(/not from an earlier build/);
+  expect(readFileSync(path('mine'), 'utf8')).toBe('mine');
+});

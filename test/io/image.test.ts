@@ -6,7 +6,7 @@ import type { ScalarType } from '../../src/support/scalar-type.js';
 import { arrayOf, valuesOf } from '../helpers/arrays.js';
 
 const read = (bytes: Uint8Array, type: ScalarType, ...channels: (number | undefined)[]) =>
-  decodeImage(bytes, 'a.png', { name: 'a', type, extents: [undefined, undefined, ...channels] });
+  decodeImage(bytes, 'a.png', { name: 'a', type, extents: [undefined, undefined, ...channels] }, noWarning);
 
 const twoPixels = (channels: 1 | 3 | 4, samples: number[]) =>
   sharp(Uint8Array.from(samples), { raw: { width: 2, height: 1, channels } });
@@ -63,8 +63,20 @@ test('floats run from 0 to 1, and clipping is told', async () => {
   expect(warnings[0].message).toMatch(/2 of 4 values are outside 0 to 1/);
 });
 
+test('CMYK is told of, since its colours depend on a profile', async () => {
+  const tiff = await twoPixels(3, [255, 0, 0, 0, 0, 255]).toColourspace('cmyk').tiff().toBuffer();
+  await expect(read(tiff, 'u8')).rejects.toThrow(/is in CMYK/);
+});
+
+test('a vast picture is refused by its header', async () => {
+  const jpeg = await twoPixels(1, [1, 2]).jpeg().toBuffer();
+  jpeg.writeUInt32BE(16_000 * 0x10001, jpeg.indexOf('ffc0', 'hex') + 5);
+  await expect(read(jpeg, 'u8')).rejects.toThrow('16000 × 16000 pixels, and the limit');
+});
+
 test('refusals name their cause', async () => {
   await expect(read(Buffer.from('not an image'), 'u8')).rejects.toThrow(/cannot read a\.png as an image/);
+  await expect(read(Buffer.from('<svg width="1" height="1"/>'), 'u8')).rejects.toThrow(/content is svg/);
   expect(imageObstacle('png', [256])).toMatch(/shape is \(256,\)/);
   expect(imageObstacle('jpeg', [4, 8, 8])).toMatch(/no alpha/);
 });

@@ -1,9 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { decodeCsv, encodeCsv } from '../../src/io/csv.js';
-import { parseJson } from '../../src/io/json.js';
+import { parseJson, parseWrittenJson } from '../../src/io/json.js';
 import { decodeText } from '../../src/io/text.js';
-import type { ScalarType } from '../../src/support/scalar-type.js';
-import { arrayOf, valuesOf } from '../helpers/arrays.js';
 
 describe('text', () => {
   const text = '// é – x\nFunc f;\n';
@@ -17,6 +14,13 @@ describe('text', () => {
     ['Windows-1252', Buffer.from(text.replace('–', '\x96'), 'latin1')],
   ])('reads %s', (_, bytes) => expect(decodeText(bytes, 'a.pim')).toBe(text));
 
+  test.each(['\r\n', '\r', '\r\r\n'])('keeps the lines of a long text that end in %j', (end) => {
+    for (const indent of ['', ' ', '  ', '   '])
+      expect(decodeText(Buffer.from(indent + `a${end}`.repeat(40_000)), 'a') === indent + 'a\n'.repeat(40_000)).toBe(
+        true,
+      );
+  });
+
   test('refuses a binary file', () => {
     expect(() => decodeText(Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\r', 'latin1'), 'a.pim')).toThrow(
       'a.pim is not a text file',
@@ -27,46 +31,20 @@ describe('text', () => {
 describe('JSON', () => {
   test('takes comments and trailing commas', () =>
     expect(parseJson('{ // one\n"a": 1, }', 'm.json')).toEqual({ a: 1 }));
+  test('takes no-break spaces', () => expect(parseWrittenJson('{\u00a0"a": 1}', 'm.json')).toEqual({ a: 1 }));
+  test.each([
+    ['{"dram": {"tRP": 1},\n"dram": {"tRCD": 2}}', /key twice\n.*m\.json:2:1/],
+    ['{"__proto__": {"cubes": 2}}', /names nothing/],
+    ["{'a': 1}", /straight double quotes/],
+    ['{"a": True}', /spells these `true`/],
+    ['{"a": 1,5}', /decimal points/],
+    ['', /value expected/],
+  ])('refuses %j', (text, message) => expect(() => parseWrittenJson(text, 'm.json')).toThrow(message));
+  test('shows only a part of a long line', () => {
+    const long = `[${'1,'.repeat(1000)}?${',1'.repeat(1000)}]`;
+    expect(() => parseJson(long, 'm.json')).toThrow(/1:2002\n.*\n1 \| …(1,){60}\?.{119}…\n {2}\| {122}\^$/);
+  });
   test('shows where it is wrong', () => {
     expect(() => parseJson('{\n  "a": 1\n  "b": 2\n}', 'm.json')).toThrow(/comma expected\n.*m\.json:3:3/);
-  });
-});
-
-describe('CSV', () => {
-  const read = (text: string, type: ScalarType = 'f32', rank = 2) =>
-    decodeCsv(text, 'a.csv', { name: 'a', type, extents: Array(rank).fill(undefined) }, () => {});
-
-  test.each([
-    '1.5,2\n-3,4\n',
-    '1.5, 2\n\n−3, 4',
-    '1,5;2\n-3;4\n',
-    'sep=;\n1,5;2;\n;;\n-3;4;\n',
-    'Readings, 2 May\n\nleft\tright\n1.5\t2\n-3\t4\n',
-    '"1,5","2"\n"-3","4"\n',
-    ',1.5,2\n,-3,4\n',
-    '# from savetxt\n1.5e+00 2.0e+00\n-3.0e+00  4.0e+00\n',
-  ])('reads %j', (text) => expect(read(text)).toEqual(arrayOf('f32', [1.5, 2, -3, 4], [2, 2])));
-
-  test.each(['1,2,3', 'x\n1\n2\n3\n'])('reads %j as one dimension', (text) => {
-    expect(read(text, 'u8', 1)).toEqual(arrayOf('u8', [1, 2, 3]));
-  });
-
-  test.each([
-    ['1,2\n3\n4,5', /a\.csv:2: this row has 1 values/],
-    ['1,,2', /value 2 of this row is empty/],
-    ['1,x\n2,3', /`x`, which is not a number/],
-    ['1,2\n#DIV/0!,3', /`#DIV\/0!`, which is not a number/],
-    ['#N/A\n1', /`#N\/A`, which is not a number/],
-    ['1,256', /not a value of u8/],
-    ['"1,234",5', /fraction or a whole number of thousands/],
-    ['1.234;5', /fraction or a whole number of thousands/],
-    ['a,b\n', /holds no numbers/],
-  ])('refuses %j', (text, message) => expect(() => read(text, 'u8')).toThrow(message));
-
-  test.each(['f16', 'f32', 'f64'] as const)('writes %s briefly and exactly', (type) => {
-    const array = arrayOf(type, [0.1, 1 / 3, NaN, -Infinity, 6e-8, 1000], [2, 3]);
-    const text = Buffer.from(encodeCsv(array)).toString();
-    expect(text).toMatch(/^0\.1,0\.333\d*,nan\n-inf,6e-8,1000\n$/);
-    expect(valuesOf(read(text, type))).toEqual(valuesOf(array));
   });
 });

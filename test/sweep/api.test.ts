@@ -4,7 +4,7 @@ import { hbmPim } from '../../src/api/targets/hbm-pim.js';
 import { run, sweep } from '../../src/index.js';
 import { planGrid } from '../../src/sweep/grid.js';
 import { runPoint } from '../../src/sweep/outcome.js';
-import { readRows } from '../../src/sweep/results-file.js';
+import { readRows } from '../../src/sweep/read-rows.js';
 import { shardOf } from '../../src/sweep/shards.js';
 import { scratchFolder } from '../helpers/scratch.js';
 import { ADD } from './helpers.js';

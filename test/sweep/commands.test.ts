@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { expandList } from '../../src/cli/sweep/value-lists.js';
-import { readRows } from '../../src/sweep/results-file.js';
+import { readRows } from '../../src/sweep/read-rows.js';
 import { shellWord } from '../../src/sweep/slurm.js';
 import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
@@ -98,7 +98,11 @@ test("a job array's tasks merge into the rows of a local sweep", async () => {
   expect(timeless(readRows(output))).toEqual(timeless(JSON.parse(local.stdout)));
   expect(existsSync(path('ran'))).toBe(false);
 
-  expect((await pimc('sweep', ...grid, '-o', output, '--slurm', program)).stderr).toContain('is not a script from');
+  expect((await pimc('sweep', ...grid, '-o', output, '--slurm', program)).stderr).toContain('would overwrite');
+  writeFileSync(path('mine.sh'), 'echo');
+  expect((await pimc('sweep', ...grid, '-o', output, '--slurm', path('mine.sh'))).stderr).toContain(
+    'is not a script from',
+  );
   expect((await pimc('merge', shards, fixture('version-1.csv'))).stderr).toContain('are of different sweeps');
   expect((await pimc('merge', fixture('version-1.csv'), '-o', output)).stderr).toContain('is of another sweep');
   expect(readRows(output)).toHaveLength(3);

@@ -3,7 +3,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { readRows } from '../../src/sweep/results-file.js';
+import { readRows } from '../../src/sweep/read-rows.js';
 import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
 import { CLI, fixture, read, timeless } from './helpers.js';

@@ -1,10 +1,11 @@
 import { copyFileSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
+import { stringify } from 'csv-stringify/sync';
 import { describe, expect, test, vi } from 'vitest';
 import { digest } from '../../src/io/digest.js';
-import { formatOf, parseRows } from '../../src/sweep/formats.js';
+import { formatOf } from '../../src/sweep/formats.js';
 import { lock } from '../../src/sweep/lock.js';
-import { readRows } from '../../src/sweep/results-file.js';
+import { parseRows, readRows } from '../../src/sweep/read-rows.js';
 import { pimc } from '../helpers/cli.js';
 import { scratchFolder } from '../helpers/scratch.js';
 import { ADD, FROZEN, fixture, madeUpRows, read } from './helpers.js';
@@ -37,8 +38,16 @@ describe.each(['version-1.csv', 'version-1.jsonl'])('%s', (name) => {
     }
   });
 
-  test('opens after an editor has added a byte-order mark and carriage returns', () => {
-    expect(parseRows(`\uFEFF${frozen.replaceAll('\n', '\r\n')}`, name)).toEqual(parseRows(frozen, name));
+  test.each(['utf8', 'utf16le'])('opens in %s, with a byte-order mark and carriage returns', (encoding) => {
+    const path = scratchFolder()(name);
+    writeFileSync(path, `\uFEFF${frozen.replaceAll('\n', '\r\n')}`, encoding);
+    expect(readRows(path)).toEqual(parseRows(frozen, name));
+  });
+
+  test.each(['\xc3', '\0\0'])('keeps its accents when it ends in the torn bytes %j', (tail) => {
+    const path = scratchFolder()(name);
+    writeFileSync(path, Buffer.concat([Buffer.from(frozen.replace('add', 'é')), Buffer.from(tail, 'latin1')]));
+    expect(readRows(path).map(({ program }) => program)).toEqual(['é', 'add', 'add', 'add']);
   });
 
   test("keeps users' text as it was", () => {
@@ -93,6 +102,49 @@ describe.each(['version-1.csv', 'version-1.jsonl'])('%s', (name) => {
     const { status, stderr } = await pimc('sweep', ...FROZEN, ...flags, '-o', path(name));
     expect(stderr).toMatch(message);
     expect([status, read(path(name)), readdirSync(path())]).toEqual([1, content(), [name]]);
+  });
+});
+
+describe('a table that a spreadsheet has saved', () => {
+  const frozen = read(fixture('version-1.csv'));
+  const german = (cell) => (/^[\d.e-]+$/.test(cell) ? cell.replace('.', ',') : cell);
+  const inGerman = stringify(
+    parse(frozen).map((row) => row.map(german)),
+    { delimiter: ';' },
+  );
+
+  test.each([
+    ['semicolons and decimal commas', `sep=;\n${inGerman}`],
+    ['tabs', stringify(parse(frozen), { delimiter: '\t' })],
+    ['quotes', stringify(parse(frozen), { quoted: true, quoted_empty: true })],
+    ['empty rows and columns', `${frozen.replaceAll('\n', ',,\n')},,,\n`],
+  ])('with %s gives the same rows', (_, text) => expect(parseRows(text, 'r.csv')).toEqual(parseRows(frozen, 'r.csv')));
+
+  test('resumes, in our own form again', async () => {
+    const path = scratchFolder()('r.csv');
+    writeFileSync(path, `\uFEFF${inGerman}`, 'utf16le');
+    expect((await pimc('sweep', ...FROZEN, '-o', path)).stdout).toContain('4 had finished before');
+    expect(read(path)).toBe(frozen);
+  });
+
+  test('keeps its switches', () => {
+    const rows = madeUpRows(ADD, { reorder: [true, false] }, () => ({}));
+    expect(parseRows(print('r.csv', rows).replace('true', 'TRUE').replace('false', 'False'), 'r.csv')).toEqual(rows);
+  });
+
+  test('is told of if it has rounded', () => {
+    const warn = vi.fn();
+    parseRows(frozen.replace('136533333333.33331', '1.37E+11'), 'r.csv', warn);
+    expect(warn.mock.calls[0][0].message).toContain('rounded figures such as 1.37E+11');
+  });
+
+  test.each([
+    [frozen.replace(',1728,', ',"1,728",'), /r\.csv:4: .*`host.cycles` is `1,728`/],
+    [frozen.replace(',4096,ok', ',"4,096",ok'), /`N` is `4,096`/],
+    [frozen.replace(/^(?=\d)/gm, '0,').replace('point', ',point'), /pandas' index/],
+    [frozen.replaceAll(',4,1,1,', ',4000000000,1,1,'), /`points` is `4000000000`/],
+  ])('is refused, with the cause, if it has lost its meaning (%#)', (text, message) => {
+    expect(() => parseRows(text, 'r.csv')).toThrow(message);
   });
 });
 

@@ -1,7 +1,8 @@
 import { Option } from 'commander';
 import { compile } from '../../api/compile.js';
-import { writeBuildFolder } from '../../io/build-folder.js';
+import { checkBuildFolder, writeBuildFolder } from '../../io/build-folder.js';
 import type { Command } from '../command.js';
+import { filePath } from '../flag-values.js';
 import { compilerFlags, dataFlags, type Flags, machineFlags } from '../flags.js';
 import { readSource } from '../options.js';
 import { uninterrupted } from '../signals.js';
@@ -16,7 +17,7 @@ export const compileCommand: Command<CompileFlags> = {
   usage: 'compile <program>',
   description: 'compile a .pim program to a build folder, or print its assembly',
   flags: () => [
-    new Option('-o, --out <folder>', 'write the build there'),
+    new Option('-o, --out <folder>', 'write the build there').argParser(filePath),
     new Option('--emit <what>', 'print the assembly, or the IR after each pass').choices(['asm', 'ir']),
     ...dataFlags(),
     ...machineFlags(),
@@ -25,12 +26,13 @@ export const compileCommand: Command<CompileFlags> = {
 
   async run([file], flags, terminal) {
     const { source, options } = await readSource(file, flags, terminal);
-    const emit = flags.emit ?? (flags.out === undefined ? 'asm' : undefined);
+    const { out } = flags;
+    if (out !== undefined) checkBuildFolder(out);
+    const emit = flags.emit ?? (out === undefined ? 'asm' : undefined);
     const printPass = (name: string, print: () => string) =>
       terminal.stdout.write(`// ---- ${name} ----\n${print().trimEnd()}\n\n`);
     const { files, warnings } = await compile(source, { ...options, onPass: emit === 'ir' ? printPass : undefined });
     printDiagnostics(terminal, warnings);
-    const { out } = flags;
     if (out !== undefined) uninterrupted(() => writeBuildFolder(out, files));
     if (emit === 'asm') {
       const names = Object.keys(files).filter((name) => name.endsWith('.asm'));

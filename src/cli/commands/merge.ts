@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { checkOutputPaths } from '../output-paths.js';
 import { type ResultsFlags, resultsFlags } from '../sweep/results-flags.js';
 import { EXIT, printDiagnostics } from '../terminal.js';
 
@@ -12,6 +13,8 @@ export const mergeCommand: Command<ResultsFlags, [paths: string[]]> = {
     const { merge } = await import('../../sweep/merge.js');
     const { checkPlot } = await import('../../sweep/plot.js');
     checkResultsFlags(flags);
+    // The results may be merged into one of their own files.
+    checkOutputPaths([flags.out, flags.plot], []);
     const { rows, missing, warnings } = await merge(paths, flags.out, flags.overwrite);
     printRows(rows, flags, terminal);
     printDiagnostics(terminal, [...warnings, ...missing]);

@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import { prepareRun } from '../../api/run.js';
 import type { Command } from '../command.js';
-import { finish, profilingOptions } from '../finish.js';
+import { checkDestinations, finish, profilingOptions } from '../finish.js';
 import { compilerFlags, dataFlags, executionFlags, machineFlags, profilingFlags } from '../flags.js';
 import { readSource } from '../options.js';
 import { createProgress } from '../progress.js';
@@ -20,8 +20,9 @@ export const runCommand: Command = {
 
   async run([file], flags, terminal) {
     const { source, options } = await readSource(file, flags, terminal);
+    checkDestinations([file], flags);
     const progress = await createProgress(terminal.stderr);
     const job = await prepareRun(source, { ...options, ...profilingOptions(flags), onProgress: progress?.update });
-    return finish(job, [file], flags, terminal, progress);
+    return finish(job, flags, terminal, progress);
   },
 };

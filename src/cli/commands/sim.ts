@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { openBuild, prepareSimulation } from '../../api/simulate.js';
 import { readBuildFolder } from '../../io/build-folder.js';
 import type { Command } from '../command.js';
-import { finish, profilingOptions } from '../finish.js';
+import { checkDestinations, finish, profilingOptions } from '../finish.js';
 import { dataFlags, executionFlags, machineFlags, profilingFlags } from '../flags.js';
 import { machineOptions, readInputs } from '../options.js';
 import { createProgress } from '../progress.js';
@@ -14,6 +14,8 @@ export const simCommand: Command = {
 
   async run([folder], flags, terminal) {
     const files = readBuildFolder(folder);
+    const sources = Object.keys(files).map((name) => join(folder, name));
+    checkDestinations(sources, flags);
     const build = openBuild({ files }, { ...machineOptions(flags), target: flags.target });
     const inputs = await readInputs(build.inputs, flags, terminal);
     const progress = await createProgress(terminal.stderr);
@@ -25,7 +27,6 @@ export const simCommand: Command = {
       onProgress: progress?.update,
       ...profilingOptions(flags),
     };
-    const sources = Object.keys(files).map((name) => join(folder, name));
-    return finish(prepareSimulation(build, options), sources, flags, terminal, progress);
+    return finish(prepareSimulation(build, options), flags, terminal, progress);
   },
 };

@@ -6,7 +6,7 @@ import type { Command } from '../command.js';
 import { filePath, integer } from '../flag-values.js';
 import { compilerFlags, dataFlags, type Flags, machineFlags, maxStepsFlag } from '../flags.js';
 import { readSource } from '../options.js';
-import { checkUnread } from '../output-paths.js';
+import { checkOutputPaths, pathsIn } from '../output-paths.js';
 import { createProgress } from '../progress.js';
 import { interruptible, uninterrupted } from '../signals.js';
 import { EXIT, printDiagnostics } from '../terminal.js';
@@ -34,7 +34,7 @@ export const tuneCommand: Command<TuneFlags> = {
     const { out, trials } = flags;
     const { source, options } = await readSource(file, flags, terminal);
     // The file of `--schedule` may be the output too, to go on from an earlier search.
-    if (out !== undefined) checkUnread([out], [file, flags.machine, ...(flags.input ?? []).map(([, path]) => path)]);
+    checkOutputPaths([out], [file, flags.machine, ...pathsIn(flags.input)]);
     const [{ tune }, { printSummary }] = await Promise.all([
       import('../../tune/tune.js'),
       import('../../tune/summary.js'),

@@ -1,5 +1,5 @@
 /** What `pimc sweep` does once its flags are parsed. */
-import { checkWritable } from '../../io/files.js';
+
 import { counted } from '../../report/format.js';
 import { inGridOrder } from '../../sweep/columns.js';
 import { formatOf } from '../../sweep/formats.js';
@@ -12,6 +12,7 @@ import { pathWord, shardFolder, writeJobArray } from '../../sweep/slurm.js';
 import type { SweepRow } from '../../sweep/types.js';
 import { UsageError } from '../command.js';
 import type { SweepFlags } from '../commands/sweep.js';
+import { checkOutputPaths, pathsIn } from '../output-paths.js';
 import { createProgress } from '../progress.js';
 import { interruptible } from '../signals.js';
 import { EXIT, printDiagnostics, type Terminal } from '../terminal.js';
@@ -32,6 +33,9 @@ export async function runSweep(files: readonly string[], flags: SweepFlags, term
   if (shard && plot !== undefined)
     throw new UsageError('a shard has only some of the points: give `--plot` to `pimc merge`');
 
+  const { machine, schedule, input } = flags;
+  const read = [...files, ...(machine?.values ?? []), ...(schedule?.values ?? []), ...pathsIn(input)];
+  checkOutputPaths([out, plot, slurm], read);
   const grid = await readGrid(files, flags, terminal);
   if (slurm !== undefined && out !== undefined) return prepareJob(grid, files, { ...flags, slurm, out }, terminal);
   if (plot !== undefined) {
@@ -78,7 +82,6 @@ function prepareJob(
 ): number {
   const { slurm, out, workers = 1 } = flags;
   formatOf(out);
-  if (checkWritable(out) === checkWritable(slurm)) throw new UsageError('`--slurm` and `-o` name the same file');
   refuseIfDoomed(grid);
   const shards = Math.min(flags.shards ?? DEFAULT_SHARDS, grid.points.length);
   writeJobArray(slurm, {
