@@ -55,6 +55,7 @@ export function parseWrittenJson(written: string, file: string): unknown {
 
 function helpFor({ lineText, column }: Span): string | undefined {
   const rest = lineText.slice(column - 1);
+  if (/^"[^"]*\\/.test(rest)) return 'write a backslash as `\\\\`, and save the file in UTF-8';
   if (/^(True|False|None)\b/.test(rest)) return 'JSON spells these `true`, `false` and `null`';
   if (/^(['“”‘’]|[A-Za-z_][\w.]*\s*:)/.test(rest)) return 'JSON takes only straight double quotes, "like these"';
   return /^\d/.test(rest) && /\d,$/.test(lineText.slice(0, column - 1)) ? 'JSON takes only decimal points' : undefined;

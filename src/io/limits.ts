@@ -9,7 +9,7 @@ const MIB = 2 ** 20;
 export const MAX_ARRAY_BYTES = 2048 * MIB - 1;
 export const MAX_TEXT_BYTES = 256 * MIB;
 /** Parsed JSON can take twenty times the memory of its text. */
-export const MAX_JSON_BYTES = 32 * MIB;
+export const MAX_JSON_BYTES = 16 * MIB;
 /** The parser that takes comments is far slower. */
 export const MAX_WRITTEN_JSON_BYTES = 2 * MIB;
 export const MAX_JSON_DEPTH = 200;

@@ -1,4 +1,5 @@
 /** Reads a results file back, as a sweep left it or as another program saved it again. */
+import { isUtf8 } from 'node:buffer';
 import type { Warn } from '../io/convert.js';
 import { DELIMITER_HINT } from '../io/csv/records.js';
 import { readBytes } from '../io/files.js';
@@ -13,13 +14,19 @@ import type { SweepRow } from './types.js';
 /** Far above a row with the longest reason and warnings. */
 const LONGEST_LINE = 100_000;
 
-export const readRows = (path: string, warn?: Warn): SweepRow[] =>
-  parseRows(decodeText(withoutTornEnd(readBytes(path, MAX_TEXT_BYTES)), path), path, warn);
+const isAscii = (byte: number): boolean => byte > 0 && byte < 0x80;
 
-/** A crash may leave half a letter, or zeros, which would make our UTF-8 look like something else. Rows end in ASCII. */
-function withoutTornEnd(bytes: Uint8Array): Uint8Array {
-  const isAscii = (byte: number): boolean => byte > 0 && byte < 0x80;
-  return isAscii(bytes[0]) && isAscii(bytes[1]) ? bytes.subarray(0, bytes.findLastIndex(isAscii) + 1) : bytes;
+export function readRows(path: string, warn: Warn = () => {}): SweepRow[] {
+  const whole = readBytes(path, MAX_TEXT_BYTES);
+  const isUnmarked = isAscii(whole[0]) && isAscii(whole[1]);
+  // A crash may leave half a letter, or zeros, which would make our UTF-8 look like something else. Rows end in ASCII.
+  const bytes = isUnmarked ? whole.subarray(0, whole.findLastIndex(isAscii) + 1) : whole;
+  const rows = parseRows(decodeText(bytes, path), path, warn);
+  if (isUnmarked && !isUtf8(bytes)) {
+    const message = `${path} is not in UTF-8, so its text is read as Windows-1252`;
+    warn({ severity: 'warning', message, help: 'if names come out garbled, save it as UTF-8' });
+  }
+  return rows;
 }
 
 /** A last line that was cut short is dropped. Any other that is not a row is refused, since a rewrite would lose it. */

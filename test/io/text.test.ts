@@ -38,6 +38,7 @@ describe('JSON', () => {
     ["{'a': 1}", /straight double quotes/],
     ['{"a": True}', /spells these `true`/],
     ['{"a": 1,5}', /decimal points/],
+    ['{"name": "C:\\mine"}', /write a backslash/],
     ['', /value expected/],
   ])('refuses %j', (text, message) => expect(() => parseWrittenJson(text, 'm.json')).toThrow(message));
   test('shows only a part of a long line', () => {

@@ -132,6 +132,15 @@ describe('a table that a spreadsheet has saved', () => {
     expect(parseRows(print('r.csv', rows).replace('true', 'TRUE').replace('false', 'False'), 'r.csv')).toEqual(rows);
   });
 
+  test('is told of if it is in a code page', () => {
+    const [path, warn] = [scratchFolder()('r.csv'), vi.fn()];
+    writeFileSync(path, frozen.replace('add', 'é'), 'latin1');
+    expect([readRows(path, warn)[0].program, warn.mock.calls[0][0].message]).toEqual([
+      'é',
+      expect.stringMatching(/1252/),
+    ]);
+  });
+
   test('is told of if it has rounded', () => {
     const warn = vi.fn();
     parseRows(frozen.replace('136533333333.33331', '1.37E+11'), 'r.csv', warn);
