@@ -65,6 +65,7 @@ it.each([
   ['in(x) + … + in(x + 9)', /leaves something out/],
   ['in(\u0445)', /U\+0445.*looks the same/],
   ['in(x) \u202E+ 1', /character U\+202E/],
+  ['\x1B[32min(x)', /colour code/],
   ['in(x) * 0,5', /decimal point/],
   ['in(x) / 3 . 0 f', /spaces in it/],
   ['in(x); f.compute root()', /write `compute_root`/],

@@ -88,6 +88,9 @@ export function explainCharacter(character: string): Explanation {
       help: 'pasted text has it in place of a minus, or where a word may break: write `-`, or remove it',
     };
   }
+  if (character === '\x1B') {
+    return { message: `there is a terminal's colour code (${code}) here`, help: 'copy the text again without colours' };
+  }
   const fixes: [RegExp, string][] = [
     [/[²³¹\u2070-\u207F]/, 'write a power as `pow(a, b)`'],
     [/[·⋅]/, 'write `*` for a product, or `.` for a decimal point'],

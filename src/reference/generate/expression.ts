@@ -142,7 +142,9 @@ export class ExpressionWriter {
         return this.reduce(expr, site);
       case 'op': {
         const signature = { op: expr.op, type: expr.type, operandType: expr.args[0].type };
-        const args = expr.args.map((arg) => this.value(arg, site));
+        // `map` would double the stack that a deep expression takes.
+        const args: Value[] = [];
+        for (const arg of expr.args) args.push(this.value(arg, site));
         if (this.context.bounding && isTranscendental(expr)) return this.arithmetic.transcendental(signature, args);
         return this.arithmetic.apply(signature, args);
       }
