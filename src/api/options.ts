@@ -40,7 +40,7 @@ export const SIGNAL: OptionType = {
 };
 const STRING = typeOf('a string', 'string');
 const BOOLEAN = typeOf('true or false', 'boolean');
-const FUNCTION = typeOf('a function', 'function');
+export const FUNCTION = typeOf('a function', 'function');
 const SCALAR = typeOf('a number, a boolean or a string', 'number', 'boolean', 'string');
 
 const DATA = { inputs: objectOf('{ a: { dtype, shape, data } }'), params: objectOf('{ gain: 1.5 }', SCALAR) };

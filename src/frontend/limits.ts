@@ -28,6 +28,8 @@ export const LIMITS = {
   errors: 20,
   /** Statements refused, counting each pass of a loop. */
   refusals: 100,
+  /** Statements abandoned since they depend on a refused one. */
+  consequences: 1000,
 } as const;
 
 /** Reading cannot usefully go on. */
@@ -62,7 +64,7 @@ const REFUSALS = {
   directives: ['the schedule has more than # directives', 'leave more Funcs to the default schedule'],
   directivesOfFunc: ['this Func has more than # directives', 'check that no `for` repeats them'],
   errors: ['stopped after # errors', 'mend these, and run again'],
-  refusals: ['stopped, since a loop keeps meeting the same errors', 'mend them, and run again'],
+  refusals: ['stopped, since statement after statement fails from the same errors', 'mend them, and run again'],
 } as const;
 
 export function exceeded(limit: keyof typeof REFUSALS, span?: Span): LimitExceeded {

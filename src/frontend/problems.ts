@@ -23,6 +23,7 @@ export class Problems {
   private readonly errors: Diagnostic[] = [];
   private readonly reported = new Set<string>();
   private refusals = 0;
+  private consequences = 0;
 
   get hasErrors(): boolean {
     return this.errors.length > 0;
@@ -61,6 +62,7 @@ export class Problems {
       return true;
     } catch (error) {
       if (!isMistake(error)) throw error;
+      if (error.diagnostics.length === 0 && ++this.consequences > LIMITS.consequences) throw exceeded('refusals');
       for (const diagnostic of error.diagnostics) this.add(diagnostic);
       return false;
     }

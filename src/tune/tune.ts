@@ -1,7 +1,7 @@
 import { bind } from '../api/bindings.js';
 import { compileProgram } from '../api/compile.js';
 import { Stopwatch } from '../api/job.js';
-import { COMPILE_OPTIONS, checkOptions, NUMBER, type OptionTypes, RUN_OPTIONS, SIGNAL } from '../api/options.js';
+import { COMPILE_OPTIONS, checkOptions, FUNCTION, NUMBER, type OptionTypes, SIGNAL } from '../api/options.js';
 import { interfaceOf, loadProgram } from '../api/program.js';
 import { findTarget } from '../api/registry.js';
 import { checkMaxSteps, openBuild } from '../api/simulate.js';
@@ -23,7 +23,7 @@ const TUNE_OPTIONS: OptionTypes<TuneOptions> = {
   maxSteps: NUMBER,
   trials: NUMBER,
   seed: NUMBER,
-  onProgress: RUN_OPTIONS.onProgress,
+  onProgress: FUNCTION,
   signal: SIGNAL,
 };
 

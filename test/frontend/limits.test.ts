@@ -39,9 +39,12 @@ it('stops after 20 errors', () => {
   expect(diagnosticsOf(() => readProgram('Func;\n'.repeat(1000))).at(20)?.message).toBe('stopped after 20 errors');
 });
 
-it('stops in a loop that keeps failing', () => {
-  const found = diagnosticsOf(() => readProgram('for (j = 0; j < 30000; j++) { Expr t = nope(j); }'));
-  expect(found.map(({ message }) => message)).toEqual(['`nope` is not defined', expect.stringMatching(/same errors/)]);
+it.each([
+  'for (j = 0; j >= 0; j++) { Expr t = nope(j); }',
+  'Func g[0](x) = nope(x); for (j = 1; j > 0; j++) { Func g[j](x) = g[j - 1](x); }',
+])('stops in a loop that keeps failing: %s', (source) => {
+  const messages = diagnosticsOf(() => readProgram(source)).map(({ message }) => message);
+  expect(messages).toEqual(['`nope` is not defined', expect.stringMatching(/same errors/)]);
 });
 
 it.each([

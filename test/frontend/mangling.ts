@@ -8,7 +8,7 @@ import { evaluatePipeline } from '../../src/reference/index.js';
 import { PimcError } from '../../src/support/diagnostic.js';
 import { sumOf } from '../../src/support/integers.js';
 
-const TOKEN = /\d[\w.]*|\w+|[-+*/<>=!]=|<<|>>|&&|\|\||\+\+|\S/g;
+const TOKEN = /\d(?:e-|[\w.])*|--|\w+|[-+*/<>=!]=|<<|>>|&&|\|\||\+\+|\S/g;
 
 const WORDS =
   `0 1 -1 2 7 0.0 1e38f 0xffffffff 2147483647 f16 f64 u8 u32 bool sum maximum select clamp pow where update in r x y
