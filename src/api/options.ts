@@ -5,9 +5,10 @@ import { didYouMean } from '../support/suggest.js';
 import type { CompileOptions, EvaluateOptions, RunOptions, SimulateOptions } from './types.js';
 
 export interface OptionType {
-  /** Completes "must be". */
+  /** Completes "the option is". */
   readonly what: string;
   accepts(value: unknown): boolean;
+  readonly help?: string;
   /** For an object of values by name. */
   readonly entries?: OptionType;
 }
@@ -42,6 +43,8 @@ const STRING = typeOf('a string', 'string');
 const BOOLEAN = typeOf('true or false', 'boolean');
 export const FUNCTION = typeOf('a function', 'function');
 const SCALAR = typeOf('a number, a boolean or a string', 'number', 'boolean', 'string');
+
+const NO_FILES = 'the result then holds its text; the API writes no files';
 
 const DATA = { inputs: objectOf('{ a: { dtype, shape, data } }'), params: objectOf('{ gain: 1.5 }', SCALAR) };
 const EXECUTION = { ...DATA, seed: NUMBER, onProgress: FUNCTION };
@@ -88,9 +91,10 @@ export const SIMULATE_OPTIONS: OptionTypes<SimulateOptions> = {
   target: STRING,
   maxSteps: NUMBER,
   profile: BOOLEAN,
-  page: BOOLEAN,
+  page: { ...BOOLEAN, help: NO_FILES },
   trace: {
     what: 'true, false or { unit, from, to }',
+    help: NO_FILES,
     accepts: (value) => typeof value === 'boolean' || isPlainObject(value),
   },
 };
@@ -128,8 +132,8 @@ function refuseUnknown(caller: string, name: string, known: readonly string[]): 
   });
 }
 
-function checkType(name: string, value: unknown, { what, accepts, entries }: OptionType): void {
-  if (!accepts(value)) refuse(`the option \`${name}\` must be ${what}, but is ${describe(value)}`);
+function checkType(name: string, value: unknown, { what, accepts, help, entries }: OptionType): void {
+  if (!accepts(value)) refuse(`the option \`${name}\` is ${what}, not ${describe(value)}`, { help });
   if (!entries) return;
   for (const [key, entry] of Object.entries(value as object)) checkType(`${name}.${key}`, entry, entries);
 }
@@ -146,5 +150,5 @@ function describe(value: unknown): string {
   if (typeof value === 'string') return `the string ${JSON.stringify(value.slice(0, 40))}`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object') return `the ${typeof value} ${String(value)}`;
-  return isPlainObject(value) ? `{ ${Object.keys(value).slice(0, 8).join(', ')} }` : `of class ${classOf(value)}`;
+  return isPlainObject(value) ? `{ ${Object.keys(value).slice(0, 8).join(', ')} }` : `an instance of ${classOf(value)}`;
 }

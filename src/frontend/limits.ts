@@ -10,8 +10,8 @@ export const LIMITS = {
   nesting: 100,
   /** Operations from the root of an expression to a leaf, once macros and Exprs are expanded. */
   expressionDepth: 1000,
-  /** Inline reductions within each other. Each is several loops, and each of its conditions an `if`. */
-  reductionDepth: 10,
+  /** Levels of inline reductions within each other: one for each reduction, RVar and condition. */
+  reductionDepth: 300,
   /** Of one RDom, with `a && b` as two. */
   conditions: 32,
   /** Statements and loop iterations run while unrolling. */
@@ -49,7 +49,10 @@ const REFUSALS = {
     'this expression is more than # operations deep',
     'break it into several Funcs, or write a long sum as `sum` over an RDom',
   ],
-  reductionDepth: ['reductions are nested more than # deep', 'make the inner ones Funcs'],
+  reductionDepth: [
+    'reductions are nested more than # deep, counting their RVars and conditions',
+    'make the inner ones Funcs',
+  ],
   conditions: ['this RDom has more than # conditions', 'compute them in a bool Func, and test that'],
   statements: [
     'the program unrolls to more than # statements',

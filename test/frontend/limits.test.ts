@@ -31,7 +31,11 @@ it.each([
   ['a number', `Func f(x) = 0.${'1'.repeat(200)};`, /more than 200 characters/],
   ['indices', `Func f${'[0]'.repeat(100)}(x) = x;`, /more than 200 characters/],
   ['conditions', `RDom r(0, 9); r.where(${repeat(32, (i) => `r != ${i} &&`)} r < 99);`, /more than 32 conditions/],
-  ['reductions', `RDom r(0, 1); Func f() = ${'sum(r + '.repeat(11)}1${')'.repeat(11)};`, /nested more than 10/],
+  [
+    'reductions',
+    `RDom r(0, 1); Expr t0 = 1;${repeat(151, (i) => `Expr t${i + 1} = sum(r + t${i});`)}`,
+    /nested more than 300/,
+  ],
   ['Funcs', 'for (j = 0; j < 20000; j++) { Func g[j](x) = x; }', /more than 10000 Funcs/],
 ])('refuses too much of %s', (_, source, pattern) => expectRefusal(() => readProgram(source), pattern));
 
@@ -52,7 +56,7 @@ it.each([
   `Func f(x) = in(x${' + x'.repeat(990)});`,
   `Func f(x) = ${'in(i32('.repeat(48)}x${'))'.repeat(48)};`,
   `Func f(x) = in(select(${repeat(900, (i) => `x < ${i}, x + ${i},`)} 0));`,
-  `RDom r(0, 1); Expr t0 = x;${repeat(10, (i) => `Expr t${i + 1} = maximum(r + t${i});`)} Func f(x) = in(t10);`,
+  `RDom r(0, 1); Expr t0 = x;${repeat(150, (i) => `Expr t${i + 1} = maximum(r + t${i});`)} Func f(x) = in(t150);`,
   'Func g[0](x) = x; for (j = 1; j < 5000; j++) { Func g[j](x) = g[j - 1](x) + 1; } Func f(x) = in(g[4999](x));',
 ])('handles what is just within them (%#)', (source) => {
   expect(inferRegions(pipelineOf(source)).get('f')).toEqual([{ min: 0, max: 511 }]);

@@ -43,11 +43,11 @@ test('a chain of the deepest expressions fits the stack', async () => {
 test('so do the deepest reductions, with the most conditions', async () => {
   const domain = (i: number) =>
     `RDom r${i}(1, 1, 0, 1, 0, 1, 0, 1); for (j = 0; j < 32; j++) r${i}.where(r${i}.x != j + 2);`;
-  const source = `${repeat(10, domain)}
-    Expr t0 = ${repeat(10, (i) => `r${i}.x`, ' + ')}${' + x'.repeat(970)};
-    ${repeat(10, (i) => `Expr t${i + 1} = sum(r${i}, t${i});`)}
-    Func f(x) = t10; Output f(2);`;
-  expect(await valuesOfF(source)).toEqual([10, 980]);
+  const source = `${repeat(8, domain)}
+    Expr t0 = ${repeat(8, (i) => `r${i}.x`, ' + ')}${' + x'.repeat(970)};
+    ${repeat(8, (i) => `Expr t${i + 1} = sum(r${i}, t${i});`)}
+    Func f(x) = t8; Output f(2);`;
+  expect(await valuesOfF(source)).toEqual([8, 978]);
 });
 
 test('a definition may have more values than the engine has room for variables', async () => {

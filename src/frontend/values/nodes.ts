@@ -1,6 +1,8 @@
 /** Makes the IR's nodes. Constants fold, and within one statement equal nodes are one node. */
+
 import { constant, type Expr, type Op, operation } from '../../ir/expr.js';
 import { foldOperation } from '../../ir/fold.js';
+import { guardOrder } from '../../ir/guard-order.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { exceeded, LIMITS } from '../limits.js';
@@ -9,7 +11,7 @@ import { exceeded, LIMITS } from '../limits.js';
 interface Facts {
   readonly id: number;
   readonly depth: number;
-  /** Nested in one another. */
+  /** As `LIMITS.reductionDepth` counts them. */
   readonly reductions: number;
   readonly readsData: boolean;
 }
@@ -55,7 +57,8 @@ export class Nodes {
     const known = this.interned.get(key);
     if (known) return known;
     if (depth > LIMITS.expressionDepth) throw exceeded('expressionDepth', expr.span);
-    if (expr.kind === 'reduce' && ++reductions > LIMITS.reductionDepth) throw exceeded('reductionDepth', expr.span);
+    if (expr.kind === 'reduce') reductions += 1 + expr.vars.length + guardOrder(expr.args.slice(1)).length;
+    if (reductions > LIMITS.reductionDepth) throw exceeded('reductionDepth', expr.span);
     this.interned.set(key, expr);
     this.facts.set(expr, { id: this.facts.size, depth, reductions, readsData });
     return expr;
