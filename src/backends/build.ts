@@ -1,8 +1,8 @@
-/** What every back end gives back. */
+/** What every back end gives back, and the parts of it that all make alike. */
 import { inputsFeedingFloatSums } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
-import type { ArraySignature } from '../isa/arrays.js';
 import type { HostProgram } from '../isa/host/program.js';
+import { cheapest } from '../support/collections.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { Estimate } from './estimate.js';
 
@@ -15,14 +15,36 @@ export interface Compiled<Manifest, Kernel> {
   estimate(): Estimate;
 }
 
-/** A manifest's `inputs` and `outputs`, from the pipeline as the user wrote it. */
-export function signaturesOf(pipeline: Pipeline): {
-  inputs: (ArraySignature & { readonly feedsFloatSum: boolean })[];
-  outputs: ArraySignature[];
-} {
+export interface NamedMachine<Machine> {
+  readonly name: string;
+  readonly machine: Machine;
+}
+
+/** What every manifest starts with. `pipeline` is as the user wrote it. */
+export function manifestHead<Target extends string, Machine>(
+  target: Target,
+  { name, machine }: NamedMachine<Machine>,
+  pipeline: Pipeline,
+) {
   const summed = inputsFeedingFloatSums(pipeline);
   return {
+    formatVersion: 1 as const,
+    target,
+    machineName: name,
+    machine,
     inputs: pipeline.inputs.map(({ span: _, ...input }) => ({ ...input, feedsFloatSum: summed.has(input.name) })),
     outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
+    params: pipeline.params.map(({ span: _, ...param }) => param),
   };
+}
+
+export interface Bound {
+  readonly cycles: number;
+  readonly limitedBy: string;
+}
+
+/** `floors` are the cycles that each resource needs by itself. */
+export function boundOf(floors: Readonly<Record<string, number>>): Bound {
+  const [limitedBy, cycles] = cheapest(Object.entries(floors), ([, floor]) => -floor);
+  return { cycles: Math.ceil(cycles), limitedBy };
 }

@@ -48,8 +48,8 @@ type MarkedKind = Exclude<LoopKind, 'serial'>;
 
 export const listNames = (names: Iterable<string>): string => [...names].map((name) => `\`${name}\``).join(', ');
 
-/** A variable as the user wrote it, without the `#2` that tells apart RVars of one name. */
-export const writtenName = (variable: string): string => variable.split('#')[0];
+/** A variable as the user wrote it, without the `#2` or `@2` that tells apart RVars of one name. */
+export const writtenName = (variable: string): string => variable.replace(/[#@].*/, '');
 
 /** The loops of each definition before any directive. */
 export function defaultStages(func: Func): StageSchedule[] {

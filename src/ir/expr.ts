@@ -91,6 +91,8 @@ export interface Reduce extends Node {
 
 export type Expr = Const | Variable | ParamRef | Operation | Call | Boundary | Reduce;
 
+export const isOp = (expr: Expr, op: Op): boolean => expr.kind === 'op' && expr.op === op;
+
 export function constant(type: ScalarType, value: number, span: Span): Const {
   return { kind: 'const', type, value, args: [], span };
 }

@@ -16,7 +16,7 @@ export function floatSumTerm(func: Func, update: Update): Expr | undefined {
 }
 
 /** The terms of a Func's sums, inline or by update. */
-export function floatSumTerms(func: Func): Expr[] {
+function floatSumTerms(func: Func): Expr[] {
   const terms = func.updates.flatMap((update) => floatSumTerm(func, update) ?? []);
   visit(funcExprs(func), (expr) => {
     if (isInlineFloatSum(expr)) terms.push(expr.args[0]);

@@ -34,7 +34,7 @@ export interface Barrier {
 
 export type Stmt = For | Store | Masked | Barrier;
 
-export function forEachStmt(stmts: readonly Stmt[], action: (stmt: Stmt) => void): void {
+function forEachStmt(stmts: readonly Stmt[], action: (stmt: Stmt) => void): void {
   for (const stmt of stmts) {
     action(stmt);
     if (stmt.kind === 'for' || stmt.kind === 'masked') forEachStmt(stmt.body, action);

@@ -3,7 +3,7 @@ import { isFloat } from '../support/scalar-type.js';
 import type { Const, Expr, Op, RVar } from './expr.js';
 import { type ArrayDeclaration, type Box, type Func, type Pipeline, type Regions, updateExprs } from './pipeline.js';
 import type { Placement, Schedule, StageSchedule } from './schedule.js';
-import { visit } from './traverse.js';
+import { countUses, visit } from './traverse.js';
 
 interface Printed {
   readonly text: string;
@@ -38,12 +38,8 @@ const LONGEST_REPEATED = 32;
  * the abbreviations in `definitions`, each of the form `%0 = a + b`.
  */
 export function printShared(roots: readonly Expr[]): { definitions: string[]; texts: string[] } {
-  const uses = new Map<Expr, number>();
-  const countUses = (exprs: readonly Expr[]): void => {
-    for (const expr of exprs) uses.set(expr, (uses.get(expr) ?? 0) + 1);
-  };
-  countUses(roots);
-  visit(roots, (expr) => countUses(expr.args));
+  const uses = countUses(roots);
+  for (const root of roots) uses.set(root, (uses.get(root) ?? 0) + 1);
 
   const definitions: string[] = [];
   const printed = new Map<Expr, Printed>();

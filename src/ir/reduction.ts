@@ -1,10 +1,10 @@
 /** Which updates may run out of order: those that are reductions, and those whose points do not meet. */
 import { bitsOf, isFloat } from '../support/scalar-type.js';
 import { sameExpr } from './equal.js';
-import { type Expr, type Op, operation } from './expr.js';
+import { type Expr, isOp, operation } from './expr.js';
 import { linearForm } from './linear.js';
 import { type Func, isPureDimension, type Update, updateExprs } from './pipeline.js';
-import { callsIn, visit } from './traverse.js';
+import { callsIn, readersOf } from './traverse.js';
 
 export type ReductionOp = 'add' | 'mul' | 'min' | 'max' | 'and' | 'or' | 'xor';
 
@@ -19,16 +19,9 @@ const FLOAT_OPS: readonly ReductionOp[] = ['add', 'min', 'max'];
 const MODULAR_OPS: readonly ReductionOp[] = ['add', 'mul', 'and', 'or', 'xor'];
 const INTEGER_OPS: readonly ReductionOp[] = [...MODULAR_OPS, 'min', 'max'];
 
-const isOp = (expr: Expr, op: Op): boolean => expr.kind === 'op' && expr.op === op;
-
 /** The update as a reduction whose terms may be regrouped and taken in any order, if it is one. */
 export function reductionOf(func: Func, update: Update): Reduction | undefined {
-  const readers = new Set<Expr>();
-  visit(updateExprs(update), (expr) => {
-    if ((expr.kind === 'call' && expr.name === func.name) || expr.args.some((arg) => readers.has(arg))) {
-      readers.add(expr);
-    }
-  });
+  const readers = readersOf(func.name, updateExprs(update));
   if ([...update.args, ...update.domain.where].some((expr) => readers.has(expr))) return undefined;
 
   // `narrow(i) += wide` is computed in the wide type and cast back, which modular arithmetic does not notice.

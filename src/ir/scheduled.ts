@@ -33,6 +33,8 @@ export interface ScheduledPipeline extends Pipeline {
   readonly funcs: readonly ScheduledFunc[];
 }
 
+export const isOnHost = ({ placement }: { readonly placement?: Placement }): boolean => placement?.kind === 'host';
+
 export function attachSchedule(pipeline: Pipeline, schedule: Schedule, regions: Regions): ScheduledPipeline {
   const funcs = pipeline.funcs.map((func): ScheduledFunc => {
     const entry = schedule.find((candidate) => candidate.func === func.name);

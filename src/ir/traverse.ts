@@ -1,4 +1,4 @@
-import type { Call, Expr } from './expr.js';
+import type { Call, Expr, Reduce } from './expr.js';
 
 /** Visits each distinct node once, operands first. */
 export function visit(roots: readonly Expr[], action: (expr: Expr) => void): void {
@@ -35,6 +35,38 @@ export function callsIn(roots: readonly Expr[]): Call[] {
   return calls;
 }
 
+export function reductionsIn(roots: readonly Expr[]): Reduce[] {
+  const reductions: Reduce[] = [];
+  visit(roots, (expr) => {
+    if (expr.kind === 'reduce') reductions.push(expr);
+  });
+  return reductions;
+}
+
+export function countNodes(roots: readonly Expr[]): number {
+  let nodes = 0;
+  visit(roots, () => nodes++);
+  return nodes;
+}
+
+/** The nodes whose value depends on what the array `name` holds. */
+export function readersOf(name: string, roots: readonly Expr[]): Set<Expr> {
+  const readers = new Set<Expr>();
+  visit(roots, (expr) => {
+    if ((expr.kind === 'call' && expr.name === name) || expr.args.some((arg) => readers.has(arg))) readers.add(expr);
+  });
+  return readers;
+}
+
+/** How often each node is an operand. */
+export function countUses(roots: readonly Expr[]): Map<Expr, number> {
+  const uses = new Map<Expr, number>();
+  visit(roots, ({ args }) => {
+    for (const arg of args) uses.set(arg, (uses.get(arg) ?? 0) + 1);
+  });
+  return uses;
+}
+
 const freeVariableCache = new WeakMap<Expr, ReadonlySet<string>>();
 
 const NO_VARIABLES: ReadonlySet<string> = new Set();
@@ -56,4 +88,21 @@ function union(a: ReadonlySet<string>, b: ReadonlySet<string>): ReadonlySet<stri
   if (a.size === 0 || a === b) return b;
   for (const name of b) if (!a.has(name)) return new Set([...a, ...b]);
   return a;
+}
+
+const dataReaders = new WeakMap<Expr, boolean>();
+
+/** Whether an expression's value depends on an array, and not only on coordinates and Params. */
+export function readsData(expr: Expr): boolean {
+  let reads = dataReaders.get(expr);
+  if (reads === undefined) {
+    reads = expr.kind === 'call' || expr.kind === 'reduce' || expr.args.some(readsData);
+    dataReaders.set(expr, reads);
+  }
+  return reads;
+}
+
+export function readsAnyOf(expr: Expr, names: { has(name: string): boolean }): boolean {
+  for (const name of freeVariables(expr)) if (names.has(name)) return true;
+  return false;
 }

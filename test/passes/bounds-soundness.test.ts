@@ -7,9 +7,10 @@ import { convert, foldOperation } from '../../src/ir/fold.js';
 import { guardOrder } from '../../src/ir/guard-order.js';
 import { type Box, isPureDimension, type Pipeline } from '../../src/ir/pipeline.js';
 import { printExpr } from '../../src/ir/print.js';
-import { inferRegions, valueBounds } from '../../src/passes/analysis/bounds.js';
+import { inferRegions } from '../../src/passes/analysis/bounds.js';
 import { IntervalAnalysis } from '../../src/passes/analysis/intervals.js';
 import type { Range } from '../../src/passes/analysis/ranges.js';
+import { valueBounds } from '../../src/passes/analysis/value-bounds.js';
 import { limitsOf } from '../../src/support/scalar-type.js';
 import { diagnosticsOf, pipelineOf } from '../frontend/reading.js';
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { printBox } from '../../src/ir/print.js';
-import { inferRegions, valueBounds } from '../../src/passes/analysis/bounds.js';
+import { inferRegions } from '../../src/passes/analysis/bounds.js';
+import { valueBounds } from '../../src/passes/analysis/value-bounds.js';
 import { expectRefusal, pipelineOf } from '../frontend/reading.js';
 
 const PRELUDE = `Input<f32> v(10); Input<i32> n(10); Input<u8> b(10); Param<i32> p; RDom r(0, 10), s(-5, 20, 0, 10);

@@ -1,20 +1,18 @@
 /** Turns Funcs into kernels and host programs, and the steps that run them. */
 
 import { boxOf } from '../../ir/dimensions.js';
-import { calleesOf, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { LoopSchedule, Step } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
 import { outputArrayName } from '../../isa/arrays.js';
-import type { HostProgram } from '../../isa/host/program.js';
+import type { Watchers } from '../../passes/pass-list.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import { productOf } from '../../support/integers.js';
-import { FileNames } from '../file-names.js';
-import { compileHostStage } from '../host/index.js';
+import { BuildFiles } from '../build-files.js';
 import { scheduleKernel, TooManyBundles } from './bundles/index.js';
 import { MOST_COPIES } from './funcs/unroll-terms.js';
-import type { Watchers } from './lower.js';
 import { nodesIn, splitNest } from './nest/fission.js';
 import { type Nest, nestsOf, rootsOf } from './nest/nests.js';
 import { withSafeIndices } from './nest/safe-indices.js';
@@ -31,10 +29,9 @@ export interface AmcOptions extends Watchers {
 export class Builder {
   readonly steps: Step[] = [];
   readonly loops: LoopSchedule[] = [];
-  readonly kernels = new Map<string, Kernel>();
-  readonly hostPrograms = new Map<string, HostProgram>();
+  readonly files = new BuildFiles<Kernel>();
   readonly warnings: Diagnostic[] = [];
-  private readonly files = new FileNames();
+
   private readonly onHost: Set<string>;
   private parts = 0;
 
@@ -49,7 +46,7 @@ export class Builder {
       pipeline.funcs.flatMap((func) => [func.name, ...calleesOf(func)].map((name) => [name, func] as const)),
     );
     for (const func of pipeline.funcs) {
-      if (func.placement?.kind === 'host') this.addHostStage(func);
+      if (isOnHost(func)) this.addHostStage(func);
       else this.addDeviceStage(func);
       for (const name of [func.name, ...calleesOf(func)])
         if (lastReaders.get(name) === func) around.arrays.release(name);
@@ -62,9 +59,7 @@ export class Builder {
       if (!this.onHost.has(name)) this.steps.push({ kind: 'collect', buffer: arrays.bufferOf(name) });
       this.onHost.add(name);
     }
-    const program = this.files.take(func.name);
-    this.hostPrograms.set(program, compileHostStage(func, this.pipeline, arrays.regions));
-    this.steps.push({ kind: 'host', program, stage: func.name });
+    this.steps.push(this.files.addHostStage(func, this.pipeline, arrays.regions));
     this.onHost.add(func.name);
   }
 
@@ -140,8 +135,7 @@ export class Builder {
       onPass,
     });
     arrays.reserve(spillBytes * lanesOf(tiling));
-    const kernel = this.files.take(nest.array);
-    this.kernels.set(kernel, { title, lanes: lanesOf(tiling), bundles });
+    const kernel = this.files.addKernel(nest.array, { title, lanes: lanesOf(tiling), bundles });
     this.loops.push(...loops.map((loop) => ({ kernel, ...loop })));
     this.steps.push({ kind: 'kernel', kernel, stage });
   }

@@ -2,10 +2,10 @@
 import { type Func, isPureUpdate } from '../../ir/pipeline.js';
 import { independentRVars, reductionOf } from '../../ir/reduction.js';
 import { rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
+import { reductionsIn } from '../../ir/traverse.js';
 import { hasInlineForm } from '../../passes/funcs/fold-updates.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import { idleTiling, onePerPlace, warning } from '../idle-directives.js';
-import { reductionsIn } from './sizes.js';
 
 export function idleDirectives(funcs: readonly Func[], schedule: Schedule): Diagnostic[] {
   const warnings = schedule.flatMap(({ func: name, placement, stages }) => {

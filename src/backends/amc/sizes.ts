@@ -1,10 +1,9 @@
 /** Rough counts of what expressions cost a lane. */
 
 import { pointsIn } from '../../ir/dimensions.js';
-import type { Expr, Reduce, RVar } from '../../ir/expr.js';
-import { freeVariables, visit } from '../../ir/traverse.js';
+import type { Expr, RVar } from '../../ir/expr.js';
+import { freeVariables, readsData } from '../../ir/traverse.js';
 import { SLICES } from '../../isa/amc/instructions.js';
-import { readsData } from '../../passes/exprs/simplify.js';
 
 const TRANSCENDENTALS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh'];
 const OPERATIONS_IN_TRANSCENDENTAL = 30;
@@ -44,12 +43,4 @@ export function cyclesOf(roots: readonly Expr[], accessCycles: (read: Expr) => n
     cycles += times * (expr.kind === 'call' ? accessCycles(expr) : operationsIn(expr) / SLICES);
   });
   return cycles;
-}
-
-export function reductionsIn(roots: readonly Expr[]): Reduce[] {
-  const reductions: Reduce[] = [];
-  visit(roots, (expr) => {
-    if (expr.kind === 'reduce') reductions.push(expr);
-  });
-  return reductions;
 }

@@ -5,6 +5,7 @@ import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
 import { sumOf } from '../../support/integers.js';
+import { type Bound, boundOf } from '../build.js';
 import { elementsOf } from './plan/accesses.js';
 import type { Plan } from './plan/plan.js';
 
@@ -20,7 +21,7 @@ export function streamedBy(plans: readonly Plan[]): HbmPimManifest['streamed'] {
 }
 
 /** Each term of a sum takes a lane's step; so does each element-wise result, and each operand as large as one. */
-export function lowerBound(plans: readonly Plan[], machine: HbmPimMachine): HbmPimManifest['bound'] {
+export function lowerBound(plans: readonly Plan[], machine: HbmPimMachine): Bound {
   const laneSteps = plans.map((plan) => {
     const { dims, summed } = plan.stage;
     const points = pointsIn([...dims, ...(summed ?? [])]);
@@ -29,5 +30,5 @@ export function lowerBound(plans: readonly Plan[], machine: HbmPimMachine): HbmP
     return summed ? points * Math.max(1, reads) : points * reads + resultElements(plan);
   });
   const commands = sumOf(laneSteps) / (LANES * machine.units * machine.channels);
-  return { cycles: Math.ceil(commands * machine.dram.tCCDL), limitedBy: 'column commands' };
+  return boundOf({ 'column commands': commands * machine.dram.tCCDL });
 }

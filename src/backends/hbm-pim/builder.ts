@@ -4,9 +4,7 @@ import type { ScheduledPipeline } from '../../ir/scheduled.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import type { Step } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel } from '../../isa/hbm-pim/program.js';
-import type { HostProgram } from '../../isa/host/program.js';
-import { FileNames } from '../file-names.js';
-import { compileHostStage } from '../host/index.js';
+import { BuildFiles } from '../build-files.js';
 import { assembleKernel } from './code/microcode.js';
 import { type Plan, planStage, type Target } from './plan/plan.js';
 import { channelsOf, partialsOf } from './plan/tiling.js';
@@ -17,9 +15,7 @@ import { collectPartials, collectResult, finalSum, notesOn, partialDims, placeme
 export class Builder {
   readonly steps: Step[] = [];
   readonly plans: Plan[] = [];
-  readonly kernels = new Map<string, Kernel>();
-  readonly hostPrograms = new Map<string, HostProgram>();
-  private readonly files = new FileNames();
+  readonly files = new BuildFiles<Kernel>();
   private readonly readLater: ReadonlySet<string>;
 
   constructor(
@@ -31,19 +27,8 @@ export class Builder {
     this.readLater = new Set(stages.flatMap(arraysReadBy));
     for (const stage of stages) {
       if (stage.kind === 'device') this.addDeviceStage(stage);
-      else
-        this.steps.push({
-          kind: 'host',
-          program: this.addHostProgram(stage.name, compileHostStage(stage.func, pipeline, regions)),
-          stage: stage.name,
-        });
+      else this.steps.push(this.files.addHostStage(stage.func, pipeline, regions));
     }
-  }
-
-  private addHostProgram(name: string, program: HostProgram): string {
-    const file = this.files.take(name);
-    this.hostPrograms.set(file, program);
-    return file;
   }
 
   private addDeviceStage(stage: DeviceStage): void {
@@ -51,9 +36,9 @@ export class Builder {
     const plan = planStage(stage, this.regions, this.target, this.plans.at(-1)?.storage.free ?? { even: 0, odd: 0 });
     this.plans.push(plan);
     const { tiling, generated } = plan;
-    const kernel = this.files.take(stage.name);
+
     const header = { title: `${stage.name}: ${printTiling(tiling)}`, channels: channelsOf(tiling) };
-    this.kernels.set(kernel, assembleKernel(generated.works, header, machine, ordering));
+    const kernel = this.files.addKernel(stage.name, assembleKernel(generated.works, header, machine, ordering));
     this.steps.push(...notesOn(plan, this.pipeline), ...placements(plan), ...generated.feeds, {
       kind: 'kernel',
       kernel,
@@ -87,12 +72,8 @@ export class Builder {
     const array = `${name}.partials`;
     this.regions.set(array, boxOf(partialDims(plan)));
     const outputs = results[0].isOutput ? this.pipeline.outputs : [];
-    const program = compileHostStage(finalSum(plan, array), { ...this.pipeline, outputs }, this.regions);
+    const { program } = this.files.addHostStage(finalSum(plan, array), { ...this.pipeline, outputs }, this.regions);
     const work = `add up ${partialsOf(plan.tiling)} partial sums for each element of ${name}`;
-    this.steps.push(...collectPartials(plan, array), {
-      kind: 'host',
-      program: this.addHostProgram(name, program),
-      work,
-    });
+    this.steps.push(...collectPartials(plan, array), { kind: 'host', program, work });
   }
 }

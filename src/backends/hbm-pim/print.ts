@@ -1,4 +1,6 @@
 /** Stages and tilings as `--emit ir` and a kernel's title show them. */
+
+import { writtenName } from '../../ir/directives.js';
 import { printShared } from '../../ir/print.js';
 import type { Tiling } from './plan/tiling.js';
 import type { Stage } from './stages/stages.js';
@@ -25,7 +27,7 @@ export function printTiling(tiling: Tiling): string {
       ([, count]) => count > 1,
     );
     const spread = factors.map(([what, count]) => `${count} ${what}`).join(' x ');
-    return `${axis.dims.map(({ name }) => name.replace(/#\d+$/, '')).join(', ') || 'the point'} on ${spread || '1 lane'}`;
+    return `${axis.dims.map(({ name }) => writtenName(name)).join(', ') || 'the point'} on ${spread || '1 lane'}`;
   });
   return axes.join('; ');
 }

@@ -1,10 +1,9 @@
 /** Compiles one Func, with its updates and inline reductions, to a loop program for the host. */
-import type { Expr, Reduce, RVar } from '../../ir/expr.js';
-import { isBitOp } from '../../ir/expr.js';
+import { type Expr, isBitOp, type Reduce, type RVar } from '../../ir/expr.js';
 import { guardOrder } from '../../ir/guard-order.js';
 import { extentOf, type Func, funcExprs, isPureDimension, type Pipeline, type Regions } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
-import { callsIn, freeVariables } from '../../ir/traverse.js';
+import { callsIn, freeVariables, readersOf } from '../../ir/traverse.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import type { HostArray, HostNumber, HostProgram, HostStatement } from '../../isa/host/program.js';
 import { invariant, present } from '../../support/invariant.js';
@@ -20,7 +19,7 @@ export function compileHostStage(func: Func, pipeline: Pipeline, regions: Region
   const callees = new Map(callsIn(funcExprs(func)).map((call) => [call.name, call]));
   callees.delete(func.name);
 
-  const writer = new ProgramWriter(func.name);
+  const writer = new ProgramWriter(readersOf(func.name, funcExprs(func)));
   const pureLoops = func.vars.map((name, dim) => ({ name, ...result.box[dim] }));
   writer.define(pureLoops, [], func.vars, func.value);
   for (const update of func.updates) {
@@ -54,9 +53,8 @@ class ProgramWriter {
   registers = 0;
   /** The block that stores: a read of the Func itself cannot leave it. */
   private storing = this.root;
-  private readonly readsSelfCache = new Map<Expr, boolean>();
 
-  constructor(private readonly self: string) {}
+  constructor(private readonly selfReaders: ReadonlySet<Expr>) {}
 
   define(loops: readonly RVar[], where: readonly Expr[], at: readonly (Expr | string)[], value: Expr): void {
     const definition: Block = { body: this.root.body, computed: new Map() };
@@ -102,7 +100,7 @@ class ProgramWriter {
     const pins = (block: Block): boolean =>
       block.guarded ||
       (block.counter !== undefined && free.has(block.counter.name)) ||
-      (block === this.storing && this.readsSelf(expr));
+      (block === this.storing && this.selfReaders.has(expr));
     let block = from;
     while (block.parent && !pins(block)) block = block.parent;
     const register = block.computed.get(expr) ?? this.compute(expr, block);
@@ -140,13 +138,6 @@ class ProgramWriter {
   private constant(value: number, block: Block): number {
     block.body.push({ kind: 'const', to: this.registers, value: asJson(value) });
     return this.registers++;
-  }
-
-  private readsSelf(expr: Expr): boolean {
-    let reads = this.readsSelfCache.get(expr);
-    reads ??= (expr.kind === 'call' && expr.name === this.self) || expr.args.some((arg) => this.readsSelf(arg));
-    this.readsSelfCache.set(expr, reads);
-    return reads;
   }
 }
 

@@ -3,21 +3,20 @@ import { peCount, type SimbMachine } from '../../isa/simb/machine.js';
 import { compulsoryWork } from '../../passes/analysis/compulsory-work.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { sumOf } from '../../support/integers.js';
+import { type Bound, boundOf } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
 
 export function lowerBound(
   { pipeline, regions, schedule }: CheckedProgram,
   machine: SimbMachine,
   exprs: Simplifier,
-): { cycles: number; limitedBy: string } {
+): Bound {
   const { operations, traffic } = compulsoryWork(pipeline, regions, schedule, ['add'], exprs);
   const lanes = peCount(machine) * LANES;
   const accesses = sumOf(traffic.map(({ elements }) => elements)) / lanes;
-  const floors = {
+  return boundOf({
     dram: accesses * machine.dram.tCCD,
     issue: accesses + operations / lanes,
     tsv: machine.processOnBaseDie ? accesses * machine.groups * machine.pes : 0,
-  };
-  const [limitedBy, cycles] = Object.entries(floors).reduce((most, floor) => (floor[1] > most[1] ? floor : most));
-  return { cycles: Math.ceil(cycles), limitedBy };
+  });
 }

@@ -1,5 +1,6 @@
 /** Refuses what does not fit a memory. It compiles smaller variants of the schedule, to name one that does. */
 import { produce } from 'immer';
+import { writtenName } from '../../ir/directives.js';
 import { innerOf, rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
 import { PimcError, refuse } from '../../support/diagnostic.js';
 import { roundUp } from '../../support/integers.js';
@@ -58,7 +59,7 @@ function smallerSplits(
       stage.splits.flatMap(({ id, factor }, n) => {
         const isTile = !id.includes(innerOf(''));
         return isTile || factor !== original[at].stages[i].splits[n].factor
-          ? `${factor} along \`${rootOf(id).split('#')[0]}\``
+          ? `${factor} along \`${writtenName(rootOf(id))}\``
           : [];
       }),
     );

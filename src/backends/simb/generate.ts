@@ -6,10 +6,11 @@ import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js'
 import { pesPerVault, type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import { printKernel } from '../../isa/simb/print.js';
 import type { Kernel, Program } from '../../isa/simb/program.js';
+import type { Watchers } from '../../passes/pass-list.js';
 import { remember } from '../../support/collections.js';
 import { roundUp, sumOf, upTo } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
-import { FileNames } from '../file-names.js';
+import { BuildFiles } from '../build-files.js';
 import { TooLarge } from './capacity.js';
 import { Draft } from './code/draft.js';
 import { estimateProgram } from './code/estimate.js';
@@ -23,16 +24,15 @@ import { AXES, maskBitOf, sitesOf, type Tiling, vaultsHolding } from './plan/gri
 import type { Plan, PlannedStep } from './plan/steps.js';
 import type { Allocation } from './plan/storage.js';
 
-export interface GenerateOptions extends MachineOptions {
+export interface GenerateOptions extends MachineOptions, Watchers {
   /** What does not fit is refused with no search for sizes that do. */
   readonly terse?: boolean;
-  readonly onPass?: (name: string, print: () => string) => void;
 }
 
 export interface NamedKernel {
   readonly name: string;
   readonly stage: string;
-  readonly kernel: Kernel;
+
   readonly estimate: () => number;
 }
 
@@ -42,7 +42,7 @@ interface Written {
 }
 
 export class Generator {
-  readonly files = new FileNames();
+  readonly files = new BuildFiles<Kernel>();
   /** A long pipeline repeats itself, so programs and kernels that would come out the same are made once. */
   private readonly programs = new Map<string, Written>();
   private readonly kernels = new Map<string, Omit<NamedKernel, 'stage'>>();
@@ -97,9 +97,8 @@ export class Generator {
   ): NamedKernel {
     const key = writers.map(({ vaults, key }) => `${vaults} ${key}`).join('\n');
     const made = remember(this.kernels, key, () => {
-      const name = this.files.take(wanted);
       const written = writers.map((writer) =>
-        remember(this.programs, writer.key, () => this.program(writer, name, stage, span)),
+        remember(this.programs, writer.key, () => this.program(writer, wanted, stage, span)),
       );
       const programs = writers.map(({ vaults }, at): Program => {
         const { program } = written[at];
@@ -107,7 +106,7 @@ export class Generator {
       });
       const meeting = sumOf(writers.map(({ vaults }) => vaults.length));
       const estimate = () => Math.max(0, ...written.map(({ draft }) => estimateProgram(draft, meeting)));
-      return { name, kernel: { title, programs }, estimate };
+      return { name: this.files.addKernel(wanted, { title, programs }), estimate };
     });
     return { ...made, stage };
   }

@@ -1,36 +1,31 @@
 import { outputArrayName } from '../../isa/arrays.js';
-import type { HostProgram } from '../../isa/host/program.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
-import { type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
+import type { SimbMachine } from '../../isa/simb/machine.js';
 import type { SimbManifest, Step } from '../../isa/simb/manifest.js';
 import type { Kernel } from '../../isa/simb/program.js';
 import { Simplifier } from '../../passes/exprs/simplify.js';
 import { refuse } from '../../support/diagnostic.js';
-import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
-import { type Compiled, signaturesOf } from '../build.js';
+import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
 import { estimateByStage, withRefresh } from '../estimate.js';
-import { compileHostStage } from '../host/index.js';
 import { lowerBound } from './bound.js';
 import { TooLarge } from './capacity.js';
 import { explainTooLarge } from './explain.js';
 import { type GenerateOptions, Generator, type NamedKernel } from './generate.js';
 import { bufferLayout } from './layout.js';
 import { lower } from './lower.js';
-import { vaultsHolding } from './plan/grid.js';
-import { type Plan, storagesOf } from './plan/steps.js';
+import { bankBytesInUse } from './plan/bank-space.js';
 
 export type SimbBuild = Compiled<SimbManifest, Kernel>;
 
-interface NamedMachine {
-  readonly name: string;
-  readonly machine: SimbMachine;
-}
-
 const LARGEST_BLOCK = 2400;
 
-export function compileSimb(program: CheckedProgram, machine: NamedMachine, options: GenerateOptions): SimbBuild {
+export function compileSimb(
+  program: CheckedProgram,
+  machine: NamedMachine<SimbMachine>,
+  options: GenerateOptions,
+): SimbBuild {
   try {
     return buildToFit(program, machine, options);
   } catch (error) {
@@ -42,7 +37,7 @@ export function compileSimb(program: CheckedProgram, machine: NamedMachine, opti
 }
 
 /** Unrolls less until the code fits the VSM. */
-function buildToFit(program: CheckedProgram, machine: NamedMachine, options: GenerateOptions): SimbBuild {
+function buildToFit(program: CheckedProgram, machine: NamedMachine<SimbMachine>, options: GenerateOptions): SimbBuild {
   // Remainders can make four copies of a block.
   let blockSize = Math.min(LARGEST_BLOCK, machine.machine.vsmBytes / INSTRUCTION_BYTES / 6);
   for (; ; blockSize = blockSize > 64 ? blockSize / 4 : 0) {
@@ -56,13 +51,15 @@ function buildToFit(program: CheckedProgram, machine: NamedMachine, options: Gen
 
 function build(
   program: CheckedProgram,
-  { name, machine }: NamedMachine,
+  named: NamedMachine<SimbMachine>,
   blockSize: number,
   options: GenerateOptions,
 ): SimbBuild {
+  const { machine } = named;
   const exprs = new Simplifier();
   const { pipeline, regions, plan, warnings } = lower(program, machine, blockSize, exprs, options);
-  const params = pipeline.params.map(({ span: _, ...param }, i) => ({ ...param, vsmAddress: i * VECTOR_BYTES }));
+  const head = manifestHead('simb', named, program.pipeline);
+  const params = head.params.map((param, i) => ({ ...param, vsmAddress: i * VECTOR_BYTES }));
   const generator = new Generator(
     plan,
     machine,
@@ -70,24 +67,17 @@ function build(
     options,
   );
   const types = new Map([...pipeline.inputs, ...pipeline.funcs].map((array) => [array.name, array.type]));
-  const kernels = new Map<string, Kernel>();
-  const hostPrograms = new Map<string, HostProgram>();
+
   const launches: NamedKernel[] = [];
 
   const steps = plan.steps.flatMap((step): Step | Step[] => {
     if (step.kind === 'exchange' || step.kind === 'compute') {
       return generator.kernelsOf(step).map((launch) => {
-        const { name: file, stage, kernel } = launch;
         launches.push(launch);
-        kernels.set(file, kernel);
-        return { kind: 'kernel', kernel: file, stage };
+        return { kind: 'kernel', kernel: launch.name, stage: launch.stage };
       });
     }
-    if (step.kind === 'host') {
-      const file = generator.files.take(step.func.name);
-      hostPrograms.set(file, compileHostStage(step.func, pipeline, regions));
-      return { kind: 'host', program: file, stage: step.func.name };
-    }
+    if (step.kind === 'host') return generator.files.addHostStage(step.func, pipeline, regions);
     const { home } = step;
     const type = present(types.get(home.name), home.name);
     if (step.kind === 'output') {
@@ -105,11 +95,7 @@ function build(
   });
 
   const manifest: SimbManifest = {
-    formatVersion: 1,
-    target: 'simb',
-    machineName: name,
-    machine,
-    ...signaturesOf(program.pipeline),
+    ...head,
     params,
     bankBytesInUse: bankBytesInUse(plan, machine),
     steps,
@@ -117,29 +103,6 @@ function build(
   };
   const estimate = () =>
     estimateByStage(launches.map((launch) => [launch.stage, withRefresh(launch.estimate(), machine.dram)]));
+  const { kernels, hostPrograms } = generator.files;
   return { manifest, kernels, hostPrograms, warnings, estimate };
-}
-
-/** For each vault, how far the arrays that it surely holds reach without a gap. */
-function bankBytesInUse(plan: Plan, machine: SimbMachine): number[] {
-  const stretches = plan.steps.flatMap((step) => {
-    const tiling = step.kind === 'compute' ? step.nest.domain : step.kind === 'place' ? step.home.tiling : undefined;
-    if (!tiling) return [];
-    const vaults = new Set(vaultsHolding(tiling));
-    const held =
-      step.kind === 'compute' && step.nest.fetched.size > 0 ? storagesOf(step).slice(0, 1) : storagesOf(step);
-    return [...new Set(held)].map(({ allocation: { address, below, above } }) => ({
-      vaults,
-      from: address + below,
-      to: address + above,
-    }));
-  });
-  stretches.sort((a, b) => a.from - b.from);
-  return upTo(vaultCount(machine)).map((vault) =>
-    stretches.reduce(
-      (reached, { vaults, from, to }) =>
-        vaults.has(vault) && from <= reached + machine.dram.rowBytes ? Math.max(reached, to) : reached,
-      0,
-    ),
-  );
 }

@@ -22,8 +22,6 @@ import type { CallBounds, IntervalAnalysis } from './intervals.js';
 import { contains, hull, point } from './ranges.js';
 import { analysisOver, callBoundsOf } from './value-bounds.js';
 
-export { valueBounds } from './value-bounds.js';
-
 const MOST_ELEMENTS = 2 ** 31;
 /** An index with this many possible values has, in effect, no bound. */
 const UNBOUNDED_EXTENT = 2 ** 31 - 1;

@@ -1,4 +1,6 @@
 /** The least work of an algorithm, whatever its schedule. */
+
+import { intervalOf, pointsIn } from '../../ir/dimensions.js';
 import type { Expr, Op } from '../../ir/expr.js';
 import {
   type ArrayDeclaration,
@@ -10,9 +12,9 @@ import {
 } from '../../ir/pipeline.js';
 import type { Schedule } from '../../ir/schedule.js';
 import { definitionsOf, pureDimensions } from '../../ir/scheduled.js';
-import { callsIn } from '../../ir/traverse.js';
+import { callsIn, readsData } from '../../ir/traverse.js';
 import { productOf, sumOf } from '../../support/integers.js';
-import { readsData, type Simplifier } from '../exprs/simplify.js';
+import type { Simplifier } from '../exprs/simplify.js';
 import { IntervalAnalysis } from './intervals.js';
 
 export interface CompulsoryWork {
@@ -43,10 +45,10 @@ export function compulsoryWork(
       const roots = updateExprs(definition).map(exprs.simplify);
       const pure = productOf(pureDimensions(func, definition).map((dim) => extentOf(region[dim])));
       // A condition may leave out any part of its domain.
-      const points = where.length > 0 ? 0 : share * pure * productOf(vars.map((rvar) => Math.max(0, rvar.extent)));
+      const points = where.length > 0 ? 0 : share * pure * pointsIn(vars);
       const ranges = new Map([
         ...func.vars.map((name, dim) => [name, region[dim]] as const),
-        ...vars.map(({ name, min, extent }) => [name, { min, max: min + extent - 1 }] as const),
+        ...vars.map((rvar) => [rvar.name, intervalOf(rvar)] as const),
       ]);
       const intervals = new IntervalAnalysis(ranges);
       const count = countWork(roots, fused, (name, times) =>
@@ -76,7 +78,7 @@ export function compulsoryWork(
   return { operations, traffic: [...read, ...written] };
 }
 
-/** Operations on data for one point.  */
+/** Operations on data for one point. */
 function countWork(
   roots: readonly Expr[],
   fused: readonly Op[],
@@ -87,12 +89,7 @@ function countWork(
     if (seen.has(expr) || !readsData(expr)) return 0;
     seen.add(expr);
     if (expr.kind === 'call') onRead(expr.name, times);
-    const repeats =
-      expr.kind !== 'reduce'
-        ? 1
-        : expr.args.length > 1
-          ? 0
-          : productOf(expr.vars.map((rvar) => Math.max(0, rvar.extent)));
+    const repeats = expr.kind !== 'reduce' ? 1 : expr.args.length > 1 ? 0 : pointsIn(expr.vars);
     const adds = (expr.kind === 'op' || expr.kind === 'reduce') && fused.includes(expr.op);
     const product = adds ? expr.args.findLast((arg) => arg.kind === 'op' && arg.op === 'mul') : undefined;
     const isFree = isFused || expr.kind === 'call' || (expr.kind === 'op' && expr.op === 'cast');

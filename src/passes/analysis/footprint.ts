@@ -4,10 +4,11 @@
  */
 import type { Expr } from '../../ir/expr.js';
 import type { Interval } from '../../ir/pipeline.js';
+import { readsAnyOf } from '../../ir/traverse.js';
 import { gcd, lcm } from '../../support/integers.js';
 import { limitsOf } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
-import { readsAnyOf, type Simplifier } from '../exprs/simplify.js';
+import type { Simplifier } from '../exprs/simplify.js';
 import type { IntervalAnalysis } from './intervals.js';
 
 export interface Footprint extends Interval {

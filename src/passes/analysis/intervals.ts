@@ -2,11 +2,14 @@
  * The values that an expression can take, for all data. Interval arithmetic does most of the work; linear forms cancel
  * what it would count twice, and conditions that are known to hold narrow what they compare.
  */
+
+import { intervalOf, pointsIn } from '../../ir/dimensions.js';
 import { sameExpr } from '../../ir/equal.js';
 import type { Boundary, Call, Expr, Operation, Reduce, RVar } from '../../ir/expr.js';
 import { fitTo } from '../../ir/fold.js';
 import { addScaled, isManageable, type LinearForm, linearForm } from '../../ir/linear.js';
 import type { Interval } from '../../ir/pipeline.js';
+import { identityOf } from '../../ir/reduce-identity.js';
 import { isFloat, limitsOf, type ScalarType } from '../../support/scalar-type.js';
 import {
   contains,
@@ -80,7 +83,7 @@ export class IntervalAnalysis {
   within(vars: readonly RVar[]): IntervalAnalysis | undefined {
     if (vars.some(({ extent }) => extent <= 0)) return undefined;
     const variables = new Map(this.variables);
-    for (const { name, min, extent } of vars) variables.set(name, { min, max: min + extent - 1 });
+    for (const rvar of vars) variables.set(rvar.name, intervalOf(rvar));
     return this.derive(variables, this.assumptions);
   }
 
@@ -208,8 +211,7 @@ export class IntervalAnalysis {
   private operation(expr: Operation): Range {
     const { op, type, args } = expr;
     const [a, b] = args;
-    // Even a range of one value leaves a float's bits open: it may be -0 or NaN.
-    if (op === 'high' || op === 'low') return limitsOf(type);
+
     if (op === 'mul' && sameExpr(a, b)) return rangeOfSquare(type, this.of(a));
     const range = rangeOfOperation(
       op,
@@ -262,20 +264,13 @@ export class IntervalAnalysis {
   }
 
   private reduction({ op, type, vars, args: [body, ...conditions] }: Reduce): Range {
-    const { min, max } = limitsOf(type);
-    const identity = floatRange(point({ add: 0, mul: 1, min: max, max: min }[op]), isFloat(type));
+    const identity = floatRange(point(identityOf(op, type)), isFloat(type));
     const inside = conditions.reduce((analysis, condition) => analysis?.assuming(condition), this.within(vars));
     if (!inside) return identity;
-    if (op === 'mul') return { min, max };
+    if (op === 'mul') return limitsOf(type);
     const term = inside.of(body);
     const terms = conditions.length > 0 ? union(term, identity) : term;
-    return op === 'add'
-      ? rangeOfSum(
-          type,
-          terms,
-          vars.reduce((count, { extent }) => count * extent, 1),
-        )
-      : terms;
+    return op === 'add' ? rangeOfSum(type, terms, pointsIn(vars)) : terms;
   }
 }
 

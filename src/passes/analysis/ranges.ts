@@ -16,6 +16,12 @@ export const hull = (a: Interval, b: Interval): Interval => ({
   max: Math.max(a.max, b.max),
 });
 
+/** Empty if `min > max`. */
+export const overlap = (a: Interval, b: Interval): Interval => ({
+  min: Math.max(a.min, b.min),
+  max: Math.min(a.max, b.max),
+});
+
 export const contains = (outer: Interval, inner: Interval): boolean => outer.min <= inner.min && inner.max <= outer.max;
 
 export const floatRange = ({ min, max }: Interval, neverNaN: boolean | undefined): Range =>
@@ -57,6 +63,9 @@ export function rangeOfOperation(op: Op, type: ScalarType, operandType: ScalarTy
   switch (op) {
     case 'cast':
       return castRange(type, operandType, a);
+    // Even a range of one value leaves a float's bits open: it may be -0 or NaN.
+    case 'high':
+    case 'low':
     case 'reinterpret':
       return limitsOf(type);
     case 'select':

@@ -7,22 +7,11 @@ import { foldBoundary } from '../../ir/boundary.js';
 import { constant, type Expr, type Op, operation, variable } from '../../ir/expr.js';
 import { foldOperation } from '../../ir/fold.js';
 import { addScaled, isManageable, type LinearForm, linearForm } from '../../ir/linear.js';
-import { freeVariables, rewriter } from '../../ir/traverse.js';
+import type { Func } from '../../ir/pipeline.js';
+import { readsData, rewriter } from '../../ir/traverse.js';
 import { isFloat, type ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { NodeTable } from './node-table.js';
-
-const dataReaders = new WeakMap<Expr, boolean>();
-
-/** Whether an expression's value depends on an array, and not only on coordinates and Params. */
-export function readsData(expr: Expr): boolean {
-  let reads = dataReaders.get(expr);
-  if (reads === undefined) {
-    reads = expr.kind === 'call' || expr.kind === 'reduce' || expr.args.some(readsData);
-    dataReaders.set(expr, reads);
-  }
-  return reads;
-}
 
 /** Builds simplified expressions. Equal ones from one Simplifier are the same object. */
 export class Simplifier {
@@ -38,6 +27,26 @@ export class Simplifier {
   /** A rewrite whose rule sees, and gives back, nodes with simplified operands. */
   rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
     return rewriter((expr) => this.node(rule(expr)));
+  }
+
+  /** A rewrite from the outside in: its rule sees each node with the operands that it had. */
+  outsideIn(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
+    const done = new Map<Expr, Expr>();
+    const rewrite = (expr: Expr): Expr => {
+      let result = done.get(expr);
+      if (!result) {
+        const changed = rule(expr);
+        result = this.node({ ...changed, args: changed.args.map(rewrite) });
+        done.set(expr, result);
+      }
+      return result;
+    };
+    return rewrite;
+  }
+
+  /** The value of a pure definition at the coordinates `args`. */
+  instantiate({ vars, value }: Pick<Func, 'vars' | 'value'>, args: readonly Expr[]): Expr {
+    return this.substituter(new Map(vars.map((name, dim) => [name, args[dim]])))(value);
   }
 
   substituter(bindings: ReadonlyMap<string, Expr>): (expr: Expr) => Expr {
@@ -148,8 +157,3 @@ const mix = (hash: number, word: number): number => (Math.imul(hash, 0x01000193)
 
 /** Whether an integer expression is no sum or multiple of others. */
 export const isAtom = (expr: Expr): boolean => linearForm(expr).terms[0]?.atom === expr;
-
-export function readsAnyOf(expr: Expr, names: { has(name: string): boolean }): boolean {
-  for (const name of freeVariables(expr)) if (names.has(name)) return true;
-  return false;
-}

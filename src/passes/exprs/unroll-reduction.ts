@@ -1,15 +1,15 @@
+import { pointsIn } from '../../ir/dimensions.js';
 import type { Expr, Reduce } from '../../ir/expr.js';
 import { identityOf } from '../../ir/reduce-identity.js';
-import { productOf } from '../../support/integers.js';
 import type { Simplifier } from './simplify.js';
 
 /** The reduction as a chain of operations, in order. */
 export function unrollReduction({ op, type, vars, args, span }: Reduce, exprs: Simplifier): Expr {
   let total = exprs.constant(type, identityOf(op, type), span);
-  const points = productOf(vars.map((rvar) => Math.max(0, rvar.extent)));
+  const points = pointsIn(vars);
   for (let point = 0; point < points; point++) {
     const bindings = vars.map(({ name, min, extent }, i): [string, Expr] => {
-      const digit = Math.floor(point / productOf(vars.slice(0, i).map((rvar) => rvar.extent))) % extent;
+      const digit = Math.floor(point / pointsIn(vars.slice(0, i))) % extent;
       return [name, exprs.int(min + digit, span)];
     });
     const [term, ...where] = args.map(exprs.substituter(new Map(bindings)));

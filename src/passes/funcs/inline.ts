@@ -1,12 +1,13 @@
 /** Inlines Funcs one by one, producers first. A target says which may go, and what each would cost as a kernel. */
 import type { Expr } from '../../ir/expr.js';
 import type { Func } from '../../ir/pipeline.js';
-import { calleesOf, mapFuncExprs, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { calleesOf, isOnHost, mapFuncExprs, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { readsData } from '../../ir/traverse.js';
 import { remember } from '../../support/collections.js';
 import { refuse } from '../../support/diagnostic.js';
 import { sumOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
-import { readsData, type Simplifier } from '../exprs/simplify.js';
+import type { Simplifier } from '../exprs/simplify.js';
 
 export interface InliningPolicy {
   /** `isFree` tells that the Func is pure, is no Output, and has no schedule. `funcs` are those that are left. */
@@ -42,7 +43,7 @@ export function inlineBy(policy: InliningPolicy, pipeline: ScheduledPipeline, ex
       });
     }
     // Inlining into a host Func would move work there unasked; a mere change of coordinates is none.
-    const feedsHost = consumers.some(({ placement }) => placement?.kind === 'host');
+    const feedsHost = consumers.some(isOnHost);
     const isQuicker = (): boolean =>
       size <= mostSize.chosen && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
     if (decision === 'weigh' && !(feedsHost ? isView(func) : policy.mustGo?.(func) || isQuicker())) continue;
@@ -63,10 +64,8 @@ export const mayVanish = ({ name, updates }: Func, { outputs }: ScheduledPipelin
 export const isView = ({ value }: Func): boolean => value.kind === 'call' && !value.args.some(readsData);
 
 /** `consumer` with each call of the pure Func `producer` replaced by its definition. */
-export function inlineInto<F extends Func>(consumer: F, producer: Func, exprs: Simplifier): F {
-  const expand = (expr: Expr): Expr => {
-    if (expr.kind !== 'call' || expr.name !== producer.name) return expr;
-    return exprs.substituter(new Map(producer.vars.map((name, dim) => [name, expr.args[dim]])))(producer.value);
-  };
+function inlineInto(consumer: ScheduledFunc, producer: Func, exprs: Simplifier): ScheduledFunc {
+  const expand = (expr: Expr): Expr =>
+    expr.kind === 'call' && expr.name === producer.name ? exprs.instantiate(producer, expr.args) : expr;
   return mapFuncExprs(consumer, exprs.rewriter(expand));
 }

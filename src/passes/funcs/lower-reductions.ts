@@ -2,19 +2,20 @@
  * Inline reductions: a short one becomes a chain of operations, and a long one a Func with an update, which can then
  * be spread over the machine. Those that cannot leave their definition stay, and become loops inside it.
  */
+
+import { pointsIn } from '../../ir/dimensions.js';
 import { call, type Expr, type Reduce } from '../../ir/expr.js';
 import { type Interval, volumeOf } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import {
+  isOnHost,
   mapUpdateExprs,
   type ScheduledFunc,
   type ScheduledPipeline,
   variableRanges,
-  withoutUnusedFuncs,
 } from '../../ir/scheduled.js';
 import { callsIn, freeVariables, visit } from '../../ir/traverse.js';
 import { remember } from '../../support/collections.js';
-import { productOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import type { Simplifier } from '../exprs/simplify.js';
 import { unrollReduction, withOwnNames } from '../exprs/unroll-reduction.js';
@@ -26,7 +27,7 @@ const MOST_LIFTED_POINTS = 2 ** 26;
 export function lowerReductions(pipeline: ScheduledPipeline, exprs: Simplifier): ScheduledPipeline {
   const lowering = new Lowering(pipeline, exprs);
   for (const func of pipeline.funcs) lowering.add(func);
-  return withoutUnusedFuncs({ ...pipeline, funcs: lowering.funcs });
+  return { ...pipeline, funcs: lowering.funcs };
 }
 
 class Lowering {
@@ -39,7 +40,7 @@ class Lowering {
   ) {}
 
   add(original: ScheduledFunc): void {
-    if (original.placement?.kind === 'host') return void this.funcs.push(original);
+    if (isOnHost(original)) return void this.funcs.push(original);
     const live = original.updates.map((update) => update.domain.vars.every((rvar) => rvar.extent > 0));
     const func = {
       ...original,
@@ -77,7 +78,7 @@ class Lowering {
   }
 
   private isShort(reduce: Reduce): boolean {
-    const points = productOf(reduce.vars.map((rvar) => Math.max(0, rvar.extent)));
+    const points = pointsIn(reduce.vars);
     let nodes = 0;
     visit(reduce.args, (expr) => {
       nodes += expr.kind === 'reduce' ? MOST_UNROLLED_NODES : 1;

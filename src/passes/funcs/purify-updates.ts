@@ -7,27 +7,24 @@ import type { Expr } from '../../ir/expr.js';
 import { linearForm } from '../../ir/linear.js';
 import { extentOf, isPureDimension, type Update, updateExprs } from '../../ir/pipeline.js';
 import { rootOf } from '../../ir/schedule.js';
-import { mapUpdateExprs, type ScheduledFunc, type ScheduledPipeline, type ScheduledStage } from '../../ir/scheduled.js';
-import { callsIn, freeVariables } from '../../ir/traverse.js';
-import { readsData, type Simplifier } from '../exprs/simplify.js';
+import { mapUpdateExprs, type ScheduledFunc, type ScheduledStage } from '../../ir/scheduled.js';
+import { callsIn, freeVariables, readsData } from '../../ir/traverse.js';
+import type { Simplifier } from '../exprs/simplify.js';
 
 /** A dimension this short is better left to a loop than searched for the slice to update. */
 const LONGEST_LEFT_ALONE = 16;
 
-export function purifyUpdates(pipeline: ScheduledPipeline, exprs: Simplifier): ScheduledPipeline {
-  const funcs = pipeline.funcs.map((func) => {
-    if (func.placement?.kind === 'host' || func.placement?.kind === 'at') return func;
-    const stages = [...func.stages];
-    const updates = func.updates.map((update, index) =>
-      func.vars.reduce((current, _, dim) => {
-        const purified = purify(func, current, stages[index + 1], dim, exprs);
-        if (purified) stages[index + 1] = purified.stage;
-        return purified?.update ?? current;
-      }, update),
-    );
-    return { ...func, updates, stages };
-  });
-  return { ...pipeline, funcs };
+export function purifyUpdates(func: ScheduledFunc, exprs: Simplifier): ScheduledFunc {
+  if (func.placement?.kind === 'at') return func;
+  const stages = [...func.stages];
+  const updates = func.updates.map((update, index) =>
+    func.vars.reduce((current, _, dim) => {
+      const purified = purify(func, current, stages[index + 1], dim, exprs);
+      if (purified) stages[index + 1] = purified.stage;
+      return purified?.update ?? current;
+    }, update),
+  );
+  return { ...func, updates, stages };
 }
 
 function purify(

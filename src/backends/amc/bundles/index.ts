@@ -1,5 +1,6 @@
 /** From the vector IR to bundles: slices, copies, registers and cycles. */
 import type { AmcMachine } from '../../../isa/amc/machine.js';
+import type { Watchers } from '../../../passes/pass-list.js';
 import type { Node } from '../vector/vector-ir.js';
 import { assignSlices } from './assign-slices.js';
 import { printRegion, Virtuals } from './code.js';
@@ -14,12 +15,11 @@ import { modelOf } from './timing.js';
 
 export { TooManyBundles } from './fill-buffer.js';
 
-export interface ScheduleOptions {
+export interface ScheduleOptions extends Watchers {
   readonly pipeline: boolean;
   readonly memoryAware: boolean;
   /** A lane spills to `spillAddress + lane × spillBytes`. */
   readonly spillAddress: number;
-  readonly onPass?: (pass: string, print: () => string) => void;
 }
 
 /** What one operation can need at once, and so what each block must have to itself. */

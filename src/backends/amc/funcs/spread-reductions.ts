@@ -8,7 +8,7 @@ import { call, type Expr, type Reduce, type RVar } from '../../../ir/expr.js';
 import { type Update, volumeOf } from '../../../ir/pipeline.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
 import { independentRVars, reductionOf } from '../../../ir/reduction.js';
-import { pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
+import { isOnHost, pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
 import { callsIn } from '../../../ir/traverse.js';
 import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
@@ -38,7 +38,7 @@ class Spreader {
   ) {}
 
   add(func: ScheduledFunc): void {
-    if (func.placement?.kind === 'host') return void this.funcs.push(func);
+    if (isOnHost(func)) return void this.funcs.push(func);
     const spread = this.spreader(func);
     const value = spread(func.value);
     const parts = func.updates.flatMap((update, at) =>

@@ -1,27 +1,22 @@
 /** `unroll` on the RVar of a reduction: each trip combines several terms, and what is left over follows the loop. */
 import type { Expr, Reduce } from '../../../ir/expr.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
-import { innerOf, rootOf, type StageSchedule } from '../../../ir/schedule.js';
+import { markedFactor } from '../../../ir/schedule.js';
 import { mapFuncExprs, type ScheduledFunc } from '../../../ir/scheduled.js';
+import { reductionsIn } from '../../../ir/traverse.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { upTo } from '../../../support/integers.js';
 import { isFloat } from '../../../support/scalar-type.js';
-import { reductionsIn } from '../sizes.js';
 
 /** More unrolled copies than there are registers for would only spill. */
 export const MOST_COPIES = 64;
 
 export const mayRegroup = ({ op, type }: Pick<Reduce, 'op' | 'type'>): boolean => op !== 'mul' || !isFloat(type);
 
-/** The factor of `kind` on a variable; `Infinity` if it has the whole loop. */
-export function factorOf(schedule: StageSchedule | undefined, name: string, kind: string): number | undefined {
-  const loop = schedule?.loops.find((candidate) => candidate.kind === kind && rootOf(candidate.id) === name);
-  return loop && (schedule?.splits.find(({ id }) => innerOf(id) === loop.id)?.factor ?? Infinity);
-}
-
 export function unrollTerms(func: ScheduledFunc, exprs: Simplifier): ScheduledFunc {
   const unrolled = (reduce: Reduce, from: number): Expr => {
-    const asked = (name: string) => Math.max(1, ...func.stages.map((stage) => factorOf(stage, name, 'unrolled') ?? 1));
+    const asked = (name: string) =>
+      Math.max(1, ...func.stages.map((stage) => markedFactor(stage, name, 'unrolled') ?? 1));
     const at = reduce.vars.findIndex(({ name, extent }, index) => index >= from && extent > 1 && asked(name) > 1);
     if (at < 0) return exprs.node(reduce);
     const { op, type, vars, span } = reduce;

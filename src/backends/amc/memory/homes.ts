@@ -1,9 +1,9 @@
 /** Quadrant affinity: the pages of an array go to the quadrant whose lanes use them. */
 import type { Expr } from '../../../ir/expr.js';
 import { extentOf } from '../../../ir/pipeline.js';
+import { readsData } from '../../../ir/traverse.js';
 import { type AmcMachine, QUADRANTS, VAULTS } from '../../../isa/amc/machine.js';
 import type { Home } from '../../../isa/amc/manifest.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
 import { roundUp, upTo } from '../../../support/integers.js';
 import { lanesOf, type Tiling } from '../nest/tiling.js';
 import { reads } from '../sizes.js';

@@ -1,12 +1,12 @@
 /** The default unrolling: as many copies of a loop's body as share enough of their loads. */
 import type { Expr, RVar } from '../../../ir/expr.js';
-import { callsIn } from '../../../ir/traverse.js';
+import { callsIn, reductionsIn } from '../../../ir/traverse.js';
 import { SLICES } from '../../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../../isa/amc/machine.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest } from '../../../support/collections.js';
 import { evenStep, productOf } from '../../../support/integers.js';
-import { forEachInstruction, instructionsIn, reads, reductionsIn } from '../sizes.js';
+import { forEachInstruction, instructionsIn, reads } from '../sizes.js';
 import { type Nest, rootsOf } from './nests.js';
 
 /** The operations that unrolling may lead to, in an element-wise loop and in a reduction's. */

@@ -2,7 +2,7 @@
 
 import { dimsReadBy } from '../../../ir/dimensions.js';
 import { call, type Expr } from '../../../ir/expr.js';
-import { visit } from '../../../ir/traverse.js';
+import { readersOf, visit } from '../../../ir/traverse.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest } from '../../../support/collections.js';
 import { mapNest, type Nest, rootsOf, variablesOf } from './nests.js';
@@ -24,12 +24,10 @@ export function nodesIn(roots: readonly Expr[], stored?: Expr): number {
 /** None if no cut makes both halves smaller. */
 export function splitNest(nest: Nest, array: string, exprs: Simplifier): [Nest, Nest] | undefined {
   const roots = rootsOf(nest);
-  const readers = new Set<Expr>();
+  const readers = readersOf(nest.array, roots);
   const all: Expr[] = [];
   visit(roots, (expr) => {
-    if ((expr.kind === 'call' && expr.name === nest.array) || expr.args.some((arg) => readers.has(arg)))
-      readers.add(expr);
-    else if (expr.args.length > 0) all.push(expr);
+    if (!readers.has(expr) && expr.args.length > 0) all.push(expr);
   });
   const variables = [...new Map(variablesOf(nest).map((dim) => [dim.name, dim])).values()];
   const largerHalf = (part: Expr): number => Math.max(nodesIn([part]), nodesIn(roots, part));

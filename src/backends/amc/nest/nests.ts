@@ -6,11 +6,10 @@ import { linearForm } from '../../../ir/linear.js';
 import { independentRVars } from '../../../ir/reduction.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
 import { definitionsOf, pureDimensions, type ScheduledFunc } from '../../../ir/scheduled.js';
-import { visit } from '../../../ir/traverse.js';
+import { readsData, reductionsIn, visit } from '../../../ir/traverse.js';
 import { IntervalAnalysis } from '../../../passes/analysis/intervals.js';
-import { readsData, type Simplifier } from '../../../passes/exprs/simplify.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import type { Span } from '../../../support/span.js';
-import { reductionsIn } from '../sizes.js';
 
 /** `array(index) = value` wherever all of `where` hold. */
 export interface Nest {

@@ -1,15 +1,15 @@
 /** How a nest's parallel variables are cut into vectors, unrolled copies, loop trips and lanes. */
 import type { Call, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
-import { type LoopKind, rootOf } from '../../../ir/schedule.js';
+import { type LoopKind, markedFactor, rootOf } from '../../../ir/schedule.js';
+import { reductionsIn } from '../../../ir/traverse.js';
 import { REQUEST_BYTES, SLICES, VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
 import { type AmcMachine, QUADRANTS } from '../../../isa/amc/machine.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest } from '../../../support/collections.js';
 import { productOf, shareOut, upTo } from '../../../support/integers.js';
 import { bytesOf } from '../../../support/scalar-type.js';
-import { factorOf } from '../funcs/unroll-terms.js';
-import { cyclesOf, instructionsIn, reads, reductionsIn } from '../sizes.js';
+import { cyclesOf, instructionsIn, reads } from '../sizes.js';
 import { defaultCopies } from './copies.js';
 import { type Nest, rootsOf } from './nests.js';
 
@@ -47,7 +47,7 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
   const dims = nest.parallel;
   if (dims.length === 0) return [];
   const asked = (dim: RVar, kind: LoopKind): number | undefined => {
-    const factor = factorOf(nest.schedule, dim.name, kind);
+    const factor = markedFactor(nest.schedule, dim.name, kind);
     return factor && Math.min(factor, dim.extent);
   };
   const vector = dims.find((dim) => asked(dim, 'vector')) ?? cheapest(dims, (dim) => vectorCost(nest, dim, context));

@@ -1,15 +1,16 @@
 /** Expressions as vector operations. Each is computed once, in the outermost loop where it can be. */
+
+import { writtenName } from '../../../ir/directives.js';
 import type { Call, Expr, Operation, Reduce, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
-import { callsIn, freeVariables, visit } from '../../../ir/traverse.js';
+import { callsIn, countUses, freeVariables, readersOf, readsData, reductionsIn } from '../../../ir/traverse.js';
 import { type AluOp, type ElementType, OPERATIONS, type RegisterFile } from '../../../isa/amc/instructions.js';
-import { readsData, type Simplifier } from '../../../passes/exprs/simplify.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { remember } from '../../../support/collections.js';
 import { invariant, present } from '../../../support/invariant.js';
 import type { Span } from '../../../support/span.js';
 import type { Arrays, Use } from '../memory/arrays.js';
-import { reductionsIn } from '../sizes.js';
 import { addressOf, ELEMENT, isVector, type Run, runsAmong } from './addresses.js';
 import { Scope } from './scope.js';
 import type { Access, Compute, Operand, Value } from './vector-ir.js';
@@ -36,8 +37,8 @@ export class Emitter {
   /** The scope of the stores, which a read of their array cannot leave. */
   storing = this.root;
   private serial = 0;
-  private readonly uses = new Map<Expr, number>();
-  private readonly selfReaders = new Set<Expr>();
+  private readonly uses: ReadonlyMap<Expr, number>;
+  private readonly selfReaders: ReadonlySet<Expr>;
   private readonly reductions: readonly Reduce[];
   private readonly runs: ReadonlyMap<Expr, Run>;
 
@@ -47,11 +48,8 @@ export class Emitter {
     private readonly length: number,
     private readonly around: Surroundings,
   ) {
-    visit(roots, (expr) => {
-      for (const arg of expr.args) this.uses.set(arg, (this.uses.get(arg) ?? 0) + 1);
-      const readsSelf = expr.kind === 'call' && expr.name === target.array;
-      if (readsSelf || expr.args.some((arg) => this.selfReaders.has(arg))) this.selfReaders.add(expr);
-    });
+    this.uses = countUses(roots);
+    this.selfReaders = readersOf(target.array, roots);
     this.reductions = reductionsIn(roots);
     const scalars = callsIn(roots).filter(
       (read) => !isVector(read) && !this.selfReaders.has(read) && !read.args.some(readsData),
@@ -94,7 +92,7 @@ export class Emitter {
     }
     outer.nodes.push({
       kind: 'loop',
-      name: counter.name.replace(/[#@].*/, ''),
+      name: writtenName(counter.name),
       count: counter.extent,
       carried,
       body: scope.nodes,

@@ -1,11 +1,13 @@
 /** Tilings and vector operations as `--emit ir` and a kernel's title show them. */
+
+import { writtenName } from '../../../ir/directives.js';
 import type { Tiling } from '../nest/tiling.js';
 import type { Node, Operand, Value } from './vector-ir.js';
 
 export function printTiling(tiling: Tiling): string {
   const cuts = tiling.map(({ dim, length, copies, trips, lanes }) => {
     const factors = Object.entries({ elements: length, copies, trips, lanes }).filter(([, count]) => count > 1);
-    return `${dim.name.replace(/[#@].*/, '')} in ${factors.map(([what, count]) => `${count} ${what}`).join(' x ') || '1 point'}`;
+    return `${writtenName(dim.name)} in ${factors.map(([what, count]) => `${count} ${what}`).join(' x ') || '1 point'}`;
   });
   return cuts.join('; ') || 'in one lane';
 }

@@ -2,10 +2,10 @@
  * Instruction selection for one point. In address-aligned mode a point has one entry of each register file, so there
  * are two vector registers and two scalar ones; what does not fit goes to a slot in the bank.
  */
-import type { Call, Expr } from '../../../ir/expr.js';
+import { type Call, type Expr, isOp } from '../../../ir/expr.js';
 import { remember } from '../../../support/collections.js';
 import type { Span } from '../../../support/span.js';
-import { isOp, operandsOf } from '../stages/arithmetic.js';
+import { operandsOf } from '../stages/arithmetic.js';
 import type { Result } from '../stages/stages.js';
 
 export type Grf = 'GRF_A' | 'GRF_B';

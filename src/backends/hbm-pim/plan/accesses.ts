@@ -2,7 +2,7 @@
 import type { Call, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { type Box, extentOf } from '../../../ir/pipeline.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
+import { readsData } from '../../../ir/traverse.js';
 import { gcd } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { refuseOnDevice } from '../refusal.js';

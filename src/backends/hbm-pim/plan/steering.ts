@@ -1,6 +1,6 @@
 /** What a stage's schedule asks of its tiling. */
 import type { RVar } from '../../../ir/expr.js';
-import { innerOf, type LoopKind, rootOf, type StageSchedule } from '../../../ir/schedule.js';
+import { type LoopKind, markedFactor, rootOf, type StageSchedule } from '../../../ir/schedule.js';
 
 export class Steering {
   constructor(
@@ -30,9 +30,9 @@ export class Steering {
   }
 
   /** The factor of `unroll`: the most registers that the axis takes. */
-  groupOf(dims: readonly RVar[]): number | undefined {
+  groupOf(dims: readonly RVar[]): number {
     const loop = this.loopOf(dims, 'unrolled');
-    return this.schedule?.splits.find(({ id }) => innerOf(id) === loop?.id)?.factor;
+    return (loop && markedFactor(this.schedule, rootOf(loop.id), 'unrolled')) ?? Infinity;
   }
 
   /** After `reorder`, the place of the axis's outermost loop. */

@@ -81,7 +81,7 @@ export function tilingsOf(freedom: Freedom, machine: HbmPimMachine, steering: St
     const lanes = lanesOf(axis);
     const vectors = Math.ceil(axis.extent / lanes);
     const each = Math.ceil(vectors / channels);
-    const group = steering.groupOf(axis.dims) ?? Infinity;
+    const group = steering.groupOf(axis.dims);
     const mostBatch = isBatched ? Math.min(machine.grfEntries, group, each) : 1;
     if (axis.isSummed) return { axis, lanes, batch: mostBatch, ways: 1, channels, trips: Math.ceil(each / mostBatch) };
     const mostWays = hasWays ? Math.min(freedom.mostWays, Math.floor(group / mostBatch)) : 1;

@@ -1,10 +1,8 @@
 /** Rewrites values, exactly, into what a unit has: `add`, `mul` and ReLU (a `max` whose second operand is 0). */
-import type { Expr, Operation } from '../../../ir/expr.js';
+import { type Expr, isOp, type Operation } from '../../../ir/expr.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { remember } from '../../../support/collections.js';
 import { refuseOnDevice } from '../refusal.js';
-
-export const isOp = (expr: Expr, op: Operation['op']): boolean => expr.kind === 'op' && expr.op === op;
 
 /** The operands that are values: none for a read, and not the 0 of a ReLU. */
 export const operandsOf = (expr: Expr): readonly Expr[] =>

@@ -110,9 +110,7 @@ class Cutter {
         if (!producer) return node;
         const isFree = producer.value.kind !== 'op' || callsIn([producer.value]).length === 0;
         if (!isFree && pointsIn(dims) > MOST_RECOMPUTATION * pointsIn(dimsReadBy(node, dims))) return node;
-        return this.exprs.substituter(new Map(producer.vars.map((name, dim) => [name, node.args[dim]])))(
-          producer.value,
-        );
+        return this.exprs.instantiate(producer, node.args);
       });
     return resolve;
   }

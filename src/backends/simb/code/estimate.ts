@@ -5,8 +5,7 @@ import { pesPerVault, type SimbMachine } from '../../../isa/simb/machine.js';
 import { DramClock } from '../../../passes/machine/dram-clock.js';
 import { Walk } from '../../estimate.js';
 import type { Draft } from './draft.js';
-import { dramCosts } from './finish.js';
-import type { Instr } from './op.js';
+import { dramCosts, type Instr } from './op.js';
 
 /** A vault serves about as many requests as it makes, and each takes two of its TSV slots. */
 const SLOTS_A_REQUEST = 2;

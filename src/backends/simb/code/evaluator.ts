@@ -2,9 +2,9 @@
 import type { Boundary, Call, Expr, Reduce } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
-import { freeVariables } from '../../../ir/traverse.js';
+import { freeVariables, readsData } from '../../../ir/traverse.js';
 import { LANES } from '../../../isa/simb/instructions.js';
-import { isAtom, readsData } from '../../../passes/exprs/simplify.js';
+import { isAtom } from '../../../passes/exprs/simplify.js';
 import { upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { LANE, ROUND } from '../nest/context.js';

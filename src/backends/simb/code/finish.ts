@@ -1,13 +1,11 @@
 /** The machine passes, from selected instructions to a program that can be printed. */
-import { type DramCosts, type MemoryAccess, NO_REGISTER, newRegister } from '../../../ir/machine.js';
 import { snapshotOf, verifySameDataflow } from '../../../ir/verify-machine.js';
-import { ID_REGISTERS, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
-import type { SimbMachine } from '../../../isa/simb/machine.js';
+import { ID_REGISTERS } from '../../../isa/simb/instructions.js';
 import type { Program } from '../../../isa/simb/program.js';
 import { type AllocationPolicy, allocateRegisters } from '../../../passes/machine/allocate-registers.js';
 import { chainAccesses, gatherAccesses } from '../../../passes/machine/memory-order.js';
 import { reorder } from '../../../passes/machine/reorder.js';
-import { type Spiller, spillToFit } from '../../../passes/machine/spill.js';
+import { spillToFit } from '../../../passes/machine/spill.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { sumOf } from '../../../support/integers.js';
 import { materialiseAddresses } from './addresses.js';
@@ -15,8 +13,8 @@ import type { Draft } from './draft.js';
 import { emitProgram } from './emit.js';
 import { FETCH_REGISTERS } from './fetch.js';
 import { updateInPlace } from './in-place.js';
-import { SPILL_SLOTS } from './memory.js';
-import { ADDRESS, CONTROL, DATA, immediate, makeInstr, makeOp, RESULT, type SimbOp, toAddressOp } from './op.js';
+import { ADDRESS, CONTROL, DATA, dramCosts } from './op.js';
+import { addressSpiller, dataSpiller } from './spillers.js';
 
 export interface MachineOptions {
   readonly regalloc: AllocationPolicy;
@@ -77,54 +75,4 @@ export function finishProgram(
   if (before) verifySameDataflow(before, code);
   show?.('reorder and allocate registers', physical);
   return { program: physical(), vsmBytes: draft.vsmBytes, spillBytes: spills.bytes };
-}
-
-export function dramCosts({ dram }: SimbMachine): DramCosts {
-  const reopen = dram.tRP + dram.tRCD;
-  const written = dram.tCWL + dram.tCCD;
-  return {
-    rowBytes: dram.rowBytes,
-    column: dram.tCCD,
-    latency: dram.tCL + dram.tCCD,
-    writeToRead: written + dram.tWTR,
-    rowSwitchAfterRead: dram.tRTP + reopen,
-    rowSwitchAfterWrite: written + dram.tWR + reopen,
-  };
-}
-
-function addressSpiller({ code, machine }: Draft): Spiller<SimbOp> {
-  const toData = makeOp({ mnemonic: 'mov_drf', operands: [RESULT, immediate(0), 0] });
-  return {
-    newSlot: () => newRegister(code, DATA),
-    save: (slot, register) => makeInstr(machine, toData, slot, [register]),
-    restore: (register, slot) => makeInstr(machine, toAddressOp(0), register, [slot]),
-  };
-}
-
-function dataSpiller({ machine }: Draft, address: number, used: { bytes: number }): Spiller<SimbOp> {
-  const access = (slot: number, write: boolean): { memory: MemoryAccess[] } => ({
-    memory: [{ object: SPILL_SLOTS.id, base: 0, first: slot, last: slot + VECTOR_BYTES - 1, write, dram: 'scattered' }],
-  });
-  return {
-    newSlot: () => {
-      used.bytes += VECTOR_BYTES;
-      return address + used.bytes - VECTOR_BYTES;
-    },
-    save: (slot, register) =>
-      makeInstr(
-        machine,
-        makeOp({ mnemonic: 'st_rf', operands: [immediate(slot), 0] }),
-        NO_REGISTER,
-        [register],
-        access(slot, true),
-      ),
-    restore: (register, slot) =>
-      makeInstr(
-        machine,
-        makeOp({ mnemonic: 'ld_rf', operands: [RESULT, immediate(slot)] }),
-        register,
-        [],
-        access(slot, false),
-      ),
-  };
 }

@@ -15,8 +15,7 @@ import { addScaled, constantSum, granuleOf, isUniform, keyOf, plus, type Sum } f
 /** The PGSM starts with a vector of slack for shifted addresses, and a mailbox of one vector for each PE. */
 export const pgsmMailboxBytes = (machine: SimbMachine): number => VECTOR_BYTES * (1 + machine.pes);
 
-export const pgsmMailbox = (indexing: Indexing): Sum =>
-  addScaled(constantSum(VECTOR_BYTES), indexing.id('pe'), VECTOR_BYTES);
+const pgsmMailbox = (indexing: Indexing): Sum => addScaled(constantSum(VECTOR_BYTES), indexing.id('pe'), VECTOR_BYTES);
 
 export class LaneLoader {
   constructor(

@@ -1,5 +1,5 @@
 /** SIMB instructions in the machine IR. */
-import type { MachineCode, MachineInstr } from '../../../ir/machine.js';
+import type { DramCosts, MachineCode, MachineInstr } from '../../../ir/machine.js';
 import {
   LANES,
   type Mnemonic,
@@ -67,6 +67,19 @@ export function makeInstr(
     span,
     issues: undefined,
     retires: undefined,
+  };
+}
+
+export function dramCosts({ dram }: SimbMachine): DramCosts {
+  const reopen = dram.tRP + dram.tRCD;
+  const written = dram.tCWL + dram.tCCD;
+  return {
+    rowBytes: dram.rowBytes,
+    column: dram.tCCD,
+    latency: dram.tCL + dram.tCCD,
+    writeToRead: written + dram.tWTR,
+    rowSwitchAfterRead: dram.tRTP + reopen,
+    rowSwitchAfterWrite: written + dram.tWR + reopen,
   };
 }
 

@@ -1,9 +1,8 @@
 /** Instruction selection for a flattened nest: unrolls its loops, and turns its stores into instructions. */
 import type { Expr } from '../../../ir/expr.js';
 import { exprsIn, type For, type Stmt, type Store } from '../../../ir/loop.js';
-import { callsIn, freeVariables } from '../../../ir/traverse.js';
+import { callsIn, freeVariables, readsData } from '../../../ir/traverse.js';
 import { ALL_LANES, INSTRUCTION_BYTES, LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
 import { remember } from '../../../support/collections.js';
 import { upTo } from '../../../support/integers.js';
 import { invariant } from '../../../support/invariant.js';

@@ -5,11 +5,12 @@
 import { foldBoundary } from '../../../ir/boundary.js';
 import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
 import { ALL_LANES, LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { overlap } from '../../../passes/analysis/ranges.js';
 import { groupBy, remember } from '../../../support/collections.js';
 import { roundDown, upTo } from '../../../support/integers.js';
+import type { Fold } from '../plan/arrays.js';
 import { siteOf, type Tiling, tileSpan } from '../plan/grid.js';
 import { pitchAt, type Storage } from '../plan/storage.js';
-import { type Fold, overlap } from '../plan/views.js';
 import type { Want } from '../plan/windows.js';
 
 export interface Exchange {

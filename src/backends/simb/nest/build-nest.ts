@@ -1,15 +1,17 @@
 /** Lowers one definition of a Func to the loops that each lane runs over its tile. */
+
+import { intervalOf } from '../../../ir/dimensions.js';
 import { call, type Expr } from '../../../ir/expr.js';
 import { mapStores, type Stmt } from '../../../ir/loop.js';
 import { extentOf, type Interval, type Update, updateExprs } from '../../../ir/pipeline.js';
+import { neutralOf } from '../../../ir/reduce-identity.js';
 import { reductionOf } from '../../../ir/reduction.js';
 import { rootOf } from '../../../ir/schedule.js';
 import { definitionsOf, pureDimensions, type ScheduledStage } from '../../../ir/scheduled.js';
-import { callsIn, visit } from '../../../ir/traverse.js';
+import { callsIn, readsAnyOf, visit } from '../../../ir/traverse.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { startOf, stillFootprint, unite } from '../../../passes/analysis/footprint.js';
 import { hull } from '../../../passes/analysis/ranges.js';
-import { readsAnyOf } from '../../../passes/exprs/simplify.js';
 import { buildLoops, type VariableRange } from '../../../passes/loops/build-loops.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { upTo } from '../../../support/integers.js';
@@ -17,7 +19,7 @@ import { present } from '../../../support/invariant.js';
 import { dimensionNames } from '../plan/flow-graph.js';
 import { packedDimension, tileSpan } from '../plan/grid.js';
 import { type LoopOrder, unrollBlock } from '../plan/unrolling.js';
-import { type DeviceFunc, neutralOf } from '../plan/versions.js';
+import type { DeviceFunc } from '../plan/versions.js';
 import { unevenSplit, variablesIfOnlyTiled, wishesOf } from '../plan/wishes.js';
 import { boxOf, LANE, Nest, type Planning, POSITION, TILE } from './context.js';
 import { blockForGathers } from './gather-blocks.js';
@@ -35,7 +37,7 @@ export function buildNest(planning: Planning, func: DeviceFunc, stage: number): 
   const nest = new Nest(planning, func, stage, domain);
   const names = dimensionNames(func);
   const spread = stage > 0 ? (func.partial?.spread ?? []) : [];
-  const region = [...func.region, ...spread.map(({ min, extent }) => ({ min, max: min + extent - 1 }))];
+  const region = [...func.region, ...spread.map(intervalOf)];
 
   const ranges = new Map(
     region.map((side, dim) => [names[dim], { min: exprs.int(side.min, span), extent: extentOf(side) }]),

@@ -6,7 +6,6 @@ import { type Call, call, type Expr } from '../../../ir/expr.js';
 import { mapStores, type Stmt } from '../../../ir/loop.js';
 import { WORD_BYTES } from '../../../isa/simb/instructions.js';
 import { type Footprint, stillFootprint } from '../../../passes/analysis/footprint.js';
-import { remember } from '../../../support/collections.js';
 import { gcd } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { AXES, LEVELS, type Level } from '../plan/grid.js';
@@ -94,12 +93,7 @@ export function flatten(nest: Nest, homeOf: (name: string) => Home, windows: Rea
   };
 
   // From the outside in, so that indices are analysed as they were when their windows were planned.
-  const done = new Map<Expr, Expr>();
-  const rewrite = (expr: Expr): Expr =>
-    remember(done, expr, () => {
-      const located = expr.kind === 'call' ? locate(expr) : expr;
-      return exprs.node({ ...located, args: located.args.map(rewrite) });
-    });
+  const rewrite = exprs.outsideIn((expr) => (expr.kind === 'call' ? locate(expr) : expr));
   const flat = (stmts: readonly Stmt[]): Stmt[] =>
     mapStores(stmts, (store) => {
       const storage = nest.scratch.get(store.name) ?? own;

@@ -5,14 +5,14 @@
 import { call, type Expr } from '../../../ir/expr.js';
 import { volumeOf } from '../../../ir/pipeline.js';
 import { innerOf, outerOf } from '../../../ir/schedule.js';
-import { callsIn } from '../../../ir/traverse.js';
+import { callsIn, readsData } from '../../../ir/traverse.js';
 import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
 import type { VariableRange } from '../../../passes/loops/build-loops.js';
 import { productOf, sumOf } from '../../../support/integers.js';
 import { pgsmMailboxBytes } from '../code/lanes.js';
 import { type LoopOrder, sweepsOf } from '../plan/unrolling.js';
-import { type Nest, Reach, TILE } from './context.js';
+import { type Nest, TILE } from './context.js';
+import { Reach } from './reach.js';
 import { clusterReads } from './reads.js';
 import { isTable } from './staging.js';
 

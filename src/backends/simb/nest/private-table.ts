@@ -5,13 +5,13 @@
 import { call, type Expr } from '../../../ir/expr.js';
 import { mapStores, type Stmt, storesIn } from '../../../ir/loop.js';
 import { extentOf, volumeOf } from '../../../ir/pipeline.js';
+import { neutralOf } from '../../../ir/reduce-identity.js';
+import { readsData } from '../../../ir/traverse.js';
 import { LANES, WORD_BYTES } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
 import { stillFootprint } from '../../../passes/analysis/footprint.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
 import { productOf, roundUp, upTo } from '../../../support/integers.js';
 import { pgsmMailboxBytes } from '../code/lanes.js';
-import { neutralOf } from '../plan/versions.js';
 import { boxOf, LANE, type Nest, PE } from './context.js';
 import { readsIn } from './reads.js';
 import { redirect } from './scratch.js';

@@ -1,10 +1,12 @@
 /** Finds the reads in a nest, and groups those that one buffer can serve. */
+
+import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import type { Stmt } from '../../../ir/loop.js';
 import { volumeOf } from '../../../ir/pipeline.js';
 import { visit } from '../../../ir/traverse.js';
 import { type Footprint, unite } from '../../../passes/analysis/footprint.js';
-import { productOf, sumOf } from '../../../support/integers.js';
+import { sumOf } from '../../../support/integers.js';
 import { LANE } from './context.js';
 
 export interface Read {
@@ -24,7 +26,7 @@ export function readsIn(stmts: readonly Stmt[], count = 1, units?: number): Read
     let repeats = 1;
     visit([...stmt.index, stmt.value], (expr: Expr) => {
       if (expr.kind === 'call') calls.push(expr);
-      if (expr.kind === 'reduce') repeats = Math.max(repeats, productOf(expr.vars.map((rvar) => rvar.extent)));
+      if (expr.kind === 'reduce') repeats = Math.max(repeats, pointsIn(expr.vars));
     });
     return calls.map((call) => ({ call, count: count * repeats, units }));
   });

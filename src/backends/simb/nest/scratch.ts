@@ -42,18 +42,9 @@ export function redirect(
   slotsOf: (read: Call) => Expr[],
 ): Stmt[] {
   const { exprs } = nest.planning;
-  const done = new Map<Expr, Expr>();
-  const rewrite = (expr: Expr): Expr => {
-    let result = done.get(expr);
-    if (!result) {
-      const moved =
-        expr.kind === 'call' && calls.has(expr) ? { ...expr, name: storage.name, args: slotsOf(expr) } : expr;
-      result = exprs.node({ ...moved, args: moved.args.map(rewrite) });
-      done.set(expr, result);
-    }
-    return result;
-  };
-  return mapExprs(stmts, rewrite);
+  const moved = (expr: Expr): Expr =>
+    expr.kind === 'call' && calls.has(expr) ? { ...expr, name: storage.name, args: slotsOf(expr) } : expr;
+  return mapExprs(stmts, exprs.outsideIn(moved));
 }
 
 export interface Copy {

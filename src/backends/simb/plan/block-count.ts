@@ -1,8 +1,9 @@
 /** Runs a block of two by two periods on symbolic values, and counts what remains once equal values are shared. */
+
+import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import { foldOperation } from '../../../ir/fold.js';
-import { freeVariables, visit } from '../../../ir/traverse.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
+import { freeVariables, readsData, visit } from '../../../ir/traverse.js';
 import { productOf } from '../../../support/integers.js';
 import { isFloat } from '../../../support/scalar-type.js';
 
@@ -185,6 +186,6 @@ function fold(expr: Expr, args: readonly number[]): number {
 
 function costOf(expr: Expr): number {
   if (expr.kind === 'call') return expr.args.some(readsData) ? GATHER_COST : ACCESS_COST;
-  if (expr.kind === 'reduce') return 4 * Math.min(productOf(expr.vars.map((rvar) => rvar.extent)), 64);
+  if (expr.kind === 'reduce') return 4 * Math.min(pointsIn(expr.vars), 64);
   return (expr.kind === 'op' && MATH_COSTS[expr.op]) || 1;
 }

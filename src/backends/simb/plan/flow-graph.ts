@@ -1,19 +1,19 @@
 /** The arrays that live in the banks, and how the coordinates of each consumer map to those of its producers. */
 
-import { pointsIn } from '../../../ir/dimensions.js';
+import { intervalOf, pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import { type Box, extentOf, funcExprs, type Interval, volumeOf } from '../../../ir/pipeline.js';
-import { pureDimensions, variableRanges } from '../../../ir/scheduled.js';
-import { callsIn, visit } from '../../../ir/traverse.js';
+import { isOnHost, pureDimensions, variableRanges } from '../../../ir/scheduled.js';
+import { callsIn, readsData, visit } from '../../../ir/traverse.js';
 import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/analysis/footprint.js';
-import { readsData, type Simplifier } from '../../../passes/exprs/simplify.js';
+import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
 import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
+import type { Arrays } from './arrays.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
-import type { Arrays } from './views.js';
 import { unevenSplit, wishesOf } from './wishes.js';
 
 export interface ArrayNode {
@@ -87,7 +87,7 @@ export function buildFlowGraph(
   const edges: Edge[] = [];
   const gathered = new Map<string, Set<number>>();
   for (const func of pipeline.funcs) {
-    if (func.placement?.kind === 'host' || func.placement?.kind === 'at') continue;
+    if (isOnHost(func) || func.placement?.kind === 'at') continue;
     const consumer = computed(func);
     const ranges = variableRanges(func);
     for (const inner of nested.values()) {
@@ -142,7 +142,7 @@ export const takesVectors = ({ func }: ArrayNode, dim: number): boolean =>
 
 function computed(func: DeviceFunc): ArrayNode {
   const spread = func.partial?.spread ?? [];
-  const region = [...func.region, ...spread.map(({ min, extent }) => ({ min, max: min + extent - 1 }))];
+  const region = [...func.region, ...spread.map(intervalOf)];
   const names = dimensionNames(func);
   const pure = func.updates.map((update) => pureDimensions(func, update));
   const free = upTo(region.length).filter((dim) => dim >= func.vars.length || pure.every((dims) => dims.includes(dim)));

@@ -100,7 +100,7 @@ export function siteOf(axis: Axis, rounds: number, position: number): Site {
 }
 
 /** What a unit within a vault adds to the number of a PE within its group, and to that of its group. */
-export function peAndGroupOf({ counts, steps }: Axis, unit: number): { pe: number; group: number } {
+function peAndGroupOf({ counts, steps }: Axis, unit: number): { pe: number; group: number } {
   return { pe: (unit % counts.pes) * steps.pes, group: (Math.floor(unit / counts.pes) % counts.groups) * steps.groups };
 }
 
@@ -119,7 +119,7 @@ export function vaultNumberOf(grid: Grid, axis: number, vault: number): number {
 export const vaultOfUnit = (axis: Axis, unit: number): number => Math.floor(unit / unitsInVault(axis));
 
 /** The vaults that hold any of these units, given along each axis. */
-export function vaultsOf(grid: Grid, units: readonly Iterable<number>[]): number[] {
+function vaultsOf(grid: Grid, units: readonly Iterable<number>[]): number[] {
   const [first, second] = AXES.map((axis) => {
     const along = new Set([...units[axis]].map((unit) => vaultOfUnit(grid.axes[axis], unit)));
     return [...along].map((vault) => vaultNumberOf(grid, axis, vault));
@@ -128,7 +128,7 @@ export function vaultsOf(grid: Grid, units: readonly Iterable<number>[]): number
 }
 
 /** The positions along an axis at which an array has a tile. */
-export function positionsOf({ grid, axes, replicated }: Tiling, axis: number): number[] {
+function positionsOf({ grid, axes, replicated }: Tiling, axis: number): number[] {
   if (replicated) return upTo(positionsAlong(grid.axes[axis], 1));
   const { tiles, spacing } = axes[axis];
   return upTo(tiles.max - tiles.min + 1).map((n) => (tiles.min + n) * spacing);

@@ -1,4 +1,6 @@
 /** Decides which Funcs are inlined. Where the schedule is silent, the cost model compares the two choices. */
+
+import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call } from '../../../ir/expr.js';
 import { extentOf, funcExprs, updateExprs, volumeOf } from '../../../ir/pipeline.js';
 import {
@@ -7,19 +9,19 @@ import {
   type ScheduledFunc,
   type ScheduledPipeline,
   variableRanges,
-  withoutUnusedFuncs,
 } from '../../../ir/scheduled.js';
-import { visit } from '../../../ir/traverse.js';
+import { countNodes } from '../../../ir/traverse.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
 import { FootprintAnalysis } from '../../../passes/analysis/footprint.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { type InliningPolicy, inlineBy } from '../../../passes/funcs/inline.js';
 import { productOf, sumOf } from '../../../support/integers.js';
+import type { Arrays } from './arrays.js';
 import { BlockCost } from './block-cost.js';
 import { SMALL_TABLE } from './distribute.js';
 import { sweepsOf } from './unrolling.js';
-import { type Arrays, unfolder } from './views.js';
+import { unfolder } from './views.js';
 
 /** Cycles: to start a kernel and exchange its halos; for each vector, to switch rows; to fetch one from afar. */
 const KERNEL_COST = 500;
@@ -42,17 +44,12 @@ export function inlineFuncs(
       const readsNested = [...calleesOf(func)].some((callee) => funcs.get(callee)?.placement?.kind === 'at');
       return readsNested ? 'force' : 'weigh';
     },
-    sizeOf,
+    sizeOf: (func) => countNodes(funcExprs(func)),
     cyclesOf: (func) => estimateCycles(func, arrays, machine, blockSize),
     mostSize: { chosen: MOST_CHOSEN_NODES, forced: MOST_NODES },
   };
-  return withoutUnusedFuncs(inlineBy(policy, pipeline, exprs));
-}
-
-function sizeOf(func: ScheduledFunc): number {
-  let nodes = 0;
-  visit(funcExprs(func), () => nodes++);
-  return nodes;
+  arrays.noteRegions(pipeline);
+  return inlineBy(policy, pipeline, exprs);
 }
 
 /** What a Func would take as a kernel of its own. */
@@ -83,10 +80,7 @@ function estimateCycles(func: ScheduledFunc, arrays: Arrays, machine: SimbMachin
     const overflow = model.instructions(x?.period ?? 1, y?.period ?? 1) / Math.max(1, blockSize);
     const perPoint = model.perPoint(machine.dataRegisters) * Math.min(MOST_LOST_SHARING, Math.max(1, overflow));
     return (
-      Math.max(
-        1,
-        points / Math.min(lanes, volumeOf(func.region) * productOf(definition.domain.vars.map((r) => r.extent))),
-      ) *
+      Math.max(1, points / Math.min(lanes, volumeOf(func.region) * pointsIn(definition.domain.vars))) *
       (perPoint + ROW_COST)
     );
   });

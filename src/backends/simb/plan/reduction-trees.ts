@@ -1,14 +1,15 @@
 /** Combines partial results: four neighbours at a time, first along one axis and then along the other. */
 import { call, type Expr } from '../../../ir/expr.js';
+import { neutralOf } from '../../../ir/reduce-identity.js';
 import { mapFuncExprs } from '../../../ir/scheduled.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
+import type { Arrays } from './arrays.js';
 import { dimensionNames } from './flow-graph.js';
 import { type AxisTiling, packedDimension, sitesOf, type Tiling, unitsAlong } from './grid.js';
-import { type DeviceFunc, type DevicePipeline, neutralOf } from './versions.js';
-import type { Arrays } from './views.js';
+import type { DeviceFunc, DevicePipeline } from './versions.js';
 
 const RADIX = 4;
 

@@ -1,17 +1,15 @@
 /** Puts the work in order: placing, exchanging, computing and collecting. Then gives each storage its address. */
 import type { Call } from '../../../ir/expr.js';
-import { calleesOf, definitionsOf } from '../../../ir/scheduled.js';
-import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { calleesOf, definitionsOf, isOnHost } from '../../../ir/scheduled.js';
 import { groupBy, remember } from '../../../support/collections.js';
-import { roundUp } from '../../../support/integers.js';
-import { present } from '../../../support/invariant.js';
-import { TooLarge } from '../capacity.js';
 import type { Exchange } from '../exchange/transfers.js';
 import { buildNest } from '../nest/build-nest.js';
 import type { Nest, Planning } from '../nest/context.js';
 import { readsIn } from '../nest/reads.js';
-import { Home, overlay } from './homes.js';
-import type { Allocation, Storage } from './storage.js';
+import { assignAddresses } from './bank-space.js';
+import { Home } from './homes.js';
+import { overlay } from './overlay.js';
+import type { Storage } from './storage.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 import { planWindows } from './windows.js';
 
@@ -36,7 +34,7 @@ export interface Plan {
 export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
   const { arrays, layouts } = planning;
   const roots = pipeline.funcs.filter((func) => func.placement?.kind !== 'at');
-  const isOnHost = (func: DeviceFunc): boolean => func.placement?.kind === 'host';
+
   const kernels = roots
     .filter((func) => !isOnHost(func))
     .flatMap((func) => definitionsOf(func).map((_, stage) => buildNest(planning, func, stage)))
@@ -123,49 +121,4 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
   for (const { name } of roots.filter((func) => isOutput(func.name) && !isOnHost(func)))
     steps.push({ kind: 'output', home: homeOf(name) });
   return { steps, homeOf, top: assignAddresses(steps, planning) };
-}
-
-export function storagesOf(step: PlannedStep): readonly Storage[] {
-  if (step.kind === 'host') return [];
-  if (step.kind === 'exchange') return [step.exchange.from, step.exchange.to];
-  return step.kind === 'compute' ? step.touches : [step.home.storage];
-}
-
-/** First fit, in the order of first use. An array's space is free again after its last. */
-function assignAddresses(steps: readonly PlannedStep[], { machine, funcs }: Planning): number {
-  const lives = new Map<Allocation, { first: number; last: number; storage: Storage }>();
-  steps.forEach((step, index) => {
-    for (const storage of storagesOf(step))
-      remember(lives, storage.allocation, () => ({ first: index, last: index, storage })).last = index;
-  });
-  const { rowBytes } = machine.dram;
-  const placed: { from: number; to: number; last: number }[] = [];
-  let top = 0;
-  let largest: Storage | undefined;
-  for (const [allocation, { first, last, storage }] of lives) {
-    // Only what fills DRAM rows needs to start one.
-    const alignment = storage.bytes >= rowBytes / 2 ? rowBytes : VECTOR_BYTES;
-    let address = roundUp(-allocation.below, alignment);
-    for (const other of placed.filter((other) => other.last >= first).sort((a, b) => a.from - b.from)) {
-      if (address + allocation.above > other.from && address + allocation.below < other.to)
-        address = roundUp(other.to - allocation.below, alignment);
-    }
-    allocation.address = address;
-    placed.push({ from: address + allocation.below, to: address + allocation.above, last });
-    top = Math.max(top, address + allocation.above);
-    if (storage.bytes > (largest?.bytes ?? 0)) largest = storage;
-  }
-  if (top > machine.bankBytes) {
-    const { name, span, bytes } = present(largest, 'an array');
-    const owner = funcs.find((func) => func.name === name)?.origin ?? name;
-    throw new TooLarge(
-      'bank',
-      `each PE's data (${bytes} bytes of it for \`${owner}\`)`,
-      top,
-      machine.bankBytes,
-      owner,
-      span,
-    );
-  }
-  return top;
 }

@@ -1,8 +1,9 @@
 /** How an array, or the part of it that a PE needs, is laid out in a bank or the PGSM. */
 import { type Box, extentOf } from '../../../ir/pipeline.js';
 import { LANES, VECTOR_BYTES, WORD_BYTES } from '../../../isa/simb/instructions.js';
-import { roundUp } from '../../../support/integers.js';
+import { roundUp, upTo } from '../../../support/integers.js';
 import type { Span } from '../../../support/span.js';
+import type { Tiling } from './grid.js';
 
 /** From one position along a grid axis to the next, the coordinates held move on by `slope / divisor`. */
 export interface Pitch {
@@ -54,6 +55,16 @@ export interface StorageShape extends Pick<Storage, 'name' | 'span' | 'space' | 
   readonly axes?: readonly (Pitch & { readonly dim: number })[];
   /** Pad a row to a power of two if that costs little, so that it does not straddle DRAM rows. */
   readonly alignRows?: boolean;
+}
+
+/** A dimension up to this long that is indexed by data goes innermost, so that a gather stays in one DRAM row. */
+const SHORT_GATHER = 64;
+
+/** An array's dimensions, innermost first. `gathered` are those that something indexes by data. */
+export function storageOrder(region: Box, tiling?: Tiling, gathered?: ReadonlySet<number>): number[] {
+  const goesFirst = (dim: number): boolean =>
+    !tiling?.axes.some((axis) => axis.dim === dim) && !!gathered?.has(dim) && extentOf(region[dim]) <= SHORT_GATHER;
+  return upTo(region.length).sort((a, b) => Number(goesFirst(b)) - Number(goesFirst(a)));
 }
 
 export function makeStorage({ box, order, axes = [], alignRows, ...rest }: StorageShape): Storage {

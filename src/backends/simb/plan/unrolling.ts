@@ -4,8 +4,7 @@
  */
 import type { Expr } from '../../../ir/expr.js';
 import { innerOf, type Loop, outerOf, rootOf, type Split, type StageSchedule } from '../../../ir/schedule.js';
-import { freeVariables, visit } from '../../../ir/traverse.js';
-import { readsData } from '../../../passes/exprs/simplify.js';
+import { freeVariables, readsData, visit } from '../../../ir/traverse.js';
 import { cheapest } from '../../../support/collections.js';
 import { evenStep, lcm, productOf, upTo } from '../../../support/integers.js';
 import type { Span } from '../../../support/span.js';

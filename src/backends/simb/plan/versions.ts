@@ -3,11 +3,15 @@
  * its pure dimensions, unless it is a reduction: then each lane may gather a partial result of its own, over its
  * share of the domain.
  */
+
+import { pointsIn } from '../../../ir/dimensions.js';
 import { call, type Expr, type RVar } from '../../../ir/expr.js';
 import { extentOf, type Update } from '../../../ir/pipeline.js';
+import { neutralOf } from '../../../ir/reduce-identity.js';
 import { type Reduction, reductionOf } from '../../../ir/reduction.js';
 import { rootOf } from '../../../ir/schedule.js';
 import {
+  isOnHost,
   mapUpdateExprs,
   pureDimensions,
   type ScheduledFunc,
@@ -19,7 +23,6 @@ import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { productOf } from '../../../support/integers.js';
-import { isFloat, limitsOf, type ScalarType } from '../../../support/scalar-type.js';
 import { unevenSplit, wishesOf } from './wishes.js';
 
 export interface DeviceFunc extends ScheduledFunc {
@@ -40,16 +43,10 @@ const FEWEST_SPREAD_POINTS = 256;
 /** A change of layout has to buy this much parallelism. */
 const WORTH_A_COPY = 8;
 
-/** Adding -0 changes no float, not even -0. */
-export function neutralOf(op: Reduction['op'], type: ScalarType): number {
-  const { min, max } = limitsOf(type);
-  return { add: isFloat(type) ? -0 : 0, mul: 1, min: max, max: min, and: min < 0 ? -1 : max, or: 0, xor: 0 }[op];
-}
-
 export function splitVersions(pipeline: ScheduledPipeline, machine: SimbMachine, exprs: Simplifier): DevicePipeline {
   const lanes = peCount(machine) * LANES;
   const funcs = pipeline.funcs.flatMap((func) => {
-    const isOwn = func.placement?.kind !== 'host' && func.placement?.kind !== 'at';
+    const isOwn = !isOnHost(func) && func.placement?.kind !== 'at';
     return isOwn && func.updates.length > 0 ? versionsOf(func, lanes, exprs) : [func];
   });
   return { ...pipeline, funcs };
@@ -171,6 +168,6 @@ function chooseSpread(
     .toSorted((a, b) => b.extent - a.extent)
     .slice(0, pure.some((extent) => extent > longest[1]) ? 1 : 2);
   const isParallelEnough = productOf(pure.sort((a, b) => b - a).slice(0, 2)) >= lanes;
-  const isShort = productOf(update.domain.vars.map((rvar) => rvar.extent)) < FEWEST_SPREAD_POINTS;
+  const isShort = pointsIn(update.domain.vars) < FEWEST_SPREAD_POINTS;
   return isParallelEnough || isShort ? [] : update.domain.vars.filter((rvar) => spread.includes(rvar));
 }

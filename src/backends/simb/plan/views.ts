@@ -2,67 +2,27 @@
  * Takes boundary conditions out of indices. `in(clamp(x - 1, 0, W - 1))` becomes a read at `x - 1` of a *view* of
  * `in` that reaches beyond its edges. The device fills that padding once, and the loops need no clamps.
  */
-import type { BoundaryMode, Call, Expr } from '../../../ir/expr.js';
-import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
-import { mapFuncExprs, variableRanges } from '../../../ir/scheduled.js';
+import type { Call, Expr } from '../../../ir/expr.js';
+import { extentOf, type Interval } from '../../../ir/pipeline.js';
+import { isOnHost, mapFuncExprs, variableRanges } from '../../../ir/scheduled.js';
 import { FootprintAnalysis } from '../../../passes/analysis/footprint.js';
-import { IntervalAnalysis } from '../../../passes/analysis/intervals.js';
 import { contains, hull } from '../../../passes/analysis/ranges.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { remember } from '../../../support/collections.js';
-import { present } from '../../../support/invariant.js';
+import type { Arrays, Fold } from './arrays.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
-
-/** Brings a coordinate into `[min, max]`. */
-export interface Fold extends Interval {
-  readonly mode: BoundaryMode;
-}
-
-export interface View {
-  readonly source: string;
-  readonly folds: readonly (Fold | undefined)[];
-  /** The coordinates whose values matter. A tile that overhangs its Func reads others, and may get anything. */
-  readonly needed: Box;
-}
-
-/** What is known of the arrays that definitions read. */
-export class Arrays {
-  readonly regions = new Map<string, Box>();
-  readonly views = new Map<string, View>();
-
-  constructor(private readonly values: ReadonlyMap<string, Interval>) {}
-
-  regionOf(name: string): Box {
-    return present(this.regions.get(name), `the region of ${name}`);
-  }
-
-  /** An array is a view of itself. */
-  viewOf(name: string): View {
-    const needed = this.regions.get(name);
-    return needed ? { source: name, folds: [], needed } : present(this.views.get(name), `view ${name}`);
-  }
-
-  intervals(ranges: ReadonlyMap<string, Interval>): IntervalAnalysis {
-    return new IntervalAnalysis(ranges, ({ name }) => this.values.get(this.views.get(name)?.source ?? name));
-  }
-}
 
 /** Padding beyond this many times the array is better served by reading the array as a table. */
 const MOST_PERIODS = 8;
 
-/** Empty if `min > max`. */
-export const overlap = (a: Interval, b: Interval): Interval => ({
-  min: Math.max(a.min, b.min),
-  max: Math.min(a.max, b.max),
-});
-
 export function introduceViews(pipeline: DevicePipeline, arrays: Arrays, exprs: Simplifier): DevicePipeline {
+  arrays.noteRegions(pipeline);
   const names = new Map<string, string>();
   const plain = new Set(
     pipeline.funcs.flatMap((func) => (func.placement?.kind === 'at' || func.partial ? func.name : [])),
   );
   const funcs = pipeline.funcs.map((func) => {
-    if (func.placement?.kind === 'host') return func;
+    if (isOnHost(func)) return func;
     const unfold = unfolder(func, arrays);
     const rule = (expr: Expr): Expr => {
       if (expr.kind !== 'call' || expr.name === func.name || plain.has(expr.name)) return expr;

@@ -12,9 +12,11 @@ import { hull } from '../../../passes/analysis/ranges.js';
 import { groupBy } from '../../../support/collections.js';
 import { productOf, sumOf, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
-import { boxOf, type Nest, type Reach, TILE } from '../nest/context.js';
+import { boxOf, type Nest, TILE } from '../nest/context.js';
+import type { Reach } from '../nest/reach.js';
 import { type Cluster, clusterReads, loadsOf, type Read, readsIn } from '../nest/reads.js';
 import { addScratch, copyLoops, laneDimension, redirect, wholeVectors } from '../nest/scratch.js';
+import type { View } from './arrays.js';
 import {
   AXES,
   packedDimension,
@@ -30,7 +32,6 @@ import {
 } from './grid.js';
 import { FETCH_COST } from './inlining.js';
 import { type Pitch, STILL, samePitch } from './storage.js';
-import type { View } from './views.js';
 
 /** These positions read these coordinates, each counted from its own `pitchAt`. */
 export interface Want extends Interval {

@@ -1,5 +1,13 @@
 /** What a definition's directives ask of the layout: which variables are spread over the PEs, and which over lanes. */
-import { innerOf, type Loop, outerOf, rootOf, type Split, type StageSchedule } from '../../../ir/schedule.js';
+import {
+  innerOf,
+  type Loop,
+  outerOf,
+  rootOf,
+  type Split,
+  type StageSchedule,
+  splitFactor,
+} from '../../../ir/schedule.js';
 import type { ScheduledStage } from '../../../ir/scheduled.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { groupBy } from '../../../support/collections.js';
@@ -13,7 +21,7 @@ export interface Wishes {
   readonly span?: Span;
 }
 
-export const NO_WISHES: Wishes = { parallel: new Map() };
+const NO_WISHES: Wishes = { parallel: new Map() };
 
 export function wishesOf(stage: StageSchedule | undefined): Wishes {
   if (!stage) return NO_WISHES;
@@ -38,9 +46,6 @@ export function wishesOf(stage: StageSchedule | undefined): Wishes {
   return { parallel, vector, span: marked[0]?.span };
 }
 
-const factorOf = (stage: StageSchedule, id: string): number | undefined =>
-  stage.splits.find((split) => split.id === id)?.factor;
-
 /** A PE's share is contiguous, so the parallel loops of a variable must be its outermost parts. */
 function tileOf(stage: StageSchedule, root: string, loops: readonly Loop[]): number | undefined {
   const under = (id: string): Loop[] => loops.filter((loop) => `${loop.id}/`.startsWith(`${id}/`));
@@ -48,7 +53,7 @@ function tileOf(stage: StageSchedule, root: string, loops: readonly Loop[]): num
   let tile: number | undefined;
   for (let id = root; ; id = outerOf(id)) {
     if (under(id).every(isParallel)) return tile;
-    const factor = factorOf(stage, id);
+    const factor = splitFactor(stage, id);
     const inner = under(innerOf(id));
     if (factor === undefined || inner.some(isParallel)) {
       const loop = loops.find(isParallel) as Loop;
@@ -95,7 +100,7 @@ function vectorVariable(stage: StageSchedule): string | undefined {
     });
   }
   let id = root;
-  while (factorOf(stage, id) !== undefined) id = innerOf(id);
+  while (splitFactor(stage, id) !== undefined) id = innerOf(id);
   if (!loops.some((loop) => loop.id === id)) {
     refuse(`simb cannot vectorise the outer loop \`${loops[0].name}\``, {
       span: loops[0].span,

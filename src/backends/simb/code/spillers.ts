@@ -1,0 +1,45 @@
+/** Where spilled registers go: addresses to data registers, and vectors to the bank. */
+
+import { type MemoryAccess, NO_REGISTER, newRegister } from '../../../ir/machine.js';
+import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import type { Spiller } from '../../../passes/machine/spill.js';
+import type { Draft } from './draft.js';
+import { SPILL_SLOTS } from './memory.js';
+import { DATA, immediate, makeInstr, makeOp, RESULT, type SimbOp, toAddressOp } from './op.js';
+
+export function addressSpiller({ code, machine }: Draft): Spiller<SimbOp> {
+  const toData = makeOp({ mnemonic: 'mov_drf', operands: [RESULT, immediate(0), 0] });
+  return {
+    newSlot: () => newRegister(code, DATA),
+    save: (slot, register) => makeInstr(machine, toData, slot, [register]),
+    restore: (register, slot) => makeInstr(machine, toAddressOp(0), register, [slot]),
+  };
+}
+
+export function dataSpiller({ machine }: Draft, address: number, used: { bytes: number }): Spiller<SimbOp> {
+  const access = (slot: number, write: boolean): { memory: MemoryAccess[] } => ({
+    memory: [{ object: SPILL_SLOTS.id, base: 0, first: slot, last: slot + VECTOR_BYTES - 1, write, dram: 'scattered' }],
+  });
+  return {
+    newSlot: () => {
+      used.bytes += VECTOR_BYTES;
+      return address + used.bytes - VECTOR_BYTES;
+    },
+    save: (slot, register) =>
+      makeInstr(
+        machine,
+        makeOp({ mnemonic: 'st_rf', operands: [immediate(slot), 0] }),
+        NO_REGISTER,
+        [register],
+        access(slot, true),
+      ),
+    restore: (register, slot) =>
+      makeInstr(
+        machine,
+        makeOp({ mnemonic: 'ld_rf', operands: [RESULT, immediate(slot)] }),
+        register,
+        [],
+        access(slot, false),
+      ),
+  };
+}

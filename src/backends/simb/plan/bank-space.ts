@@ -1,0 +1,81 @@
+/** Gives each storage its address in the banks, and says how much of them is in use. */
+
+import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
+import { type SimbMachine, vaultCount } from '../../../isa/simb/machine.js';
+import { remember } from '../../../support/collections.js';
+import { roundUp, upTo } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
+import { TooLarge } from '../capacity.js';
+import type { Planning } from '../nest/context.js';
+import { vaultsHolding } from './grid.js';
+import type { Plan, PlannedStep } from './steps.js';
+import type { Allocation, Storage } from './storage.js';
+
+export function storagesOf(step: PlannedStep): readonly Storage[] {
+  if (step.kind === 'host') return [];
+  if (step.kind === 'exchange') return [step.exchange.from, step.exchange.to];
+  return step.kind === 'compute' ? step.touches : [step.home.storage];
+}
+
+/** First fit, in the order of first use. An array's space is free again after its last. */
+export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs }: Planning): number {
+  const lives = new Map<Allocation, { first: number; last: number; storage: Storage }>();
+  steps.forEach((step, index) => {
+    for (const storage of storagesOf(step))
+      remember(lives, storage.allocation, () => ({ first: index, last: index, storage })).last = index;
+  });
+  const { rowBytes } = machine.dram;
+  const placed: { from: number; to: number; last: number }[] = [];
+  let top = 0;
+  let largest: Storage | undefined;
+  for (const [allocation, { first, last, storage }] of lives) {
+    // Only what fills DRAM rows needs to start one.
+    const alignment = storage.bytes >= rowBytes / 2 ? rowBytes : VECTOR_BYTES;
+    let address = roundUp(-allocation.below, alignment);
+    for (const other of placed.filter((other) => other.last >= first).sort((a, b) => a.from - b.from)) {
+      if (address + allocation.above > other.from && address + allocation.below < other.to)
+        address = roundUp(other.to - allocation.below, alignment);
+    }
+    allocation.address = address;
+    placed.push({ from: address + allocation.below, to: address + allocation.above, last });
+    top = Math.max(top, address + allocation.above);
+    if (storage.bytes > (largest?.bytes ?? 0)) largest = storage;
+  }
+  if (top > machine.bankBytes) {
+    const { name, span, bytes } = present(largest, 'an array');
+    const owner = funcs.find((func) => func.name === name)?.origin ?? name;
+    throw new TooLarge(
+      'bank',
+      `each PE's data (${bytes} bytes of it for \`${owner}\`)`,
+      top,
+      machine.bankBytes,
+      owner,
+      span,
+    );
+  }
+  return top;
+}
+
+/** For each vault, how far the arrays that it surely holds reach without a gap. */
+export function bankBytesInUse(plan: Plan, machine: SimbMachine): number[] {
+  const stretches = plan.steps.flatMap((step) => {
+    const tiling = step.kind === 'compute' ? step.nest.domain : step.kind === 'place' ? step.home.tiling : undefined;
+    if (!tiling) return [];
+    const vaults = new Set(vaultsHolding(tiling));
+    const held =
+      step.kind === 'compute' && step.nest.fetched.size > 0 ? storagesOf(step).slice(0, 1) : storagesOf(step);
+    return [...new Set(held)].map(({ allocation: { address, below, above } }) => ({
+      vaults,
+      from: address + below,
+      to: address + above,
+    }));
+  });
+  stretches.sort((a, b) => a.from - b.from);
+  return upTo(vaultCount(machine)).map((vault) =>
+    stretches.reduce(
+      (reached, { vaults, from, to }) =>
+        vaults.has(vault) && from <= reached + machine.dram.rowBytes ? Math.max(reached, to) : reached,
+      0,
+    ),
+  );
+}
