@@ -7,7 +7,8 @@ import type { Span } from '../support/span.js';
 
 /** `abs` of a signed integer is unsigned. `not` is bitwise on integers and logical on bool. */
 export type UnaryOp = 'neg' | 'not' | 'abs' | 'floor' | 'ceil' | 'round' | 'trunc' | 'sqrt';
-export type TranscendentalOp = 'exp' | 'log' | 'pow' | 'sin' | 'cos' | 'tanh';
+const TRANSCENDENTAL_OPS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh'] as const;
+export type TranscendentalOp = (typeof TRANSCENDENTAL_OPS)[number];
 /** `and`, `or` and `xor` serve bool too. A float `div` never has a constant divisor. */
 export type BinaryOp = 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'min' | 'max' | 'shl' | 'shr' | 'and' | 'or' | 'xor';
 export type CompareOp = 'eq' | 'ne' | 'lt' | 'le';
@@ -92,6 +93,9 @@ export interface Reduce extends Node {
 export type Expr = Const | Variable | ParamRef | Operation | Call | Boundary | Reduce;
 
 export const isOp = (expr: Expr, op: Op): boolean => expr.kind === 'op' && expr.op === op;
+
+export const isTranscendental = (expr: Expr): boolean =>
+  expr.kind === 'op' && TRANSCENDENTAL_OPS.some((name) => name === expr.op);
 
 export function constant(type: ScalarType, value: number, span: Span): Const {
   return { kind: 'const', type, value, args: [], span };

@@ -86,6 +86,21 @@ function nestingProblem(
   consumers: Consumers,
   entries: ReadonlyMap<string, FuncSchedule>,
 ): Problem | undefined {
+  const owner = entries.get(at.func);
+  const loops = owner?.stages[at.stage].loops ?? [];
+  const depthOf = (id: string): number => loops.findIndex((loop) => loop.id === id);
+  const isWithin = (other?: Placement): boolean =>
+    other?.kind === 'at' &&
+    other.func === at.func &&
+    other.stage === at.stage &&
+    depthOf(other.loop) <= depthOf(at.loop);
+
+  // The usual case needs no walk over the whole pipeline, which for every Func would take quadratic time.
+  const hasLoops = owner?.placement?.kind !== 'inline' && owner?.placement?.kind !== 'host';
+  const readsWithin = (reader: Reader): boolean =>
+    reader.func.name === at.func ? reader.stage === at.stage : isWithin(entries.get(reader.func.name)?.placement);
+  if (hasLoops && at.func !== func.name && consumers.direct(func.name).every(readsWithin)) return undefined;
+
   const downstream = new Set(consumers.transitive(func.name).map((reader) => reader.func.name));
   if (!downstream.has(at.func)) {
     return {
@@ -93,7 +108,7 @@ function nestingProblem(
       help: `its consumers are ${listNames(downstream)}`,
     };
   }
-  const owner = entries.get(at.func);
+
   if (owner?.placement?.kind === 'inline' || owner?.placement?.kind === 'host') {
     const why = owner.placement.kind === 'inline' ? 'is inlined' : 'runs on the host';
     return {
@@ -103,8 +118,6 @@ function nestingProblem(
     };
   }
 
-  const loops = owner?.stages[at.stage].loops ?? [];
-  const depthOf = (id: string): number => loops.findIndex((loop) => loop.id === id);
   // For each Func, a definition outside the loop that its computation belongs to, if there is one.
   const escapes = new Map<string, Reader | undefined>();
   const escapeOf = (reader: Reader): Reader | undefined => {
@@ -122,9 +135,7 @@ function nestingProblem(
     const itself = { func: other, stage: 0 };
     if (placement?.kind === 'at') {
       const isInside =
-        placement.func === at.func
-          ? placement.stage === at.stage && depthOf(placement.loop) <= depthOf(at.loop)
-          : escapes.has(placement.func) && !escapes.get(placement.func);
+        placement.func === at.func ? isWithin(placement) : escapes.has(placement.func) && !escapes.get(placement.func);
       escapes.set(other.name, isInside ? undefined : itself);
     } else {
       const isFree = !placement && !(entry && loopDirectiveOf(entry)) && !hosts.has(other.name);

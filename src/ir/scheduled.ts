@@ -1,4 +1,6 @@
 /** A pipeline in which each Func carries its region and its schedule, so that passes can add and rename Funcs. */
+
+import { groupBy } from '../support/collections.js';
 import { present } from '../support/invariant.js';
 import { defaultStages } from './directives.js';
 import type { Expr } from './expr.js';
@@ -14,6 +16,7 @@ import {
 } from './pipeline.js';
 import type { Placement, Schedule, StageSchedule } from './schedule.js';
 import { callsIn, visit } from './traverse.js';
+import { unmetered } from './work-limit.js';
 
 export interface ScheduledStage extends StageSchedule {
   /** The Funcs that are computed inside its loops. */
@@ -36,11 +39,16 @@ export interface ScheduledPipeline extends Pipeline {
 export const isOnHost = ({ placement }: { readonly placement?: Placement }): boolean => placement?.kind === 'host';
 
 export function attachSchedule(pipeline: Pipeline, schedule: Schedule, regions: Regions): ScheduledPipeline {
+  const entries = new Map(schedule.map((entry) => [entry.func, entry]));
+  const nestedIn = groupBy(
+    schedule.flatMap(({ func, placement: at }) => (at?.kind === 'at' ? { func, at } : [])),
+    ({ at }) => at.func,
+  );
   const funcs = pipeline.funcs.map((func): ScheduledFunc => {
-    const entry = schedule.find((candidate) => candidate.func === func.name);
+    const entry = entries.get(func.name);
     const stages = (entry?.stages ?? defaultStages(func)).map((stage, index) => {
-      const nested = schedule.flatMap(({ func: producer, placement: at }) =>
-        at?.kind === 'at' && at.func === func.name && at.stage === index ? [{ func: producer, loop: at.loop }] : [],
+      const nested = (nestedIn.get(func.name) ?? []).flatMap(({ func: producer, at }) =>
+        at.stage === index ? { func: producer, loop: at.loop } : [],
       );
       const shaped =
         stage.splits.length > 0 || stage.reordered || stage.staging || stage.loops.some((loop) => loop.span);
@@ -82,8 +90,15 @@ export function variableRanges(func: ScheduledFunc): Map<string, Interval> {
   return ranges;
 }
 
-export const calleesOf = (func: Func): Set<string> =>
-  new Set(callsIn(funcExprs(func)).flatMap(({ name }) => (name === func.name ? [] : name)));
+const callees = new WeakMap<Func, ReadonlySet<string>>();
+
+export function calleesOf(func: Func): ReadonlySet<string> {
+  let names = callees.get(func);
+  // Unmetered, since whether they are known already depends on earlier compilations.
+  names ??= new Set(unmetered(() => callsIn(funcExprs(func))).flatMap(({ name }) => (name === func.name ? [] : name)));
+  callees.set(func, names);
+  return names;
+}
 
 export function withoutUnusedFuncs(pipeline: ScheduledPipeline): ScheduledPipeline {
   const used = new Set(pipeline.outputs.map((output) => output.name));

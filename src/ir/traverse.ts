@@ -1,4 +1,5 @@
 import type { Call, Expr, Reduce } from './expr.js';
+import { COST, spend } from './work-limit.js';
 
 /** Visits each distinct node once, operands first. */
 export function visit(roots: readonly Expr[], action: (expr: Expr) => void): void {
@@ -6,6 +7,7 @@ export function visit(roots: readonly Expr[], action: (expr: Expr) => void): voi
   const walk = (expr: Expr): void => {
     if (seen.has(expr)) return;
     seen.add(expr);
+    spend(COST.visit);
     for (const arg of expr.args) walk(arg);
     action(expr);
   };
@@ -18,6 +20,7 @@ export function rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
   const rewrite = (expr: Expr): Expr => {
     let result = done.get(expr);
     if (!result) {
+      spend(COST.rewrite);
       const args = expr.args.map(rewrite);
       result = rule(args.every((arg, i) => arg === expr.args[i]) ? expr : { ...expr, args });
       done.set(expr, result);

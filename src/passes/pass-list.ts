@@ -1,10 +1,15 @@
 /** A target's passes as a list, and what happens after each. */
 
+import { unmetered } from '../ir/work-limit.js';
+
 export interface Watchers {
   /** Check what each pass has made. */
   readonly verify?: boolean;
   readonly onPass?: (pass: string, print: () => string) => void;
 }
+
+export const show = ({ onPass }: Watchers, pass: string, print: () => string): void =>
+  onPass?.(pass, () => unmetered(print));
 
 /** A pass that gives back the very program that it got is only a check, and is not shown. */
 export type Pass<Program> = readonly [name: string, run: (program: Program) => Program];
@@ -20,15 +25,15 @@ export interface Form<Program> {
 export function runPasses<Program>(
   form: Form<Program>,
   start: Program,
-  { verify, onPass }: Watchers,
+  watchers: Watchers,
   passes: readonly Pass<Program>[],
 ): Program {
   return passes.reduce((program, [name, run]) => {
     const changed = run(program);
     if (changed === program) return program;
     const result = form.tidy?.(changed) ?? changed;
-    if (verify) form.verify?.(result);
-    onPass?.(name, () => form.print(result));
+    if (watchers.verify) unmetered(() => form.verify?.(result));
+    show(watchers, name, () => form.print(result));
     return result;
   }, start);
 }

@@ -3,15 +3,17 @@
 import { boxOf } from '../../ir/dimensions.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
+import { type Task, workOn } from '../../ir/work-limit.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { LoopSchedule, Step } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
 import { outputArrayName } from '../../isa/arrays.js';
-import type { Watchers } from '../../passes/pass-list.js';
+import { show, type Watchers } from '../../passes/pass-list.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import { productOf } from '../../support/integers.js';
 import { BuildFiles } from '../build-files.js';
-import { scheduleKernel, TooManyBundles } from './bundles/index.js';
+import { TooManyBundles } from './bundles/fill-buffer.js';
+import { scheduleKernel } from './bundles/index.js';
 import { MOST_COPIES } from './funcs/unroll-terms.js';
 import { nodesIn, splitNest } from './nest/fission.js';
 import { type Nest, nestsOf, rootsOf } from './nest/nests.js';
@@ -25,6 +27,11 @@ export interface AmcOptions extends Watchers {
   readonly pipeline?: boolean;
   readonly memoryAware?: boolean;
 }
+
+const WRITING: Task = {
+  doing: 'writing the kernels of',
+  help: 'unroll less, or move a part of it to a Func with `compute_root()`',
+};
 
 export class Builder {
   readonly steps: Step[] = [];
@@ -65,6 +72,7 @@ export class Builder {
 
   private addDeviceStage(func: ScheduledFunc): void {
     const { arrays, exprs } = this.around;
+    workOn(WRITING, func);
     for (const nest of nestsOf(func, exprs)) this.addNest(withSafeIndices(nest, arrays.regions, exprs), func.origin);
     if (!arrays.find(func.name)) arrays.allocate({ ...func, args: [] }, []);
     const output = this.pipeline.outputs.find(({ name }) => name === func.name);
@@ -126,7 +134,7 @@ export class Builder {
 
     const title = `${nest.array}: ${printTiling(tiling)}`;
     const nodes = generateNest(nest, tiling, this.around);
-    onPass?.('vectorise', () => `${title}\n${printNodes(nodes)}`);
+    show(this.options, 'vectorise', () => `${title}\n${printNodes(nodes)}`);
     const spillAddress = arrays.bytesInUse;
     const { bundles, loops, spillBytes } = scheduleKernel(nodes, this.machine, {
       pipeline,

@@ -8,8 +8,9 @@ import type { Diagnostic } from '../../support/diagnostic.js';
 import { idleTiling, onePerPlace, warning } from '../idle-directives.js';
 
 export function idleDirectives(funcs: readonly Func[], schedule: Schedule): Diagnostic[] {
+  const byName = new Map(funcs.map((func) => [func.name, func]));
   const warnings = schedule.flatMap(({ func: name, placement, stages }) => {
-    const func = funcs.find((candidate) => candidate.name === name);
+    const func = byName.get(name);
     if (!func || placement?.kind === 'host') return [];
     const own = stages.flatMap((stage, at) => inStage(stage, inOrder(func, at), takesUnroll(func, at)));
     if (placement?.kind !== 'at') return own;

@@ -1,3 +1,4 @@
+import { withinWorkLimit } from '../../ir/work-limit.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { AmcManifest } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
@@ -15,7 +16,10 @@ export type AmcBuild = Compiled<AmcManifest, Kernel>;
 
 const PARAM_BYTES = 8;
 
-export function compileAmc(program: CheckedProgram, named: NamedMachine<AmcMachine>, options: AmcOptions): AmcBuild {
+export const compileAmc = (program: CheckedProgram, machine: NamedMachine<AmcMachine>, options: AmcOptions): AmcBuild =>
+  withinWorkLimit(program.pipeline, () => build(program, machine, options));
+
+function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options: AmcOptions): AmcBuild {
   const { machine } = named;
   const exprs = new Simplifier();
   const pipeline = lower(program, machine.lanes, exprs, options);

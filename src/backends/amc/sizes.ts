@@ -1,11 +1,11 @@
 /** Rough counts of what expressions cost a lane. */
 
 import { pointsIn } from '../../ir/dimensions.js';
-import type { Expr, RVar } from '../../ir/expr.js';
+import { type Expr, isTranscendental, type RVar } from '../../ir/expr.js';
 import { freeVariables, readsData } from '../../ir/traverse.js';
+import { COST, spend } from '../../ir/work-limit.js';
 import { SLICES } from '../../isa/amc/instructions.js';
 
-const TRANSCENDENTALS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh'];
 const OPERATIONS_IN_TRANSCENDENTAL = 30;
 
 export const reads = (expr: Expr, dim: RVar): boolean => freeVariables(expr).has(dim.name);
@@ -18,6 +18,7 @@ export function forEachInstruction(roots: readonly Expr[], action: (expr: Expr, 
     if (seen.has(expr) || expr.args.length + Number(expr.kind === 'call') === 0 || (isIndex && !readsData(expr)))
       return;
     seen.add(expr);
+    spend(COST.visit);
     const inside = expr.kind === 'reduce' ? times * pointsIn(expr.vars) : times;
     action(expr, inside);
     for (const arg of expr.args) walk(arg, inside, expr.kind === 'call');
@@ -25,8 +26,7 @@ export function forEachInstruction(roots: readonly Expr[], action: (expr: Expr, 
   for (const root of roots) walk(root, 1, false);
 }
 
-const operationsIn = (expr: Expr): number =>
-  expr.kind === 'op' && TRANSCENDENTALS.includes(expr.op) ? OPERATIONS_IN_TRANSCENDENTAL : 1;
+const operationsIn = (expr: Expr): number => (isTranscendental(expr) ? OPERATIONS_IN_TRANSCENDENTAL : 1);
 
 export function instructionsIn(roots: readonly Expr[]): number {
   let instructions = 0;

@@ -1,9 +1,10 @@
 import { attachSchedule, isOnHost, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { withinWorkLimit } from '../../ir/work-limit.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel, Ordering } from '../../isa/hbm-pim/program.js';
 import { Simplifier } from '../../passes/exprs/simplify.js';
-import type { Watchers } from '../../passes/pass-list.js';
+import { show, type Watchers } from '../../passes/pass-list.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
 import type { CheckedProgram } from '../checked-program.js';
@@ -21,18 +22,22 @@ export interface HbmPimOptions extends Watchers {
   readonly ordering: Ordering;
 }
 
-export function compileHbmPim(
+export const compileHbmPim = (
   program: CheckedProgram,
-  named: NamedMachine<HbmPimMachine>,
+  machine: NamedMachine<HbmPimMachine>,
   options: HbmPimOptions,
-): HbmPimBuild {
+): HbmPimBuild => withinWorkLimit(program.pipeline, () => build(program, machine, options));
+
+function build(program: CheckedProgram, named: NamedMachine<HbmPimMachine>, options: HbmPimOptions): HbmPimBuild {
   const { machine } = named;
-  const { ordering, onPass } = options;
+  const { ordering } = options;
   const pipeline = attachSchedule(program.pipeline, program.schedule, program.regions);
   const regions = new Map(program.regions);
   const stages = lower(pipeline, regions, new Simplifier(), options);
   const builder = new Builder(pipeline, regions, stages, { machine, ordering });
-  onPass?.('tile', () => builder.plans.map(({ stage, tiling }) => `${stage.name}: ${printTiling(tiling)}`).join('\n'));
+  show(options, 'tile', () =>
+    builder.plans.map(({ stage, tiling }) => `${stage.name}: ${printTiling(tiling)}`).join('\n'),
+  );
 
   const manifest: HbmPimManifest = {
     ...manifestHead('hbm-pim', named, program.pipeline),

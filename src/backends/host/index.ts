@@ -4,12 +4,15 @@ import { guardOrder } from '../../ir/guard-order.js';
 import { extentOf, type Func, funcExprs, isPureDimension, type Pipeline, type Regions } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import { callsIn, freeVariables, readersOf } from '../../ir/traverse.js';
+import { COST, spend, workOn } from '../../ir/work-limit.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import type { HostArray, HostNumber, HostProgram, HostStatement } from '../../isa/host/program.js';
+import { REWRITING } from '../../passes/funcs/on-device.js';
 import { invariant, present } from '../../support/invariant.js';
 
 /** Every call in `func` reads an array that the host holds, and that covers the callee's region. */
 export function compileHostStage(func: Func, pipeline: Pipeline, regions: Regions): HostProgram {
+  workOn(REWRITING, func);
   const describe = ({ name, type }: Pick<Func, 'name' | 'type'>): HostArray => ({
     name,
     type,
@@ -109,6 +112,7 @@ class ProgramWriter {
   }
 
   private compute(expr: Exclude<Expr, { kind: 'var' }>, block: Block): number {
+    spend(COST.keptNode);
     if (expr.kind === 'reduce') return this.reduce(expr, block);
     if (expr.kind === 'const') return this.constant(expr.value, block);
     const args = expr.args.map((arg) => this.value(arg, block));

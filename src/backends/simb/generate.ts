@@ -2,11 +2,12 @@
 
 import { storesIn } from '../../ir/loop.js';
 import { printLoops } from '../../ir/print-loops.js';
+import { type Task, workOn } from '../../ir/work-limit.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
 import { pesPerVault, type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
 import { printKernel } from '../../isa/simb/print.js';
 import type { Kernel, Program } from '../../isa/simb/program.js';
-import type { Watchers } from '../../passes/pass-list.js';
+import { show, type Watchers } from '../../passes/pass-list.js';
 import { remember } from '../../support/collections.js';
 import { roundUp, sumOf, upTo } from '../../support/integers.js';
 import type { Span } from '../../support/span.js';
@@ -41,6 +42,15 @@ interface Written {
   readonly draft: Draft;
 }
 
+const WRITING: Task = {
+  doing: 'writing the code of',
+  help: 'unroll less, or give some of the Funcs that it reads `compute_root()`',
+};
+const EXCHANGING: Task = {
+  doing: 'planning how the PEs exchange',
+  help: 'use larger tiles, or do not `vectorize` along a dimension that is read far from its own tile',
+};
+
 export class Generator {
   readonly files = new BuildFiles<Kernel>();
   /** A long pipeline repeats itself, so programs and kernels that would come out the same are made once. */
@@ -58,6 +68,7 @@ export class Generator {
   kernelsOf(step: Extract<PlannedStep, { kind: 'exchange' | 'compute' }>): NamedKernel[] {
     if (step.kind === 'compute') return [this.compute(step)];
     const { to, axis } = step.exchange;
+    workOn(EXCHANGING, to);
     const title = `Brings each PE what it reads of ${to.name} along grid axis ${axis}.`;
     return exchangeKernels(step.exchange).map((writers) =>
       this.kernel(`${to.name}.exchange${axis}`, title, step.stage, to.span, writers),
@@ -66,9 +77,10 @@ export class Generator {
 
   private compute({ nest, windows }: Extract<PlannedStep, { kind: 'compute' }>): NamedKernel {
     const { func, stage, domain } = nest;
+    workOn(WRITING, func);
     const { stmts, storages } = flatten(nest, this.plan.homeOf, windows);
     const name = stage === 0 ? func.name : `${func.name}.update${stage - 1}`;
-    this.options.onPass?.(`flatten ${name}`, () => printLoops(stmts));
+    show(this.options, `flatten ${name}`, () => printLoops(stmts));
 
     const written = new Set(storesIn(stmts).map((store) => storages.get(store.name)?.allocation));
     const ids = new Map<Allocation | 'pgsm', number>();
@@ -123,7 +135,7 @@ export class Generator {
     }
     const spillAddress = roundUp(this.plan.top, VECTOR_BYTES);
     const { program, vsmBytes, spillBytes } = finishProgram(draft, spillAddress, options, (pass, current) =>
-      options.onPass?.(`${pass}: ${name}`, () => printKernel({ programs: [current()] }).text),
+      show(options, `${pass}: ${name}`, () => printKernel({ programs: [current()] }).text),
     );
     const bytes = vsmBytes + INSTRUCTION_BYTES * program.lines.filter((line) => line.kind === 'instruction').length;
     if (bytes > machine.vsmBytes) throw tooLarge(bytes);

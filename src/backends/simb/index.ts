@@ -1,3 +1,4 @@
+import { withinWorkLimit } from '../../ir/work-limit.js';
 import { outputArrayName } from '../../isa/arrays.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../isa/simb/machine.js';
@@ -21,7 +22,13 @@ export type SimbBuild = Compiled<SimbManifest, Kernel>;
 
 const LARGEST_BLOCK = 2400;
 
-export function compileSimb(
+export const compileSimb = (
+  program: CheckedProgram,
+  machine: NamedMachine<SimbMachine>,
+  options: GenerateOptions,
+): SimbBuild => withinWorkLimit(program.pipeline, () => buildOrExplain(program, machine, options));
+
+function buildOrExplain(
   program: CheckedProgram,
   machine: NamedMachine<SimbMachine>,
   options: GenerateOptions,

@@ -1,4 +1,5 @@
 /** The passes from an algorithm and its schedule to a plan of kernels, in order. */
+
 import type { Regions } from '../../ir/pipeline.js';
 import { printLoops } from '../../ir/print-loops.js';
 import { attachSchedule } from '../../ir/scheduled.js';
@@ -9,7 +10,7 @@ import { lowerReductions } from '../../passes/funcs/lower-reductions.js';
 import { eachExpr, eachFunc, FUNCS, refuseTypes } from '../../passes/funcs/on-device.js';
 import { purifyUpdates } from '../../passes/funcs/purify-updates.js';
 import { expandMath } from '../../passes/math/expand-math.js';
-import { type Form, runPasses, type Watchers } from '../../passes/pass-list.js';
+import { type Form, runPasses, show, type Watchers } from '../../passes/pass-list.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { CheckedProgram } from '../checked-program.js';
@@ -62,7 +63,7 @@ export function lower(
   const graph = buildFlowGraph(pipeline, arrays, machine, exprs);
   const tilings = distribute(graph, machine);
   const { layouts, pipeline: complete } = addReductionTrees(pipeline, tilings, arrays, exprs);
-  watchers.onPass?.('distribute', () => printLayouts(layouts.arrays));
+  show(watchers, 'distribute', () => printLayouts(layouts.arrays));
 
   const orderOf = (name: string): number[] =>
     storageOrder(arrays.regionOf(name), tilings.get(name), graph.gathered.get(name));
@@ -77,7 +78,7 @@ export function lower(
     warnings: [],
   };
   const plan = planSteps(complete, planning);
-  watchers.onPass?.('build loops', () =>
+  show(watchers, 'build loops', () =>
     plan.steps.flatMap((step) => (step.kind === 'compute' ? printLoops(step.nest.stmts) : [])).join('\n'),
   );
   return { pipeline: complete, regions: arrays.regions, plan, warnings: planning.warnings };

@@ -16,6 +16,7 @@ import {
 } from '../../ir/pipeline.js';
 import { printBox } from '../../ir/print.js';
 import { freeVariables } from '../../ir/traverse.js';
+import { COST, spend, type Task, withinWorkLimit, workOn } from '../../ir/work-limit.js';
 import { type Diagnostic, PimcError } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import type { CallBounds, IntervalAnalysis } from './intervals.js';
@@ -25,6 +26,12 @@ import { analysisOver, callBoundsOf } from './value-bounds.js';
 const MOST_ELEMENTS = 2 ** 31;
 /** An index with this many possible values has, in effect, no bound. */
 const UNBOUNDED_EXTENT = 2 ** 31 - 1;
+
+/**
+ * What several guarded reductions share is walked under each of their conditions. After this many nodes of a Func, a
+ * condition no longer guards what its own loops do not change.
+ */
+const MOST_GUARDED_NODES = 20_000;
 
 interface Access {
   readonly name: string;
@@ -38,6 +45,8 @@ interface Scope {
   readonly seen: Set<Expr>;
   readonly outer?: Scope;
   readonly vars?: readonly RVar[];
+  /** Of a condition: the scope of the loops that it belongs to. */
+  readonly loops?: Scope;
 }
 
 const boxOf = (extents: readonly number[]): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
@@ -45,7 +54,14 @@ const covers = (outer: Box, inner: Box): boolean => outer.every((interval, dim) 
 const enclose = (accesses: readonly Access[]): Box =>
   accesses.map(({ box }) => box).reduce((a, b) => a.map((interval, dim) => hull(interval, b[dim])));
 
-export function inferRegions(pipeline: Pipeline): Regions {
+const BOUNDING: Task = {
+  doing: 'bounding the reads of',
+  help: 'move some of its reductions to Funcs of their own',
+};
+
+export const inferRegions = (pipeline: Pipeline): Regions => withinWorkLimit(pipeline, () => regionsOf(pipeline));
+
+function regionsOf(pipeline: Pipeline): Regions {
   const callBounds = callBoundsOf(pipeline);
   const regions = new Map<string, Box>();
   const diagnostics: Diagnostic[] = [];
@@ -59,6 +75,7 @@ export function inferRegions(pipeline: Pipeline): Regions {
       // Only loops that never run read it, but every Func has a region.
       demanded.push({ name: func.name, box: func.vars.map(() => point(0)), span: func.span });
     }
+    workOn(BOUNDING, func);
     const outcome = settleRegion(func, demanded, callBounds);
     if ('severity' in outcome) {
       diagnostics.push(outcome);
@@ -110,11 +127,17 @@ function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
 
   // These wait until the scope around them is walked, so that they can leave out what it has covered.
   const reductions: [Reduce, Scope][] = [];
+  let walked = 0;
+  const homeOf = (expr: Expr, scope: Scope): Scope => {
+    const loops = walked > MOST_GUARDED_NODES ? (scope.loops ?? scope) : scope;
+    return loops.outer && loops.vars && !variesIn(loops, expr) ? homeOf(expr, loops.outer) : scope;
+  };
   const collect = (expr: Expr, where: Scope): void => {
-    let scope = where;
-    while (scope.outer && scope.vars && !variesIn(scope, expr)) scope = scope.outer;
+    spend(COST.analysis);
+    const scope = homeOf(expr, where);
     if (isCovered(scope, expr)) return;
     scope.seen.add(expr);
+    if (scope.outer) walked++;
     if (expr.kind === 'reduce') {
       reductions.push([expr, scope]);
       return;
@@ -126,12 +149,13 @@ function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
   const enter = ({ vars, where }: RDom, outer: Scope): Scope | undefined => {
     const inLoops = outer.analysis.within(vars);
     if (!inLoops) return undefined;
-    let scope: Scope = { analysis: inLoops, seen: new Set(), outer, vars };
+    const loops: Scope = { analysis: inLoops, seen: new Set(), outer, vars };
+    let scope = loops;
     for (const condition of guardOrder(where)) {
       collect(condition, scope);
       const analysis = scope.analysis.assuming(condition);
       if (!analysis) return undefined;
-      scope = { analysis, seen: new Set(), outer: scope };
+      scope = { analysis, seen: new Set(), outer: scope, loops };
     }
     return scope;
   };

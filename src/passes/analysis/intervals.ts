@@ -10,6 +10,8 @@ import { fitTo } from '../../ir/fold.js';
 import { addScaled, isManageable, type LinearForm, linearForm } from '../../ir/linear.js';
 import type { Interval } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
+import { countNodes } from '../../ir/traverse.js';
+import { COST, spend } from '../../ir/work-limit.js';
 import { isFloat, limitsOf, type ScalarType } from '../../support/scalar-type.js';
 import {
   contains,
@@ -52,11 +54,14 @@ const MOST_ASSUMPTIONS = 24;
 /** Each `select` analyses its branches anew; this many nodes in all, after which it unites them as they are. */
 const BRANCH_BUDGET = 20_000;
 
+/** So does each reduction, and nested ones multiply; after this many nodes, one may give any value. */
+const REDUCTION_BUDGET = 20_000;
+
 export class IntervalAnalysis {
   private readonly known = new Map<Expr, Range>();
   private assumptions: Assumptions | undefined;
   /** Shared with the analyses derived from this one. */
-  private branching = { budget: BRANCH_BUDGET, open: new Set<Expr>() };
+  private branching = { budget: BRANCH_BUDGET, inReductions: REDUCTION_BUDGET, open: new Set<Expr>() };
 
   /** A variable that is not listed, and a call with no bounds, can be any value of its type. */
   constructor(
@@ -74,6 +79,7 @@ export class IntervalAnalysis {
       }
       if (pending.length > waiting) continue;
       pending.pop();
+      spend(COST.analysis);
       if (!this.known.has(node)) this.known.set(node, this.narrow(node, this.compute(node)));
     }
     return this.known.get(expr) as Range;
@@ -152,6 +158,7 @@ export class IntervalAnalysis {
   private narrow(expr: Expr, computed: Range): Range {
     if (!this.assumptions || expr.kind === 'const') return computed;
     this.branching.budget--;
+    spend(COST.visit * this.assumptions.facts.length);
     let range = computed;
     for (const fact of this.assumptions.facts) {
       if (fact.kind === 'float') {
@@ -184,6 +191,7 @@ export class IntervalAnalysis {
 
   /** The exact values of a form, before they wrap. */
   private boundForm(form: LinearForm): Interval {
+    spend(COST.visit);
     if (!isManageable(form)) return UNBOUNDED;
     return form.terms.reduce((sum, { atom, factor }) => addTimes(sum, this.of(atom), factor), point(form.offset));
   }
@@ -264,6 +272,8 @@ export class IntervalAnalysis {
   }
 
   private reduction({ op, type, vars, args: [body, ...conditions] }: Reduce): Range {
+    if (this.branching.inReductions <= 0) return limitsOf(type);
+    this.branching.inReductions -= countNodes([body, ...conditions]);
     const identity = floatRange(point(identityOf(op, type)), isFloat(type));
     const inside = conditions.reduce((analysis, condition) => analysis?.assuming(condition), this.within(vars));
     if (!inside) return identity;

@@ -1,4 +1,6 @@
 /** The values that each Func can hold. */
+
+import { pointsIn } from '../../ir/dimensions.js';
 import type { Call, Expr } from '../../ir/expr.js';
 import { type Box, type Func, isPureDimension, type Pipeline, type Regions, type Update } from '../../ir/pipeline.js';
 import { reductionOf } from '../../ir/reduction.js';
@@ -93,7 +95,7 @@ function rangeAfter(func: Func, update: Update, before: Range, box: Box, callBou
     );
     return where.reduce((inside, condition) => inside?.assuming(condition), analysis.within(vars));
   };
-  const steps = vars.reduce((count, { extent }) => count * extent, 1);
+  const steps = pointsIn(vars);
 
   const reduction = reductionOf(func, update);
   if (reduction?.op === 'add' && steps > 1) {

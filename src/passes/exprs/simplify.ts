@@ -9,13 +9,20 @@ import { foldOperation } from '../../ir/fold.js';
 import { addScaled, isManageable, type LinearForm, linearForm } from '../../ir/linear.js';
 import type { Func } from '../../ir/pipeline.js';
 import { readsData, rewriter } from '../../ir/traverse.js';
+import { COST, spend } from '../../ir/work-limit.js';
+import { refuse } from '../../support/diagnostic.js';
 import { isFloat, type ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { NodeTable } from './node-table.js';
 
+/** Passes recurse over expressions, and the stack has room for this many levels. */
+export const MOST_DEPTH = 1200;
+
 /** Builds simplified expressions. Equal ones from one Simplifier are the same object. */
 export class Simplifier {
   private readonly ids = new Map<Expr, number>();
+  /** By id. */
+  private readonly depths: number[] = [];
   private readonly nodes = new NodeTable();
   /** What each node that has been met became. */
   private readonly results = new NodeTable();
@@ -35,6 +42,7 @@ export class Simplifier {
     const rewrite = (expr: Expr): Expr => {
       let result = done.get(expr);
       if (!result) {
+        spend(COST.rewrite);
         const changed = rule(expr);
         result = this.node({ ...changed, args: changed.args.map(rewrite) });
         done.set(expr, result);
@@ -46,6 +54,7 @@ export class Simplifier {
 
   /** The value of a pure definition at the coordinates `args`. */
   instantiate({ vars, value }: Pick<Func, 'vars' | 'value'>, args: readonly Expr[]): Expr {
+    if (args.every((arg, dim) => arg.kind === 'var' && arg.name === vars[dim])) return this.simplify(value);
     return this.substituter(new Map(vars.map((name, dim) => [name, args[dim]])))(value);
   }
 
@@ -82,6 +91,7 @@ export class Simplifier {
   node(expr: Expr): Expr {
     if (this.ids.has(expr)) return expr;
     for (const arg of expr.args) if (!this.ids.has(arg)) return this.simplify(expr);
+    spend(COST.visit);
     const hash = this.hashOf(expr);
     return this.results.get(hash, expr) ?? this.results.set(hash, expr, this.applyRules(expr));
   }
@@ -139,8 +149,25 @@ export class Simplifier {
     const hash = this.hashOf(expr);
     const known = this.nodes.get(hash, expr);
     if (known) return known;
+    spend(COST.keptNode);
+    this.depths.push(this.checkedDepth(expr));
     this.ids.set(expr, this.ids.size);
     return this.nodes.set(hash, expr, expr);
+  }
+
+  private checkedDepth({ args, span }: Expr): number {
+    let depth = 0;
+    for (let i = 0; i < args.length; i++) depth = Math.max(depth, 1 + (this.depths[this.idOf(args[i])] ?? 0));
+    if (depth > MOST_DEPTH) {
+      refuse(
+        `this expression is more than ${MOST_DEPTH} operations deep, once its updates, sums and functions are written out`,
+        {
+          span,
+          help: 'compute a part of it as a Func of its own, with `compute_root()`',
+        },
+      );
+    }
+    return depth;
   }
 
   private hashOf(expr: Expr): number {

@@ -9,12 +9,14 @@ import { isPureUpdate, type Update } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import { type Reduction, reductionOf } from '../../ir/reduction.js';
 import type { ScheduledFunc } from '../../ir/scheduled.js';
+import { expandedDepth, MOST_CHOSEN_DEPTH } from '../exprs/depth.js';
 import type { Simplifier } from '../exprs/simplify.js';
 
 export const hasInlineForm = (reduction?: Reduction): reduction is Reduction & { op: ReduceOp } =>
   !!reduction && ['add', 'mul', 'min', 'max'].includes(reduction.op);
 
-export function foldUpdates(func: ScheduledFunc, exprs: Simplifier): ScheduledFunc {
+/** Updates stop joining once the definition is `mostDepth` deep. */
+export function foldUpdates(func: ScheduledFunc, exprs: Simplifier, mostDepth = MOST_CHOSEN_DEPTH): ScheduledFunc {
   let { value } = func;
   const updates: Update[] = [];
   const stages = [func.stages[0]];
@@ -22,7 +24,12 @@ export function foldUpdates(func: ScheduledFunc, exprs: Simplifier): ScheduledFu
     if (pointsIn(original.domain.vars) === 0) continue;
     const isPure = isPureUpdate(func, original);
     const update = isPure ? withoutDomain(func, original, exprs) : original;
-    if (isPure && update.domain.vars.length === 0 && updates.length === 0) {
+    if (
+      isPure &&
+      update.domain.vars.length === 0 &&
+      updates.length === 0 &&
+      expandedDepth([value]) + expandedDepth([update.value]) <= mostDepth
+    ) {
       const before = value;
       value = exprs.rewriter((expr) =>
         expr.kind === 'call' && expr.name === func.name ? before : withoutIdentity(expr),

@@ -1,13 +1,15 @@
 /** Inlines Funcs one by one, producers first. A target says which may go, and what each would cost as a kernel. */
 import type { Expr } from '../../ir/expr.js';
-import type { Func } from '../../ir/pipeline.js';
+import { type Func, funcExprs } from '../../ir/pipeline.js';
 import { calleesOf, isOnHost, mapFuncExprs, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { readsData } from '../../ir/traverse.js';
+import { type Task, workOn } from '../../ir/work-limit.js';
 import { remember } from '../../support/collections.js';
 import { refuse } from '../../support/diagnostic.js';
 import { sumOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
-import type { Simplifier } from '../exprs/simplify.js';
+import { expandedDepth, MOST_CHOSEN_DEPTH } from '../exprs/depth.js';
+import { MOST_DEPTH, type Simplifier } from '../exprs/simplify.js';
 
 export interface InliningPolicy {
   /** `isFree` tells that the Func is pure, is no Output, and has no schedule. `funcs` are those that are left. */
@@ -20,12 +22,46 @@ export interface InliningPolicy {
   readonly mostSize: { readonly chosen: number; readonly forced: number };
 }
 
+const INLINING: Task = { doing: 'inlining into', help: 'give some of the Funcs that it reads `compute_root()`' };
+
 export function inlineBy(policy: InliningPolicy, pipeline: ScheduledPipeline, exprs: Simplifier): ScheduledPipeline {
   const { mostSize } = policy;
   const funcs = new Map(pipeline.funcs.map((func) => [func.name, func]));
-  const callees = new Map(pipeline.funcs.map((func) => [func.name, calleesOf(func)]));
+  // Producers go first, so a Func gains readers only after its own turn.
+  const readers = readersByArray(pipeline.funcs);
+  const sizes = new Map<ScheduledFunc, number>();
   const costs = new Map<ScheduledFunc, number>();
+  const sizeOf = (func: ScheduledFunc): number => remember(sizes, func, () => policy.sizeOf(func));
   const costOf = (func: ScheduledFunc): number => remember(costs, func, () => policy.cyclesOf(func));
+
+  const fuse = (func: ScheduledFunc, consumers: readonly ScheduledFunc[]): ScheduledFunc[] =>
+    consumers.map((consumer) => {
+      workOn(INLINING, consumer);
+      return inlineInto(consumer, func, exprs);
+    });
+  const largestOf = (some: readonly ScheduledFunc[]): number => Math.max(0, ...some.map(sizeOf));
+
+  function force(func: ScheduledFunc, consumers: readonly ScheduledFunc[]): ScheduledFunc[] {
+    const depth = depthInside(func, consumers);
+    if (depth > MOST_DEPTH) refuseToInline(func, `about ${depth} operations deep`, MOST_DEPTH);
+    const fused = fuse(func, consumers);
+    const size = largestOf(fused);
+    if (size > mostSize.forced) refuseToInline(func, `of ${size} operations`, mostSize.forced);
+    return fused;
+  }
+
+  function weigh(func: ScheduledFunc, consumers: readonly ScheduledFunc[]): ScheduledFunc[] | undefined {
+    if (depthInside(func, consumers) > MOST_CHOSEN_DEPTH) return undefined;
+    // Inlining into a host Func would move work there unasked; a mere change of coordinates is none.
+    if (consumers.some(isOnHost)) return isView(func) ? fuse(func, consumers) : undefined;
+    if (policy.mustGo?.(func)) return fuse(func, consumers);
+    // Rewriting a huge consumer for each of its many producers would take quadratic time.
+    if (largestOf(consumers) > 2 * mostSize.chosen) return undefined;
+    const fused = fuse(func, consumers);
+    const isQuicker =
+      largestOf(fused) <= mostSize.chosen && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
+    return isQuicker ? fused : undefined;
+  }
 
   for (const { name } of pipeline.funcs) {
     const func = present(funcs.get(name), name);
@@ -33,28 +69,31 @@ export function inlineBy(policy: InliningPolicy, pipeline: ScheduledPipeline, ex
     const decision = policy.decide(func, isFree, funcs);
     if (decision === 'keep') continue;
 
-    const consumers = [...funcs.values()].filter((other) => callees.get(other.name)?.has(name));
-    const fused = consumers.map((consumer) => inlineInto(consumer, func, exprs));
-    const size = Math.max(0, ...fused.map(policy.sizeOf));
-    if (decision === 'force' && size > mostSize.forced) {
-      refuse(`inlining \`${name}\` makes an expression of ${size} operations, and the limit is ${mostSize.forced}`, {
-        span: func.placement?.span ?? func.span,
-        help: `use \`${name}.compute_root()\``,
-      });
-    }
-    // Inlining into a host Func would move work there unasked; a mere change of coordinates is none.
-    const feedsHost = consumers.some(isOnHost);
-    const isQuicker = (): boolean =>
-      size <= mostSize.chosen && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
-    if (decision === 'weigh' && !(feedsHost ? isView(func) : policy.mustGo?.(func) || isQuicker())) continue;
-
-    for (const consumer of fused) {
-      funcs.set(consumer.name, consumer);
-      callees.set(consumer.name, calleesOf(consumer));
-    }
+    const consumers = (readers.get(name) ?? [])
+      .map((reader) => present(funcs.get(reader), reader))
+      .filter((reader) => calleesOf(reader).has(name));
+    const fused = decision === 'force' ? force(func, consumers) : weigh(func, consumers);
+    if (!fused) continue;
+    for (const consumer of fused) funcs.set(consumer.name, consumer);
     funcs.delete(name);
   }
   return { ...pipeline, funcs: [...funcs.values()] };
+}
+
+function readersByArray(funcs: readonly Func[]): Map<string, string[]> {
+  const readers = new Map<string, string[]>();
+  for (const func of funcs) for (const name of calleesOf(func)) remember(readers, name, () => []).push(func.name);
+  return readers;
+}
+
+const depthInside = (func: Func, consumers: readonly Func[]): number =>
+  expandedDepth([func.value]) + expandedDepth(consumers.flatMap(funcExprs));
+
+function refuseToInline({ name, placement, span }: ScheduledFunc, size: string, limit: number): never {
+  refuse(`inlining \`${name}\` makes an expression ${size}, and the limit is ${limit}`, {
+    span: placement?.span ?? span,
+    help: `use \`${name}.compute_root()\``,
+  });
 }
 
 export const mayVanish = ({ name, updates }: Func, { outputs }: ScheduledPipeline): boolean =>

@@ -5,9 +5,10 @@
 
 import { pointsIn } from '../../ir/dimensions.js';
 import { call, type Expr, type Reduce } from '../../ir/expr.js';
-import { type Interval, volumeOf } from '../../ir/pipeline.js';
+import { type Box, type Interval, volumeOf } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import {
+  calleesOf,
   isOnHost,
   mapUpdateExprs,
   type ScheduledFunc,
@@ -15,28 +16,46 @@ import {
   variableRanges,
 } from '../../ir/scheduled.js';
 import { callsIn, freeVariables, visit } from '../../ir/traverse.js';
+import { workOn } from '../../ir/work-limit.js';
 import { remember } from '../../support/collections.js';
 import { present } from '../../support/invariant.js';
 import type { Simplifier } from '../exprs/simplify.js';
 import { unrollReduction, withOwnNames } from '../exprs/unroll-reduction.js';
+import { REWRITING } from './on-device.js';
 
 const MOST_UNROLLED_POINTS = 49;
 const MOST_UNROLLED_NODES = 1500;
 const MOST_LIFTED_POINTS = 2 ** 26;
 
 export function lowerReductions(pipeline: ScheduledPipeline, exprs: Simplifier): ScheduledPipeline {
-  const lowering = new Lowering(pipeline, exprs);
-  for (const func of pipeline.funcs) lowering.add(func);
+  const lowering = new Lowering(exprs, tiedToLoops(pipeline));
+  for (const func of pipeline.funcs) {
+    workOn(REWRITING, func);
+    lowering.add(func);
+  }
   return { ...pipeline, funcs: lowering.funcs };
+}
+
+/** The Funcs that are computed inside a consumer's loops, and those that read one and may be inlined. */
+function tiedToLoops({ funcs }: ScheduledPipeline): Set<string> {
+  const tied = new Set<string>();
+  for (const func of funcs) {
+    const mayInline = func.updates.length === 0 && func.placement?.kind !== 'root';
+    if (func.placement?.kind === 'at' || (mayInline && [...calleesOf(func)].some((name) => tied.has(name))))
+      tied.add(func.name);
+  }
+  return tied;
 }
 
 class Lowering {
   readonly funcs: ScheduledFunc[] = [];
   private serial = 0;
+  /** What several reductions share is lifted once, or nested ones would double at each level. */
+  private readonly lifted = new Map<Reduce, Map<string, Expr>>();
 
   constructor(
-    private readonly pipeline: ScheduledPipeline,
     private readonly exprs: Simplifier,
+    private readonly tied: ReadonlySet<string>,
   ) {}
 
   add(original: ScheduledFunc): void {
@@ -89,15 +108,7 @@ class Lowering {
   /** Not out of loops that the user has shaped, and not away from what exists only inside them. */
   private mayLift(func: ScheduledFunc, stage: number, reduce: Reduce): boolean {
     if (func.stages[stage] || func.placement?.kind === 'at') return false;
-    const reached = new Set(callsIn([reduce]).map(({ name }) => name));
-    if (reached.has(func.name)) return false;
-    for (const producer of this.pipeline.funcs.toReversed()) {
-      if (!reached.has(producer.name)) continue;
-      if (producer.placement?.kind === 'at') return false;
-      if (producer.updates.length > 0 || producer.placement?.kind === 'root') continue;
-      for (const { name } of callsIn([producer.value])) reached.add(name);
-    }
-    return true;
+    return callsIn([reduce]).every(({ name }) => name !== func.name && !this.tied.has(name));
   }
 
   private lift(owner: ScheduledFunc, reduce: Reduce, ranges: ReadonlyMap<string, Interval>): Expr | undefined {
@@ -105,6 +116,14 @@ class Lowering {
     const outer = [...ranges.keys()].filter((name) => free.has(name));
     const region = outer.map((name) => present(ranges.get(name), name));
     if (volumeOf(region) > MOST_LIFTED_POINTS) return undefined;
+    const known = remember(this.lifted, reduce, () => new Map<string, Expr>());
+    return remember(known, JSON.stringify([owner.origin, outer, region]), () =>
+      this.addFunc(owner, reduce, outer, region),
+    );
+  }
+
+  /** Gives the read that stands for the reduction. */
+  private addFunc(owner: ScheduledFunc, reduce: Reduce, outer: readonly string[], region: Box): Expr {
     const { type, span } = reduce;
     const name = `${owner.name}.reduction${++this.serial}`;
     const vars = outer.map((variable) => (owner.vars.includes(variable) ? variable : `${variable}'`));

@@ -12,6 +12,7 @@ import {
 } from '../../ir/scheduled.js';
 import { visit } from '../../ir/traverse.js';
 import { verifyPipeline } from '../../ir/verify.js';
+import { type Task, workOn } from '../../ir/work-limit.js';
 import { refuse } from '../../support/diagnostic.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Form } from '../pass-list.js';
@@ -25,9 +26,20 @@ export const FUNCS: Form<ScheduledPipeline> = {
   verify: verifyPipeline,
 };
 
+export const REWRITING: Task = {
+  doing: 'rewriting the expressions of',
+  help: 'move a part of them, such as an inner reduction, to a Func with `compute_root()`',
+};
+
 export const eachFunc =
   (change: (func: ScheduledFunc) => ScheduledFunc): PipelinePass =>
-  (pipeline) => ({ ...pipeline, funcs: pipeline.funcs.map((func) => (isOnHost(func) ? func : change(func))) });
+  (pipeline) => ({
+    ...pipeline,
+    funcs: pipeline.funcs.map((func) => {
+      workOn(REWRITING, func);
+      return isOnHost(func) ? func : change(func);
+    }),
+  });
 
 export const eachExpr = (change: (expr: Expr) => Expr): PipelinePass => eachFunc((func) => mapFuncExprs(func, change));
 

@@ -6,6 +6,7 @@ import type { Expr } from '../../ir/expr.js';
 import type { Stmt } from '../../ir/loop.js';
 import type { Interval } from '../../ir/pipeline.js';
 import { innerOf, type Loop, outerOf, rootOf, type StageSchedule } from '../../ir/schedule.js';
+import { COST, spend } from '../../ir/work-limit.js';
 import { present } from '../../support/invariant.js';
 import type { Span } from '../../support/span.js';
 import type { Simplifier } from '../exprs/simplify.js';
@@ -59,6 +60,7 @@ export function buildLoops(recipe: NestRecipe, exprs: Simplifier): Stmt[] {
   };
 
   const build = (depth: number, settled: Settled): Stmt[] => {
+    spend(COST.keptNode + COST.visit * settled.extents.size);
     const loop = schedule.loops[depth];
     const extent = settled.extents.get(loop.id);
     if (extent === undefined) return settleSplit(loop.id, factors, settled).flatMap((part) => build(depth, part));

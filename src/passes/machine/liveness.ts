@@ -3,6 +3,7 @@
  * from its first definition to its last use, or to the end of a loop that it enters alive.
  */
 import type { MachineCode } from '../../ir/machine.js';
+import { spend } from '../../ir/work-limit.js';
 
 export interface LiveRanges {
   /** -1 for a register that never appears. */
@@ -19,6 +20,7 @@ export function findLiveRanges<Op>(code: MachineCode<Op>): LiveRanges {
   const blockStart = [0];
   for (const block of code.blocks) blockStart.push(blockStart[blockStart.length - 1] + block.instrs.length);
 
+  spend((code.blocks.length * code.loops.length) >> 2);
   code.blocks.forEach((block, index) => {
     const outermostFirst = code.loops
       .filter((loop) => loop.first <= index && index <= loop.last)

@@ -3,6 +3,7 @@
  * moves to a slot: it is saved after each definition and restored before each use.
  */
 import { type MachineCode, type MachineInstr, newRegister } from '../../ir/machine.js';
+import { spend } from '../../ir/work-limit.js';
 import { remember } from '../../support/collections.js';
 import { findLiveRanges, type LiveRanges, measurePressure } from './liveness.js';
 
@@ -56,6 +57,7 @@ function chooseVictims<Op>(
     const { def } = instrs[i];
     if (eligible(def) && !victims.has(def)) alive.add(def);
     while (pressure[i] > size) {
+      spend(alive.size);
       let victim = -1;
       let furthest = i + 1;
       for (const register of alive) {
@@ -70,6 +72,7 @@ function chooseVictims<Op>(
       if (victim < 0) break;
       victims.add(victim);
       alive.delete(victim);
+      spend((ranges.end[victim] - i) >> 5);
       for (let at = i; at < ranges.end[victim]; at++) pressure[at]--;
       for (const at of touches.get(victim) as number[]) pressure[at - 1]++;
     }

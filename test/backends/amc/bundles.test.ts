@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TooManyBundles } from '../../../src/backends/amc/bundles/index.js';
+import { TooManyBundles } from '../../../src/backends/amc/bundles/fill-buffer.js';
 import type { Node } from '../../../src/backends/amc/vector/vector-ir.js';
 import { upTo } from '../../../src/support/integers.js';
 import { elementOf, type Input, IrBuilder, type Shape, shape } from './bundles/builder.js';

@@ -1,19 +1,20 @@
 /** From the vector IR to bundles: slices, copies, registers and cycles. */
+
+import { COST, spend } from '../../../ir/work-limit.js';
+import { SLICES } from '../../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../../isa/amc/machine.js';
-import type { Watchers } from '../../../passes/pass-list.js';
+import { show, type Watchers } from '../../../passes/pass-list.js';
 import type { Node } from '../vector/vector-ir.js';
 import { assignSlices } from './assign-slices.js';
-import { printRegion, Virtuals } from './code.js';
+import { operationsOf, printRegion, Virtuals } from './code.js';
 import { insertCopies } from './copies.js';
-import { fillBuffer, type ScheduledKernel } from './fill-buffer.js';
+import { fillBuffer, type ScheduledKernel, TooManyBundles } from './fill-buffer.js';
 import { assignHomes } from './homes.js';
 import { leaveSsa } from './leave-ssa.js';
 import { fitMasks } from './masks.js';
 import { introducePointers } from './pointers.js';
 import { SpillArea, spillAcrossBlocks } from './spills.js';
 import { modelOf } from './timing.js';
-
-export { TooManyBundles } from './fill-buffer.js';
 
 export interface ScheduleOptions extends Watchers {
   readonly pipeline: boolean;
@@ -28,7 +29,12 @@ const OPERAND_REGISTERS = { vector: 4, scalar: 3 };
 export function scheduleKernel(nodes: readonly Node[], machine: AmcMachine, options: ScheduleOptions): ScheduledKernel {
   const virtuals = new Virtuals();
   const region = leaveSsa(nodes, virtuals);
-  const report = (pass: string): void => options.onPass?.(pass, () => printRegion(region));
+  // A bundle starts at most two operations in each slice, so scheduling more than that would be wasted.
+  const operations = operationsOf(region).length;
+  const fewest = Math.ceil(operations / (2 * SLICES));
+  if (fewest > machine.bufferBundles) throw new TooManyBundles(fewest, machine.bufferBundles);
+  spend(COST.keptInstruction * operations);
+  const report = (pass: string): void => show(options, pass, () => printRegion(region));
 
   assignSlices(region);
   report('assign-slices');

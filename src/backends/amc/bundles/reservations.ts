@@ -1,4 +1,6 @@
 /** The machine model: which operation has each unit, result bus, register port and memory request in each cycle. */
+
+import { COST, spend } from '../../../ir/work-limit.js';
 import { REQUEST_BYTES, SLICES } from '../../../isa/amc/instructions.js';
 import { remember } from '../../../support/collections.js';
 import { modulo } from '../../../support/integers.js';
@@ -68,6 +70,7 @@ export class Reservations {
   /** 0 if it fits at `time`; else how far at least it must move, later or earlier by the sign of `direction`. */
   misfit(template: Template, time: number, direction: number): number {
     const { length, unit, bus, depth, rate, reads } = template;
+    spend(COST.visit);
     const skip =
       this.excess(unit, time, length, 0, direction) ||
       (depth && this.excess(bus, time + depth, length, 0, direction)) ||
@@ -82,6 +85,7 @@ export class Reservations {
     const { length, unit, bus, depth, reads } = template;
     const meets = (other: Reservation, shift = 0): boolean =>
       this.overlap(other.time + shift - time, other.template.length, length, true) !== undefined;
+    spend(this.all.size);
     const all = [...this.all];
     const crowded = this.crowdedSlice(template, time);
     const found =
@@ -98,6 +102,7 @@ export class Reservations {
   }
 
   reserve(template: Template, time: number): Reservation {
+    spend(COST.keptNode);
     const reservation = { template, time };
     this.count(reservation, 1);
     this.all.add(reservation);

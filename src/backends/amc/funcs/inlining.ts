@@ -55,7 +55,12 @@ function estimateCycles(func: ScheduledFunc, lanes: number, exprs: Simplifier): 
 
 const SCALINGS = ['mul', 'div', 'shl', 'shr'];
 
-const resamples = (index: Expr, dim: RVar): boolean =>
-  index.kind !== 'call' &&
-  reads(index, dim) &&
-  ((index.kind === 'op' && SCALINGS.includes(index.op)) || index.args.some((arg) => resamples(arg, dim)));
+function resamples(index: Expr, dim: RVar): boolean {
+  const parts = new Set([index]);
+  for (const part of parts) {
+    if (part.kind === 'call' || !reads(part, dim)) continue;
+    if (part.kind === 'op' && SCALINGS.includes(part.op)) return true;
+    for (const arg of part.args) parts.add(arg);
+  }
+  return false;
+}

@@ -10,10 +10,12 @@ import { identityOf } from '../../../ir/reduce-identity.js';
 import { independentRVars, reductionOf } from '../../../ir/reduction.js';
 import { isOnHost, pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
 import { callsIn } from '../../../ir/traverse.js';
+import { workOn } from '../../../ir/work-limit.js';
 import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { withOwnNames } from '../../../passes/exprs/unroll-reduction.js';
 import { hasInlineForm } from '../../../passes/funcs/fold-updates.js';
+import { REWRITING } from '../../../passes/funcs/on-device.js';
 import { remember } from '../../../support/collections.js';
 import { type Deal, dealOut } from './deal-out.js';
 import { mayRegroup } from './unroll-terms.js';
@@ -24,7 +26,10 @@ const MOST_PRIVATE_ELEMENTS = 2 ** 24;
 
 export function spreadReductions(pipeline: ScheduledPipeline, lanes: number, exprs: Simplifier): ScheduledPipeline {
   const spreader = new Spreader(lanes, exprs);
-  for (const func of pipeline.funcs) spreader.add(func);
+  for (const func of pipeline.funcs) {
+    workOn(REWRITING, func);
+    spreader.add(func);
+  }
   return { ...pipeline, funcs: spreader.funcs };
 }
 

@@ -14,14 +14,15 @@ export const MOST_COPIES = 64;
 export const mayRegroup = ({ op, type }: Pick<Reduce, 'op' | 'type'>): boolean => op !== 'mul' || !isFloat(type);
 
 export function unrollTerms(func: ScheduledFunc, exprs: Simplifier): ScheduledFunc {
-  const unrolled = (reduce: Reduce, from: number): Expr => {
+  /** `room` is how many copies the RVars before `from` have left. */
+  const unrolled = (reduce: Reduce, from: number, room: number): Expr => {
     const asked = (name: string) =>
       Math.max(1, ...func.stages.map((stage) => markedFactor(stage, name, 'unrolled') ?? 1));
     const at = reduce.vars.findIndex(({ name, extent }, index) => index >= from && extent > 1 && asked(name) > 1);
-    if (at < 0) return exprs.node(reduce);
+    if (at < 0 || room < 2) return exprs.node(reduce);
     const { op, type, vars, span } = reduce;
     const { name, min, extent } = vars[at];
-    const factor = Math.min(asked(name), extent, MOST_COPIES);
+    const factor = Math.min(asked(name), extent, room);
     const trips = Math.floor(extent / factor);
     const terms = upTo(factor).map((copy) => {
       const value = exprs.sum([[exprs.variable(name, span), factor]], min + copy, span);
@@ -30,7 +31,11 @@ export function unrollTerms(func: ScheduledFunc, exprs: Simplifier): ScheduledFu
       return where.reduce((then, holds) => exprs.op('select', holds, then, none), term);
     });
     const args = [terms.reduce((sofar, term) => exprs.op(op, sofar, term))];
-    const main = unrolled({ ...reduce, args, vars: vars.with(at, { name, min: 0, extent: trips }) }, at + 1);
+    const main = unrolled(
+      { ...reduce, args, vars: vars.with(at, { name, min: 0, extent: trips }) },
+      at + 1,
+      Math.floor(room / factor),
+    );
     const rest = { name, min: min + trips * factor, extent: extent - trips * factor };
     return rest.extent > 0 ? exprs.op(op, main, exprs.node({ ...reduce, vars: vars.with(at, rest) })) : main;
   };
@@ -38,7 +43,7 @@ export function unrollTerms(func: ScheduledFunc, exprs: Simplifier): ScheduledFu
   return mapFuncExprs(
     func,
     exprs.rewriter((expr) =>
-      expr.kind === 'reduce' && mayRegroup(expr) && isInnermost(expr) ? unrolled(expr, 0) : expr,
+      expr.kind === 'reduce' && mayRegroup(expr) && isInnermost(expr) ? unrolled(expr, 0, MOST_COPIES) : expr,
     ),
   );
 }

@@ -3,6 +3,7 @@
 import { dimsReadBy } from '../../../ir/dimensions.js';
 import { call, type Expr } from '../../../ir/expr.js';
 import { readersOf, visit } from '../../../ir/traverse.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest } from '../../../support/collections.js';
 import { mapNest, type Nest, rootsOf, variablesOf } from './nests.js';
@@ -15,6 +16,7 @@ export function nodesIn(roots: readonly Expr[], stored?: Expr): number {
   const walk = (expr: Expr): void => {
     if (seen.has(expr) || (expr.args.length === 0 && expr.kind !== 'call')) return;
     seen.add(expr);
+    spend(COST.visit);
     if (expr !== stored) expr.args.forEach(walk);
   };
   roots.forEach(walk);

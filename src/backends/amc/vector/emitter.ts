@@ -5,9 +5,9 @@ import type { Call, Expr, Operation, Reduce, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
 import { callsIn, countUses, freeVariables, readersOf, readsData, reductionsIn } from '../../../ir/traverse.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { type AluOp, type ElementType, OPERATIONS, type RegisterFile } from '../../../isa/amc/instructions.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
-import { remember } from '../../../support/collections.js';
 import { invariant, present } from '../../../support/invariant.js';
 import type { Span } from '../../../support/span.js';
 import type { Arrays, Use } from '../memory/arrays.js';
@@ -123,7 +123,16 @@ export class Emitter {
   private value(expr: Expr, from: Scope): Operand {
     if (expr.kind === 'const') return immediate(expr.value);
     const scope = this.homeOf(expr, from);
-    return remember(scope.known, expr, () => this.evaluate(expr, scope));
+    const operand = scope.known.get(expr) ?? this.evaluate(expr, scope);
+    scope.known.set(expr, operand);
+    return operand;
+  }
+
+  /** A plain loop, since every level of a deep expression has this on the stack. */
+  private values(exprs: readonly Expr[], from: Scope): Operand[] {
+    const operands: Operand[] = [];
+    for (let at = 0; at < exprs.length; at++) operands.push(this.value(exprs[at], from));
+    return operands;
   }
 
   private homeOf(expr: Expr, from: Scope): Scope {
@@ -143,6 +152,7 @@ export class Emitter {
   }
 
   private evaluate(expr: Expr, scope: Scope): Operand {
+    spend(COST.keptNode);
     const { span } = expr;
     const file = isVector(expr) ? 'vector' : 'scalar';
     const ramp = file === 'vector' && expr.type === 'i32' ? this.asRamp(expr, scope) : undefined;
@@ -195,13 +205,13 @@ export class Emitter {
     const { op, args, span } = expr;
     const at = op === 'add' || op === 'sub' ? args.findLastIndex((arg) => this.isFusible(arg, expr, scope)) : -1;
     if (at >= 0) {
-      const sources = [...args[at].args, args[1 - at]].map((arg) => this.value(arg, scope));
+      const sources = this.values([...args[at].args, args[1 - at]], scope);
       return { op: op === 'add' ? 'madd' : at === 0 ? 'msub' : 'nmsub', type: typeOf(expr), sources, span };
     }
     invariant(op in OPERATIONS, `${op} is expanded`);
     const converts = op === 'cast' || op === 'reinterpret';
     const type = typeOf(converts || op === 'select' || op === 'join' ? expr : args[0]);
-    const sources = args.map((arg) => this.value(arg, scope));
+    const sources = this.values(args, scope);
     return { op: op as AluOp, type, ...(op === 'cast' && { from: typeOf(args[0]) }), sources, span };
   }
 
@@ -244,6 +254,7 @@ export class Emitter {
   private reduce(reduce: Reduce, scope: Scope): Operand {
     const signatureOf = (other: Reduce): string =>
       `${other.vars[0].name} ${[...freeVariables(other)].sort()} ${reductionsIn(other.args).length} ${this.selfReaders.has(other)}`;
+    spend(this.reductions.length);
     const signature = signatureOf(reduce);
     const copies = this.reductions.filter(
       (other) =>
@@ -262,7 +273,7 @@ export class Emitter {
     const [term, ...where] = args;
     const [file, type] = [isVector(reduce) ? 'vector' : 'scalar', typeOf(reduce)] as const;
     const isFused = op === 'add' && this.isFusible(term, reduce, scope);
-    const operands = (isFused ? term.args : [term]).map((arg) => this.value(arg, scope));
+    const operands = this.values(isFused ? term.args : [term], scope);
     const next = this.compute(scope, file, { op: isFused ? 'madd' : op, type, sources: [...operands, total], span });
     if (where.length === 0) return next;
     const holds = this.value(

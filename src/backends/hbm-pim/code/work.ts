@@ -45,10 +45,11 @@ export function repeated(counter: string, count: number, body: readonly Work[]):
 
 /** Writing a register closes a row, so it goes to the parity that the next burst leaves alone. */
 export function withQuietSets(works: readonly Work[]): Work[] {
-  return works.map((work, at) => {
-    if (work.kind === 'loop') return { ...work, body: withQuietSets(work.body) };
-    if (work.kind === 'burst') return work;
-    const next = flattened(works.slice(at + 1)).find((later) => later.kind === 'burst');
-    return next ? { ...work, parity: opposite(next.commands[0].parity) } : work;
+  let next: Burst | undefined;
+  const backwards = works.toReversed().map((work): Work => {
+    if (work.kind === 'set') return next ? { ...work, parity: opposite(next.commands[0].parity) } : work;
+    next = flattened([work]).find((inner) => inner.kind === 'burst') ?? next;
+    return work.kind === 'loop' ? { ...work, body: withQuietSets(work.body) } : work;
   });
+  return backwards.reverse();
 }

@@ -3,6 +3,8 @@ import type { Call, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { type Box, extentOf } from '../../../ir/pipeline.js';
 import { readsData } from '../../../ir/traverse.js';
+import { COST, spend } from '../../../ir/work-limit.js';
+import { remember } from '../../../support/collections.js';
 import { gcd } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { refuseOnDevice } from '../refusal.js';
@@ -63,8 +65,16 @@ export const elementsOf = ({ strides }: Access): number =>
   [...strides.keys()].reduce((elements, { extent }) => elements * extent, 1);
 
 /** A read that wants an element which another lane, or another of the reads, wants too: a stencil or a convolution. */
-export const firstOverlap = (reads: readonly Read[]): Read | undefined =>
-  reads.find((read, at) => repeatsElements(read) || reads.slice(0, at).some((other) => mayMeet(read, other)));
+export function firstOverlap(reads: readonly Read[]): Read | undefined {
+  const byArray = new Map<string, Read[]>();
+  return reads.find((read) => {
+    const earlier = remember(byArray, read.array, () => []);
+    spend(COST.visit * earlier.length);
+    const overlaps = repeatsElements(read) || earlier.some((other) => mayMeet(read, other));
+    earlier.push(read);
+    return overlaps;
+  });
+}
 
 function repeatsElements({ strides }: Read): boolean {
   let reach = 0;
@@ -78,7 +88,6 @@ function repeatsElements({ strides }: Read): boolean {
 }
 
 function mayMeet(a: Read, b: Read): boolean {
-  if (a.array !== b.array) return false;
   const step = [...a.strides.values(), ...b.strides.values()].reduce(gcd, 0);
   if (step === 0 || (a.offset - b.offset) % step !== 0) return false;
   return a.touched.every(({ min, max }, dim) => min <= b.touched[dim].max && b.touched[dim].min <= max);

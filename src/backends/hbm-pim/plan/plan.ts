@@ -2,6 +2,7 @@
 
 import type { Regions } from '../../../ir/pipeline.js';
 import { callsIn, freeVariables } from '../../../ir/traverse.js';
+import { COST, spend, type Task, workOn } from '../../../ir/work-limit.js';
 import { dataAddresses, type HbmPimMachine } from '../../../isa/hbm-pim/machine.js';
 import type { Ordering } from '../../../isa/hbm-pim/program.js';
 import { cheapest } from '../../../support/collections.js';
@@ -36,7 +37,13 @@ export interface Plan {
 export const copiesOf = (read: Read, tiling: Tiling): number =>
   productOf(tiling.map(({ axis, channels }) => (moves(read, axis) ? 1 : channels)));
 
+const TILING: Task = {
+  doing: 'choosing a tiling for',
+  help: 'name its axes with `vectorize` and `parallel`, or move a part of it to a Func with `compute_root()`',
+};
+
 export function planStage(stage: DeviceStage, regions: Regions, target: Target, free: FreeFrom): Plan {
+  workOn(TILING, stage);
   const { machine } = target;
   const dims = [...stage.dims, ...(stage.summed ?? [])];
   const calls = callsIn(stage.results.map(({ value }) => value));
@@ -63,6 +70,7 @@ export function planStage(stage: DeviceStage, regions: Regions, target: Target, 
     const code = pointCodeOf(stage, reads, laneAxis, machine);
     return tilingsOf(freedomOf(axes, laneAxis, code, reads, machine, steering), machine, steering).map(
       (tiling): Plan => {
+        spend(COST.keptInstruction * (1 + code.actions.length));
         const storage = new Storage(code, reads, tiling, machine, free, target.ordering !== 'fence');
         return {
           stage,

@@ -8,7 +8,7 @@ import { foldUpdates } from '../../../passes/funcs/fold-updates.js';
 import { refuseOnDevice } from '../refusal.js';
 
 export function closedForm(func: ScheduledFunc, exprs: Simplifier): Expr {
-  const { value, updates } = foldUpdates({ ...func, value: exprs.simplify(func.value) }, exprs);
+  const { value, updates } = foldUpdates({ ...func, value: exprs.simplify(func.value) }, exprs, Infinity);
   const [left] = updates;
   if (!left) return value;
   return isPureUpdate(func, left)

@@ -5,8 +5,11 @@ import { call, type Expr, type Reduce, type RVar } from '../../../ir/expr.js';
 import { type Box, funcExprs } from '../../../ir/pipeline.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
 import type { ScheduledFunc, ScheduledPipeline } from '../../../ir/scheduled.js';
-import { callsIn, freeVariables } from '../../../ir/traverse.js';
+import { callsIn, countNodes, freeVariables } from '../../../ir/traverse.js';
+import { workOn } from '../../../ir/work-limit.js';
+import { expandedDepth, MOST_CHOSEN_DEPTH } from '../../../passes/exprs/depth.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { REWRITING } from '../../../passes/funcs/on-device.js';
 import { remember } from '../../../support/collections.js';
 import type { Span } from '../../../support/span.js';
 import { refuseOnDevice } from '../refusal.js';
@@ -41,10 +44,19 @@ export const arraysReadBy = (stage: Stage): string[] =>
 /** A Func that would be computed more often than this for each of its points gets a stage of its own. */
 const MOST_RECOMPUTATION = 4;
 
+const MOST_JOINED_NODES = 4000;
+
+/** Whether values are small enough for inlining or fusion to add to them. */
+export const hasRoomToGrow = (nodes: number, depth: number): boolean =>
+  nodes <= MOST_JOINED_NODES && depth <= MOST_CHOSEN_DEPTH;
+
 /** The stages that the Outputs need, producers first. `regions` gains the box of each sum. */
 export function cutIntoStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs: Simplifier): Stage[] {
   const cutter = new Cutter(pipeline, regions, exprs);
-  for (const func of pipeline.funcs) cutter.add(func);
+  for (const func of pipeline.funcs) {
+    workOn(REWRITING, func);
+    cutter.add(func);
+  }
   const needed = new Set<string>();
   const isOutput = (stage: Stage): boolean =>
     stage.kind === 'host' ? pipeline.outputs.some(({ name }) => name === stage.name) : stage.results[0].isOutput;
@@ -87,7 +99,8 @@ class Cutter {
       value = this.resolver(dims, func)(whole);
       this.stages.push({ kind: 'device', name, span, dims, results: [{ name, value, isOutput }], loops });
       const isKept = placement ? placement.kind === 'root' : loops !== undefined;
-      if (!isKept) this.inlinable.set(name, { vars, value });
+      if (!isKept && hasRoomToGrow(countNodes([value]), expandedDepth([value])))
+        this.inlinable.set(name, { vars, value });
     }
     if (output && !isOutput) {
       const cropped = vars.map((name, dim) => ({ name, min: 0, extent: output.extents[dim] }));

@@ -3,6 +3,7 @@
  * it does not depend on.
  */
 import { type Block, NO_REGISTER, newRegister } from '../../../ir/machine.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import type { OperationName } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { limitsOf } from '../../../support/scalar-type.js';
@@ -227,6 +228,7 @@ export class Builder {
   }
 
   private append(level: number, op: SimbOp, def: number, sources: readonly Value[], details: InstrDetails): Instr {
+    spend(COST.keptInstruction);
     // Sized at once: an array that grows by `push` keeps room for sixteen more.
     const uses = new Array<number>(sources.length);
     for (let i = 0; i < uses.length; i++) uses[i] = this.registerOf(sources[i]);

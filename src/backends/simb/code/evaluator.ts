@@ -3,6 +3,7 @@ import type { Boundary, Call, Expr, Reduce } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
 import { freeVariables, readsData } from '../../../ir/traverse.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { isAtom } from '../../../passes/exprs/simplify.js';
 import { upTo } from '../../../support/integers.js';
@@ -65,6 +66,7 @@ export class Evaluator {
     if (expr.kind === 'const') return this.builder.constant(toWord(expr.type, expr.value));
     let value = this.values.get(expr);
     if (!value) {
+      spend(COST.rewrite);
       value = isIndexLike(expr) ? this.indexing.vector(this.sum(expr)) : this.compute(expr);
       this.values.set(expr, value);
     }
@@ -73,6 +75,7 @@ export class Evaluator {
 
   sum(expr: Expr): Sum {
     const { offset, terms } = linearForm(expr);
+    spend(COST.visit);
     let sum = constantSum(offset);
     for (let i = 0; i < terms.length; i++) sum = addScaled(sum, this.atom(terms[i].atom), terms[i].factor);
     return sum;
@@ -168,6 +171,7 @@ export class Evaluator {
         });
         return;
       }
+      spend(COST.visit * outside.size);
       this.values = new Map(outside);
       const [next, ...conditions] = [term, ...where].map((arg) => this.value(arg));
       builder.span = span;

@@ -1,5 +1,6 @@
 /** Turns an exchange's transfers into loops, for each class of vaults that do the same thing. */
 import { extentOf } from '../../../ir/pipeline.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { groupBy, remember } from '../../../support/collections.js';
 import { productOf, roundDown, sumOf, upTo } from '../../../support/integers.js';
@@ -186,6 +187,7 @@ export const pointsOf = (repeats: readonly Repeat[]): number => productOf(repeat
 /** Cuts a job until no piece weighs more than `limit`, or is a single move. */
 export function splitJob(job: Job, weightOf: (move: Move) => number, limit: number): Job[] {
   const { moves, repeats } = job;
+  spend(COST.keptNode * moves.length);
   const weight = sumOf(moves.map(weightOf)) * pointsOf(repeats);
   if (weight <= limit || (repeats.length === 0 && moves.length === 1)) return [job];
   if (repeats.length === 0) {

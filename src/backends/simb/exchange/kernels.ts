@@ -1,4 +1,6 @@
 /** An exchange as kernels: one, or several if its code and the vectors in transit would not fit the VSM at once. */
+
+import { COST, spend } from '../../../ir/work-limit.js';
 import { INSTRUCTION_BYTES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { remember } from '../../../support/collections.js';
 import { sumOf, upTo } from '../../../support/integers.js';
@@ -43,6 +45,7 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
 
   const arriving = ({ route }: Move): number => wiringOf(route).vsmBytes;
   const bytesOf = ({ moves, repeats }: Job): number => {
+    spend(COST.analysis * moves.length);
     const points = pointsOf(repeats);
     const wired = moves.map(({ route }) => wiringOf(route));
     // The loops have a remainder at each level, so up to twice a block is written for each.
@@ -85,8 +88,19 @@ export function exchangeKernels(exchange: Exchange): ProgramWriter[][] {
     );
     return busy.map(({ vaults, batches }) => ({
       vaults,
-      key: JSON.stringify([grid.axes, axis, others, postsOwn, setup.absolute, waits, batches[n]]),
+      key: JSON.stringify([grid.axes, axis, others, postsOwn, setup.absolute, waits, describe(batches[n])]),
       write: (draft) => new Mover(draft, setup, batches[n]).emit(waits),
     }));
   });
+}
+
+/** Many moves take the same route, which is long, and so is listed once. */
+function describe(jobs: readonly Job[]): unknown {
+  const routes = new Map<Route, number>();
+  const numbered = jobs.map(({ moves, repeats }) => [
+    moves.map(({ route, to, from }) => [remember(routes, route, () => routes.size), to, from]),
+    repeats,
+  ]);
+  for (const { hops } of routes.keys()) spend(COST.analysis * hops.length);
+  return [numbered, [...routes.keys()]];
 }

@@ -1,4 +1,6 @@
 /** The way that each hop of a route takes: within a PE, through the PGSM, or through the VSM, near or far. */
+
+import { COST, spend } from '../../../ir/work-limit.js';
 import { VECTOR_BYTES, WORD_BYTES } from '../../../isa/simb/instructions.js';
 import { groupBy, remember } from '../../../support/collections.js';
 import { type Grid, maskBitOf } from '../plan/grid.js';
@@ -68,6 +70,7 @@ export function wire(route: Route, grid: Grid, axis: number, others: readonly nu
       return { ...hop, to, from };
     }),
   );
+  spend(COST.analysis * hops.length);
   const wires = hops
     .sort((a, b) => a.to - b.to)
     .map(({ to, from, lanes, shift, vault }) => {

@@ -4,6 +4,7 @@
  */
 import { foldBoundary } from '../../../ir/boundary.js';
 import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { ALL_LANES, LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { overlap } from '../../../passes/analysis/ranges.js';
 import { groupBy, remember } from '../../../support/collections.js';
@@ -131,6 +132,7 @@ function findRuns({ tiling, region, axis, to, wants, fold, inPlace }: Exchange):
     let run: Run | undefined;
     for (const { min, max } of spans.sort((a, b) => a.min - b.min)) {
       for (coordinate = Math.max(coordinate, min); coordinate <= max; ) {
+        spend(COST.keptNode);
         const isPlain = coordinate >= plain.min && coordinate <= plain.max;
         const source =
           fold && !isPlain ? fold.min + foldBoundary(fold.mode, extentOf(fold), coordinate - fold.min) : coordinate;

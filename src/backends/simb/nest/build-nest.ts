@@ -9,6 +9,7 @@ import { reductionOf } from '../../../ir/reduction.js';
 import { rootOf } from '../../../ir/schedule.js';
 import { definitionsOf, pureDimensions, type ScheduledStage } from '../../../ir/scheduled.js';
 import { callsIn, readsAnyOf, visit } from '../../../ir/traverse.js';
+import { type Task, workOn } from '../../../ir/work-limit.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { startOf, stillFootprint, unite } from '../../../passes/analysis/footprint.js';
 import { hull } from '../../../passes/analysis/ranges.js';
@@ -30,7 +31,13 @@ import { addScratch, laneDimension, redirect, wholeVectors } from './scratch.js'
 import { staggered } from './stagger.js';
 import { stageGathered, stageReads, stageTables } from './staging.js';
 
+const BUILDING_LOOPS: Task = {
+  doing: 'building the loops of',
+  help: 'give some of the Funcs that are inlined into it, or computed at its loops, `compute_root()`, or split fewer loops',
+};
+
 export function buildNest(planning: Planning, func: DeviceFunc, stage: number): Nest {
+  workOn(BUILDING_LOOPS, func);
   const { exprs, layouts } = planning;
   const { span } = func;
   const domain = present((stage > 0 && layouts.domains.get(func.name)) || layouts.arrays.get(func.name), func.name);
@@ -72,7 +79,7 @@ export function buildNest(planning: Planning, func: DeviceFunc, stage: number): 
   return nest;
 }
 
-interface Task {
+interface Assignment {
   readonly func: DeviceFunc;
   readonly stage: number;
   /** Of the variables that the caller tiles; the other RVars run in full. */
@@ -83,11 +90,11 @@ interface Task {
   readonly outside: readonly string[];
 }
 
-function lowerDefinition(nest: Nest, task: Task): Stmt[] {
+function lowerDefinition(nest: Nest, assignment: Assignment): Stmt[] {
   const { exprs } = nest.planning;
-  const { func } = task;
-  const definition = definitionsOf(func)[task.stage];
-  const given = func.stages[task.stage];
+  const { func } = assignment;
+  const definition = definitionsOf(func)[assignment.stage];
+  const given = func.stages[assignment.stage];
   const loopOrder = given && variablesIfOnlyTiled(given);
   const scheduled = loopOrder ? undefined : given;
   const { span, domain } = definition;
@@ -95,14 +102,14 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
   const ranges = new Map([
     ...domain.vars.map(({ name, min, extent }): [string, VariableRange] => [
       name,
-      task.ranges.get(name) ?? { min: exprs.int(min, span), extent },
+      assignment.ranges.get(name) ?? { min: exprs.int(min, span), extent },
     ]),
     ...pure.map((dim): [string, VariableRange] => [
       func.vars[dim],
-      present(task.ranges.get(func.vars[dim]), func.vars[dim]),
+      present(assignment.ranges.get(func.vars[dim]), func.vars[dim]),
     ]),
   ]);
-  const value = guardedValue(nest, func, definition, task.guards);
+  const value = guardedValue(nest, func, definition, assignment.guards);
   visit([...definition.args, value], (expr) => {
     for (const { name, min, extent } of expr.kind === 'reduce' ? expr.vars : []) {
       nest.counters.ranges.set(name, { min, max: min + extent - 1 });
@@ -118,10 +125,10 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
   const heightOf = (id: string): number => asked.loops.length - asked.loops.findIndex((loop) => loop.id === id);
   const stagingHeight = scheduled?.staging && Math.min(...scheduled.staging.loops.map(heightOf)) - 1;
   const hooks = [stagingHeight ?? blocks?.height ?? 0, ...(scheduled?.nested.map(({ loop }) => heightOf(loop)) ?? [])];
-  const schedule = shapeLoops(nest, task, asked, ranges, Math.max(...hooks), [...definition.args, value]);
+  const schedule = shapeLoops(nest, assignment, asked, ranges, Math.max(...hooks), [...definition.args, value]);
 
   const revisits =
-    task.stage > 0 && !definition.args.some((arg) => readsAnyOf(arg, rvars)) && readsOnlyItself(func, definition);
+    assignment.stage > 0 && !definition.args.some((arg) => readsAnyOf(arg, rvars)) && readsOnlyItself(func, definition);
   const revisiting: string[] = [];
   return buildLoops(
     {
@@ -148,12 +155,12 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
       },
       surround: (depth, body, counters) => {
         const height = schedule.loops.length - depth;
-        const outside = [...task.outside, ...counters];
+        const outside = [...assignment.outside, ...counters];
         if (blocks?.height === height) return stageGathered(nest, body, outside, blocks.arrays);
         const here = (scheduled?.nested ?? [])
           .filter(({ loop }) => heightOf(loop) === height)
           .map((entry) => entry.func);
-        const producers = nest.planning.funcs.filter(({ name }) => here.includes(name));
+        const producers = here.length > 0 ? nest.planning.funcs.filter(({ name }) => here.includes(name)) : [];
         const computed = producers.reduceRight(
           (inner, producer) => computeInside(nest, producer, inner, outside),
           body,
@@ -169,13 +176,13 @@ function lowerDefinition(nest: Nest, task: Task): Stmt[] {
 
 function shapeLoops(
   nest: Nest,
-  task: Task,
+  assignment: Assignment,
   asked: LoopOrder,
   ranges: ReadonlyMap<string, VariableRange>,
   fixedOuter: number,
   roots: Expr[],
 ): LoopOrder {
-  const { func, stage, vector } = task;
+  const { func, stage, vector } = assignment;
   const { machine, blockSize } = nest.planning;
   const order = vectorise(asked, vector, func.span);
   if (asked.loops.some((loop) => loop.kind === 'unrolled')) return order;

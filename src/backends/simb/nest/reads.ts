@@ -5,6 +5,7 @@ import type { Call, Expr } from '../../../ir/expr.js';
 import type { Stmt } from '../../../ir/loop.js';
 import { volumeOf } from '../../../ir/pipeline.js';
 import { visit } from '../../../ir/traverse.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { type Footprint, unite } from '../../../passes/analysis/footprint.js';
 import { sumOf } from '../../../support/integers.js';
 import { LANE } from './context.js';
@@ -45,9 +46,11 @@ export const loadsOf = ({ reads }: Cluster): number => sumOf(reads.map((read) =>
 export function clusterReads(reads: readonly Read[], footprintsOf: (call: Call) => Footprint[]): Cluster[] {
   const clusters: Cluster[] = [];
   for (const read of reads) {
+    spend(COST.analysis + clusters.length);
     const own = footprintsOf(read.call);
     const joined = clusters.some((cluster) => {
       if (cluster.name !== read.call.name) return false;
+      spend(COST.analysis);
       const united = own.map((footprint, dim) => unite([footprint, cluster.footprints[dim]]));
       if (!united.every((footprint) => footprint !== undefined)) return false;
       if (volumeOf(united) > 2 * (volumeOf(own) + volumeOf(cluster.footprints)) + 64) return false;

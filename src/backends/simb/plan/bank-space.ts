@@ -25,14 +25,16 @@ export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs 
       remember(lives, storage.allocation, () => ({ first: index, last: index, storage })).last = index;
   });
   const { rowBytes } = machine.dram;
-  const placed: { from: number; to: number; last: number }[] = [];
+  // Those that are still in use, by address.
+  let placed: { from: number; to: number; last: number }[] = [];
   let top = 0;
   let largest: Storage | undefined;
   for (const [allocation, { first, last, storage }] of lives) {
     // Only what fills DRAM rows needs to start one.
     const alignment = storage.bytes >= rowBytes / 2 ? rowBytes : VECTOR_BYTES;
     let address = roundUp(-allocation.below, alignment);
-    for (const other of placed.filter((other) => other.last >= first).sort((a, b) => a.from - b.from)) {
+    placed = placed.filter((other) => other.last >= first).sort((a, b) => a.from - b.from);
+    for (const other of placed) {
       if (address + allocation.above > other.from && address + allocation.below < other.to)
         address = roundUp(other.to - allocation.below, alignment);
     }

@@ -4,6 +4,7 @@
  * extends the counts to blocks of any size.
  */
 import type { Call, Expr } from '../../../ir/expr.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { productOf } from '../../../support/integers.js';
 import { ACCESS_COST, type BlockShape, type Count, countBlocks } from './block-count.js';
 
@@ -72,6 +73,7 @@ export class BlockCost {
   }
 
   private extend(what: keyof Count, width: number, height: number): number {
+    spend(COST.visit);
     const across = width / (this.shape.x?.period ?? 1) - 1;
     const down = height / (this.shape.y?.period ?? 1) - 1;
     const [[small, tall], [wide, big]] = this.counts.map((column) => column.map((count) => count[what]));

@@ -4,6 +4,7 @@ import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import { foldOperation } from '../../../ir/fold.js';
 import { freeVariables, readsData, visit } from '../../../ir/traverse.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { productOf } from '../../../support/integers.js';
 import { isFloat } from '../../../support/scalar-type.js';
 
@@ -59,7 +60,7 @@ interface Computed {
 
 /** The counts by whether the block is two periods wide, then whether it is two high. */
 export function countBlocks(roots: readonly Expr[], shape: BlockShape, surcharge: (read: Call) => number): Count[][] {
-  const { nodes, variables } = prepare(roots, shape, surcharge);
+  const { nodes, variables, size } = prepare(roots, shape, surcharge);
   const names = new Map<number, number>();
   const values: Computed[] = [];
   let point = 0;
@@ -108,6 +109,7 @@ export function countBlocks(roots: readonly Expr[], shape: BlockShape, surcharge
       set(shape.x, (quarter & 1) * width + (rest % width));
       set(shape.y, (quarter >> 1) * height + Math.floor(rest / width));
       point++;
+      spend(COST.visit * size);
       nodes.forEach(evaluate);
       nodes.forEach(use);
     }
@@ -147,7 +149,7 @@ function prepare(
   roots: readonly Expr[],
   shape: BlockShape,
   surcharge: (read: Call) => number,
-): { nodes: Node[]; variables: Map<string, Node> } {
+): { nodes: Node[]; variables: Map<string, Node>; size: number } {
   const made = new Map<Expr, Node>();
   const variables = new Map<string, Node>();
   const hashes = new Map<string, number>();
@@ -174,7 +176,7 @@ function prepare(
     if (expr.kind === 'var') variables.set(expr.name, node);
     made.set(expr, node);
   });
-  return { nodes: roots.map((root) => made.get(root) as Node), variables };
+  return { nodes: roots.map((root) => made.get(root) as Node), variables, size: made.size };
 }
 
 function fold(expr: Expr, args: readonly number[]): number {

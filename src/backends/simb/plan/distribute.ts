@@ -4,18 +4,25 @@
  * family of its own.
  */
 import { extentOf } from '../../../ir/pipeline.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
+import { refuse } from '../../../support/diagnostic.js';
 import { sumOf } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
 import { type ArrayNode, type Edge, type FlowGraph, takesVectors } from './flow-graph.js';
 import { Frame, type Member } from './frame.js';
 import { AXES, allGrids, type Grid, type Tiling, UNTILED, unitsAlong } from './grid.js';
 import { estimateCycles, estimateSpreading } from './layout-cost.js';
+import { wishesOf } from './wishes.js';
 
 /** An array up to this size counts as a small table, of which every PE may have a copy. */
 export const SMALL_TABLE = 2048;
 /** A dimension this short is not worth an axis of its own. */
 const SHORT_DIMENSION = 16;
+
+/** Along one dimension. Exchanges are planned tile by tile. */
+const MOST_TILES = 2 ** 18;
 
 type Placement = readonly (Member | undefined)[];
 type Family = Map<ArrayNode, Placement>;
@@ -35,14 +42,16 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
   );
   const pathsMeet = graph.edges.length >= graph.nodes.length;
   while (placed.size < graph.nodes.length) {
+    spend(graph.nodes.length - placed.size);
     const anchor = chooseAnchor(graph.nodes.filter((node) => !placed.has(node)));
     const family = growFamily(anchor, placed, pathsMeet, (node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []);
-    const replicated = isTable(family, graph);
+    const edges = [...new Set([...family.keys()].flatMap((node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []))];
+    const replicated = isTable(family, edges);
     const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
-    const halos = measureHalos(family, graph.edges);
+    const halos = measureHalos(family, edges);
     const isStencil = [...halos.values()].flat().some((halo) => halo > 0);
 
-    const inside = graph.edges.filter(({ consumer, producer }) => family.has(consumer) && family.has(producer));
+    const inside = edges.filter(({ consumer, producer }) => family.has(consumer) && family.has(producer));
     const tilingOf = (node: ArrayNode, grid: Grid): Tiling => tilingOn(grid, family.get(node) as Placement);
     const spread = inside.flatMap((edge) =>
       AXES.flatMap((axis) => (isSpreadAlong(edge, family, axis) ? { edge, axis } : [])),
@@ -55,12 +64,25 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
           return estimateCycles(node, tilingOn(grid, placement), halos.get(node) ?? [], padding, isStencil);
         }),
       );
+    spend(COST.analysis * candidates.length * family.size);
     const grid = replicated ? candidates[0] : cheapest(candidates, cyclesOn);
     for (const [node, placement] of family) {
-      tilings.set(node.name, replicated ? { grid, axes: [UNTILED, UNTILED], replicated } : tilingOn(grid, placement));
+      const tiling = replicated ? { grid, axes: [UNTILED, UNTILED], replicated } : tilingOn(grid, placement);
+      tilings.set(node.name, tiling);
     }
+    checkTileCount(anchor, present(tilings.get(anchor.name), anchor.name));
   }
   return tilings;
+}
+
+function checkTileCount({ name, func }: ArrayNode, { axes }: Tiling): void {
+  const crowded = axes.find(({ rounds, tiles }) => rounds > 1 && extentOf(tiles) > MOST_TILES);
+  if (!crowded) return;
+  const count = extentOf(crowded.tiles);
+  refuse(`\`${func?.origin ?? name}\` has ${count} tiles along one dimension, and the limit is ${MOST_TILES}`, {
+    span: func?.stages.map(wishesOf).find(({ span }) => span)?.span ?? func?.span,
+    help: `use tiles of at least ${Math.ceil((count * crowded.tile) / MOST_TILES)} along it`,
+  });
 }
 
 const isScheduled = (node: ArrayNode): boolean => node.parallel.size > 0 || node.vector !== undefined;
@@ -170,7 +192,7 @@ function follow(edge: Edge, neighbour: Placement, node: ArrayNode, { packed, cen
 }
 
 /** Small arrays that others only look things up in are computed, or placed, in every PE. */
-function isTable(family: Family, { edges }: FlowGraph): boolean {
+function isTable(family: Family, edges: readonly Edge[]): boolean {
   const isSmall = (node: ArrayNode): boolean => node.volume <= SMALL_TABLE && !node.func?.partial;
   return (
     [...family.keys()].every(

@@ -63,6 +63,7 @@ const MOST_PARTIAL_VECTORS = 2 ** 24;
 const TILES_A_POINT_A_BIN = 2;
 
 const LONGEST_PERIOD = 16;
+const MOST_FOLLOWED_READS = 4096;
 
 export function buildFlowGraph(
   pipeline: DevicePipeline,
@@ -83,6 +84,9 @@ export function buildFlowGraph(
     };
   };
   const nested = new Map(pipeline.funcs.flatMap((func) => (func.placement?.kind === 'at' ? [[func.name, func]] : [])));
+  const nestedRanges = new Map(
+    [...nested.values()].flatMap((inner) => [...variableRanges(inner)].filter(([name]) => !inner.vars.includes(name))),
+  );
   const nodes = new Map<string, ArrayNode>();
   const edges: Edge[] = [];
   const gathered = new Map<string, Set<number>>();
@@ -90,9 +94,7 @@ export function buildFlowGraph(
     if (isOnHost(func) || func.placement?.kind === 'at') continue;
     const consumer = computed(func);
     const ranges = variableRanges(func);
-    for (const inner of nested.values()) {
-      for (const [name, range] of variableRanges(inner)) if (!inner.vars.includes(name)) ranges.set(name, range);
-    }
+    for (const [name, range] of nestedRanges) ranges.set(name, range);
     const names = dimensionNames(func);
     const footprints = new FootprintAnalysis(new Set(consumer.free.map((dim) => names[dim])), arrays.intervals(ranges));
     const reads = groupBy(readsThrough(funcExprs(func), nested, exprs), (read) => arrays.viewOf(read.name).source);
@@ -175,10 +177,13 @@ function computed(func: DeviceFunc): ArrayNode {
 function readsThrough(roots: readonly Expr[], nested: ReadonlyMap<string, DeviceFunc>, exprs: Simplifier): Call[] {
   const reads = new Set(callsIn(roots));
   const result: Call[] = [];
+  const followed = new Set<DeviceFunc>();
   for (const read of reads) {
     const inner = nested.get(read.name);
     if (!inner) result.push(read);
-    if (!inner || reads.size > 4096) continue;
+    // A long chain has too many reads to follow. One of each Func is enough to reach all the arrays.
+    if (!inner || (reads.size > MOST_FOLLOWED_READS && followed.has(inner))) continue;
+    followed.add(inner);
     const substitute = exprs.substituter(new Map(inner.vars.map((name, dim) => [name, read.args[dim]])));
     for (const deeper of callsIn(funcExprs(inner).map(substitute))) if (deeper.name !== inner.name) reads.add(deeper);
   }

@@ -3,9 +3,11 @@
  * what it reads in the same place, give or take a halo. One tile size, its first member's, fixes all the others.
  */
 import { extentOf, type Interval } from '../../../ir/pipeline.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { cheapest, remember } from '../../../support/collections.js';
 import { divisorsOf, gcd, lcm, roundDown, roundUp, sumOf } from '../../../support/integers.js';
+import { present } from '../../../support/invariant.js';
 import type { ArrayNode, Link } from './flow-graph.js';
 import { type Axis, type AxisTiling, positionsAlong } from './grid.js';
 
@@ -16,8 +18,16 @@ export interface Member {
   /** Its coordinates to one of the first member's, as a fraction. */
   readonly scale: number;
   readonly divisor: number;
-  /** Its origin, given the first member's. */
-  readonly originFrom: (first: number) => number;
+  /** The member that it was joined to, and its own origin given that one's. The first member has none. */
+  readonly parent?: Member;
+  readonly originFrom: (parent: number) => number;
+}
+
+/** Where the frame starts and how far it reaches, in the first member's coordinates, and where each member starts. */
+interface Placement {
+  readonly origin: number;
+  readonly span: number;
+  readonly origins: Map<Member, number>;
 }
 
 const LARGEST_ALIGNMENT = 256;
@@ -27,7 +37,7 @@ const LARGEST_SCALE = 1 << 16;
 export class Frame {
   readonly members: Member[] = [];
   private readonly tiles = new Map<string, number>();
-  private placement: { origin: number; span: number } | undefined;
+  private placement: Placement;
 
   constructor(
     node: ArrayNode,
@@ -42,6 +52,7 @@ export class Frame {
       divisor: 1,
       originFrom: (first) => inPhase(node, dim, first),
     });
+    this.placement = place(this.members, node.region[dim].min);
   }
 
   /** Adds the dimension at the other end of `link`, unless it would fit badly. */
@@ -63,13 +74,14 @@ export class Frame {
       : cheapest([link.min, link.min + Math.floor(slack)], Math.abs);
     const across = (origin: number): number =>
       towards === 'producer' ? Math.floor((origin * up) / down) + shift : Math.ceil(((origin - shift) * up) / down);
-    const originFrom = (first: number): number => inPhase(node, dim, across(from.originFrom(first)));
+    const originFrom = (parent: number): number => inPhase(node, dim, across(parent));
     const member = {
       frame: this,
       node,
       dim,
       scale: (from.scale * up) / common,
       divisor: (from.divisor * down) / common,
+      parent: from,
       originFrom,
     };
     if (member.scale > LARGEST_SCALE || member.divisor > LARGEST_SCALE) return undefined;
@@ -77,9 +89,16 @@ export class Frame {
     const wished = node.parallel.get(dim);
     if (wished !== undefined && wished * member.divisor !== (this.fixedTile ?? 0) * member.scale) return undefined;
     const own = (extentOf(node.region[dim]) * member.divisor) / member.scale;
-    const grown = place([...this.members, member]);
-    if (grown.span > 1.25 * Math.max(this.place().span, own) + 8) return undefined;
+    // Most members start in time as the frame stands, which keeps a long pipeline linear.
+    const { origin, span, origins } = this.placement;
+    const start = originFrom(present(origins.get(from), 'an origin'));
+    const grown =
+      start <= sideOf(member).min
+        ? { origin, origins, span: Math.max(span, reachOf(member, start)) }
+        : place([...this.members, member], origin);
+    if (grown.span > 1.25 * Math.max(span, own) + 8) return undefined;
     this.members.push(member);
+    if (grown.origins === origins) origins.set(member, start);
     this.placement = grown;
     return member;
   }
@@ -89,21 +108,16 @@ export class Frame {
     const first =
       this.fixedTile ?? remember(this.tiles, `${positions} ${packed}`, () => this.chooseTile(positions, packed));
     const { tile, spacing } = shareOf(member, first);
-    const origin = member.originFrom(this.place().origin);
+    const origin = present(this.placement.origins.get(member), 'an origin');
     const { min, max } = member.node.region[member.dim];
     const tiles: Interval = { min: Math.floor((min - origin) / tile), max: Math.floor((max - origin) / tile) };
-    const rounds = tiles.max * spacing < axis.counts.pes ? 1 : Math.ceil(this.place().span / first / positions);
+    const rounds = tiles.max * spacing < axis.counts.pes ? 1 : Math.ceil(this.placement.span / first / positions);
     return { dim: member.dim, origin, tile, spacing, rounds, tiles };
-  }
-
-  private place(): { origin: number; span: number } {
-    this.placement ??= place(this.members);
-    return this.placement;
   }
 
   /** The least tile that covers the frame, or a rounder one if that lets the smaller arrays be cut evenly too. */
   private chooseTile(positions: number, packed: boolean): number {
-    const least = Math.ceil(this.place().span / positions);
+    const least = Math.ceil(this.placement.span / positions);
     const lanes = packed ? LANES : 1;
     let alignment = 1;
     for (const { divisor, node, dim } of this.members) {
@@ -136,20 +150,25 @@ function shareOf({ scale, divisor }: Member, first: number): { tile: number; spa
   return { tile: (first * scale) / common, spacing: divisor / common };
 }
 
-/** The first member's origin such that every member starts in time, and how far the frame then has to reach. */
-function place(members: readonly Member[]): { origin: number; span: number } {
-  const inFirst = (member: Member, distance: number): number => (distance * member.divisor) / member.scale;
-  const sideOf = ({ node, dim }: Member): Interval => node.region[dim];
-  for (let origin = sideOf(members[0]).min; ; ) {
-    const origins = members.map((member) => member.originFrom(origin));
-    if (members.every((member, i) => origins[i] <= sideOf(member).min)) {
-      const ends = members.map((member, i) => inFirst(member, sideOf(member).max + 1 - origins[i]));
-      return { origin, span: Math.ceil(Math.max(...ends)) };
+const sideOf = ({ node, dim }: Member): Interval => node.region[dim];
+const inFirst = (member: Member, distance: number): number => (distance * member.divisor) / member.scale;
+const reachOf = (member: Member, origin: number): number => Math.ceil(inFirst(member, sideOf(member).max + 1 - origin));
+
+/** Moves the first member's origin down from `highest` until every member starts in time. */
+function place(members: readonly Member[], highest: number): Placement {
+  for (let origin = highest; ; ) {
+    spend(COST.visit * members.length);
+    const origins = new Map<Member, number>();
+    let [span, step] = [0, 0];
+    for (const member of members) {
+      const own = member.originFrom(member.parent ? present(origins.get(member.parent), 'an origin') : origin);
+      origins.set(member, own);
+      span = Math.max(span, reachOf(member, own));
+      // A coarse member's origin moves in jumps, and the next may be one step away.
+      const late = own - sideOf(member).min;
+      if (late > 0) step = Math.max(step, 1, Math.floor(inFirst(member, late - 1)));
     }
-    // A coarse member's origin moves in jumps, and the next may be one step away.
-    origin -= Math.max(
-      1,
-      ...members.map((member, i) => Math.floor(inFirst(member, origins[i] - sideOf(member).min - 1))),
-    );
+    if (step === 0) return { origin, span, origins };
+    origin -= step;
   }
 }

@@ -5,7 +5,8 @@
  * *unit*. A *position* adds the round, when a unit takes several tiles in turn, and the lane, when the four lanes
  * hold four different tiles. From its least digit up a position is: PE, round, group, vault, cube, lane.
  */
-import type { Box, Interval } from '../../../ir/pipeline.js';
+import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { divisorsOf, productOf, roundDown, roundUp, upTo } from '../../../support/integers.js';
@@ -131,6 +132,7 @@ function vaultsOf(grid: Grid, units: readonly Iterable<number>[]): number[] {
 function positionsOf({ grid, axes, replicated }: Tiling, axis: number): number[] {
   if (replicated) return upTo(positionsAlong(grid.axes[axis], 1));
   const { tiles, spacing } = axes[axis];
+  spend(COST.visit * extentOf(tiles));
   return upTo(tiles.max - tiles.min + 1).map((n) => (tiles.min + n) * spacing);
 }
 

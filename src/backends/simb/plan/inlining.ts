@@ -29,7 +29,8 @@ const ROW_COST = 1.5;
 export const FETCH_COST = 1400;
 const MOST_LOST_SHARING = 4;
 const MOST_CHOSEN_NODES = 800;
-const MOST_NODES = 200_000;
+/** The code of more would not fit the VSM. */
+const MOST_NODES = 50_000;
 
 export function inlineFuncs(
   pipeline: ScheduledPipeline,

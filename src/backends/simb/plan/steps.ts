@@ -1,6 +1,7 @@
 /** Puts the work in order: placing, exchanging, computing and collecting. Then gives each storage its address. */
 import type { Call } from '../../../ir/expr.js';
 import { calleesOf, definitionsOf, isOnHost } from '../../../ir/scheduled.js';
+import { type Task, workOn } from '../../../ir/work-limit.js';
 import { groupBy, remember } from '../../../support/collections.js';
 import type { Exchange } from '../exchange/transfers.js';
 import { buildNest } from '../nest/build-nest.js';
@@ -31,6 +32,11 @@ export interface Plan {
   readonly top: number;
 }
 
+const PLANNING_READS: Task = {
+  doing: 'planning the reads of',
+  help: 'give some of the Funcs that are inlined into it `compute_root()`, or use larger tiles',
+};
+
 export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
   const { arrays, layouts } = planning;
   const roots = pipeline.funcs.filter((func) => func.placement?.kind !== 'at');
@@ -39,6 +45,7 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
     .filter((func) => !isOnHost(func))
     .flatMap((func) => definitionsOf(func).map((_, stage) => buildNest(planning, func, stage)))
     .map((nest) => {
+      workOn(PLANNING_READS, nest.func);
       const windows = planWindows(nest);
       const reads = readsIn(nest.stmts).filter(({ call }) => !nest.scratch.has(call.name));
       return { nest, windows, sources: new Set(reads.map(({ call }) => arrays.viewOf(call.name).source)) };
@@ -48,16 +55,19 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
     kernels.flatMap(({ windows }) => windows),
     (window) => window.view.source,
   );
+  const kernelsOf = groupBy(kernels, ({ nest }) => nest.func);
+  const readersOf = new Map<string, typeof kernels>();
+  for (const kernel of kernels) for (const name of kernel.sources) remember(readersOf, name, () => []).push(kernel);
   const homes = new Map<string, Home>();
   const spans = new Map([...pipeline.inputs, ...pipeline.funcs].map(({ name, span }) => [name, span]));
   const homeOf = (name: string): Home =>
     remember(homes, name, () => new Home(planning, name, spans.get(name), windowsOn.get(name) ?? []));
-  const isOutput = (name: string): boolean => pipeline.outputs.some((output) => output.name === name);
+  const outputs = new Set(pipeline.outputs.map(({ name }) => name));
   const readOnHost = new Set(roots.filter(isOnHost).flatMap((func) => [...calleesOf(func)]));
 
   const steps: PlannedStep[] = [];
   const fill = (name: string): void => {
-    const stage = kernels.find(({ nest, sources }) => nest.func.name !== name && sources.has(name))?.nest.func.origin;
+    const stage = readersOf.get(name)?.find(({ nest }) => nest.func.name !== name)?.nest.func.origin;
     if (stage !== undefined)
       steps.push(
         ...homeOf(name)
@@ -74,7 +84,7 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
       steps.push({ kind: 'host', func });
       if (layouts.arrays.has(func.name)) steps.push({ kind: 'place', home: homeOf(func.name) });
     }
-    for (const kernel of kernels.filter(({ nest }) => nest.func === func)) {
+    for (const kernel of kernelsOf.get(func) ?? []) {
       const { nest } = kernel;
       const home = homeOf(func.name);
       const windows = new Map<Call, Storage>();
@@ -91,9 +101,7 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
       for (const name of nest.stage === 0 ? kernel.sources : []) {
         const source = homeOf(name);
         const isLastUse =
-          kernels.findLast(({ sources }) => sources.has(name)) === kernel &&
-          !isOutput(name) &&
-          !fetched.includes(source.storage);
+          readersOf.get(name)?.at(-1) === kernel && !outputs.has(name) && !fetched.includes(source.storage);
         const calls = new Set([...windows].flatMap(([call, storage]) => (storage === source.storage ? call : [])));
         const shared =
           isLastUse &&
@@ -118,7 +126,7 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): Plan {
     if (!isOnHost(func) && readOnHost.has(func.name)) steps.push({ kind: 'collect', home: homeOf(func.name) });
     fill(func.name);
   }
-  for (const { name } of roots.filter((func) => isOutput(func.name) && !isOnHost(func)))
+  for (const { name } of roots.filter((func) => outputs.has(func.name) && !isOnHost(func)))
     steps.push({ kind: 'output', home: homeOf(name) });
   return { steps, homeOf, top: assignAddresses(steps, planning) };
 }

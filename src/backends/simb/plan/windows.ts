@@ -5,6 +5,7 @@
  */
 import type { Call } from '../../../ir/expr.js';
 import { extentOf, type Interval, volumeOf } from '../../../ir/pipeline.js';
+import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
 import type { Footprint } from '../../../passes/analysis/footprint.js';
@@ -156,6 +157,7 @@ function readers(nest: Nest, source: Tiling, axis: number, pitch: Pitch, { units
     : mask === undefined
       ? domain.axes[axis].tiles
       : runningTiles(domain, axis);
+  spend(COST.visit * extentOf(tiles));
   const positions = upTo(extentOf(tiles)).map((n) => (tiles.min + n) * spacing);
   if (pitch !== STILL) return positions.filter((position) => digits.includes(position % pes));
   const sites = positions.map((position) => siteOf(along, rounds, position));
