@@ -29,7 +29,15 @@ export type Reads = ReadonlyMap<Expr, Read>;
 /** An operand that is the same in all lanes is a scalar, which the host sends. */
 export const isInBank = (read: Read, laneAxis: Axis): boolean => laneAxis.extent === 1 || moves(read, laneAxis);
 
-export function pointCodeOf(stage: DeviceStage, reads: Reads, laneAxis: Axis, machine: HbmPimMachine): PointCode {
+/** Sending a scalar with each command makes it a WR, after which a row closes late. So the SRF stays a choice. */
+export function pointCodesOf(stage: DeviceStage, reads: Reads, laneAxis: Axis, machine: HbmPimMachine): PointCode[] {
+  const code = pointCodeOf(stage, reads, laneAxis, machine);
+  return code.mac && isSent(code.mac.factor)
+    ? [code, pointCodeOf(stage, reads, laneAxis, { ...machine, srw: false })]
+    : [code];
+}
+
+function pointCodeOf(stage: DeviceStage, reads: Reads, laneAxis: Axis, machine: HbmPimMachine): PointCode {
   const readOf = (call: Call): Read => present(reads.get(call), call.name);
   const movers = (call: Call): string =>
     [...readOf(call).strides.keys()]

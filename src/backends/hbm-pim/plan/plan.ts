@@ -10,7 +10,7 @@ import { refuse } from '../../../support/diagnostic.js';
 import { productOf, sumOf } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { Generator } from '../code/generate.js';
-import { isInBank, type PointCode, pointCodeOf, type Reads, usesGrfB } from '../code/point-code.js';
+import { isInBank, type PointCode, pointCodesOf, type Reads, usesGrfB } from '../code/point-code.js';
 import { refuseOnDevice } from '../refusal.js';
 import type { DeviceStage } from '../stages/stages.js';
 import { elementsOf, firstOverlap, type Read, readOf } from './accesses.js';
@@ -66,8 +66,10 @@ export function planStage(stage: DeviceStage, regions: Regions, target: Target, 
     );
   }
 
-  const plans = laneAxes.flatMap((laneAxis) => {
-    const code = pointCodeOf(stage, reads, laneAxis, machine);
+  const codes = laneAxes.flatMap((laneAxis) =>
+    pointCodesOf(stage, reads, laneAxis, machine).map((code) => ({ laneAxis, code })),
+  );
+  const plans = codes.flatMap(({ laneAxis, code }) => {
     return tilingsOf(freedomOf(axes, laneAxis, code, reads, machine, steering), machine, steering).map(
       (tiling): Plan => {
         spend(COST.keptInstruction * (1 + code.actions.length));
