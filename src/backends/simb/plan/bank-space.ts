@@ -11,7 +11,7 @@ import { vaultsHolding } from './grid.js';
 import type { Plan, PlannedStep } from './steps.js';
 import type { Allocation, Storage } from './storage.js';
 
-export function storagesOf(step: PlannedStep): readonly Storage[] {
+function storagesOf(step: PlannedStep): readonly Storage[] {
   if (step.kind === 'host') return [];
   if (step.kind === 'exchange') return [step.exchange.from, step.exchange.to];
   return step.kind === 'compute' ? step.touches : [step.home.storage];

@@ -4,13 +4,13 @@
  * family of its own.
  */
 import { extentOf } from '../../../ir/pipeline.js';
-import { COST, spend } from '../../../ir/work-limit.js';
+import { COST, spend, workOn } from '../../../ir/work-limit.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { cheapest, groupBy } from '../../../support/collections.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { sumOf } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
-import { type ArrayNode, type Edge, type FlowGraph, takesVectors } from './flow-graph.js';
+import { type ArrayNode, type Edge, type FlowGraph, LAYING_OUT, takesVectors } from './flow-graph.js';
 import { Frame, type Member } from './frame.js';
 import { AXES, allGrids, type Grid, type Tiling, UNTILED, unitsAlong } from './grid.js';
 import { estimateCycles, estimateSpreading } from './layout-cost.js';
@@ -44,6 +44,7 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
   while (placed.size < graph.nodes.length) {
     spend(graph.nodes.length - placed.size);
     const anchor = chooseAnchor(graph.nodes.filter((node) => !placed.has(node)));
+    workOn(LAYING_OUT, anchor.func ?? anchor);
     const family = growFamily(anchor, placed, pathsMeet, (node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []);
     const edges = [...new Set([...family.keys()].flatMap((node) => edgesOf.get(node)?.map(({ edge }) => edge) ?? []))];
     const replicated = isTable(family, edges);

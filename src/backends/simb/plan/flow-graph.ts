@@ -5,6 +5,7 @@ import type { Call, Expr } from '../../../ir/expr.js';
 import { type Box, extentOf, funcExprs, type Interval, volumeOf } from '../../../ir/pipeline.js';
 import { isOnHost, pureDimensions, variableRanges } from '../../../ir/scheduled.js';
 import { callsIn, readsData, visit } from '../../../ir/traverse.js';
+import { type Task, workOn } from '../../../ir/work-limit.js';
 import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { type Footprint, FootprintAnalysis, slopeKey, unite } from '../../../passes/analysis/footprint.js';
@@ -65,6 +66,11 @@ const TILES_A_POINT_A_BIN = 2;
 const LONGEST_PERIOD = 16;
 const MOST_FOLLOWED_READS = 4096;
 
+export const LAYING_OUT: Task = {
+  doing: 'laying out the arrays around',
+  help: 'compile the program in parts, or give fewer Funcs `compute_root()` or `compute_at`',
+};
+
 export function buildFlowGraph(
   pipeline: DevicePipeline,
   arrays: Arrays,
@@ -92,6 +98,7 @@ export function buildFlowGraph(
   const gathered = new Map<string, Set<number>>();
   for (const func of pipeline.funcs) {
     if (isOnHost(func) || func.placement?.kind === 'at') continue;
+    workOn(LAYING_OUT, func);
     const consumer = computed(func);
     const ranges = variableRanges(func);
     for (const [name, range] of nestedRanges) ranges.set(name, range);

@@ -5,9 +5,11 @@
 import type { Call, Expr } from '../../../ir/expr.js';
 import { extentOf, type Interval } from '../../../ir/pipeline.js';
 import { isOnHost, mapFuncExprs, variableRanges } from '../../../ir/scheduled.js';
+import { workOn } from '../../../ir/work-limit.js';
 import { FootprintAnalysis } from '../../../passes/analysis/footprint.js';
 import { contains, hull } from '../../../passes/analysis/ranges.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { REWRITING } from '../../../passes/funcs/on-device.js';
 import { remember } from '../../../support/collections.js';
 import type { Arrays, Fold } from './arrays.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
@@ -23,6 +25,7 @@ export function introduceViews(pipeline: DevicePipeline, arrays: Arrays, exprs: 
   );
   const funcs = pipeline.funcs.map((func) => {
     if (isOnHost(func)) return func;
+    workOn(REWRITING, func);
     const unfold = unfolder(func, arrays);
     const rule = (expr: Expr): Expr => {
       if (expr.kind !== 'call' || expr.name === func.name || plain.has(expr.name)) return expr;
