@@ -67,7 +67,7 @@ test('unrolled RVars share 64 copies on amc', async () => {
     if (pass === 'unroll terms') terms = print();
   };
   await compile(source, { target: 'amc', onPass });
-  expect(terms.match(/\bin\(\d+, r/g)).toHaveLength(64);
+  expect(terms.match(/\bin\(.*?, r\.y/g)).toHaveLength(64);
 });
 
 test('bounds are found when guarded reductions share one another, level upon level', () => {
@@ -83,4 +83,10 @@ test('a long chain at one loop still finds the input under it', async () => {
     Func out(x) = f[14](x); Output out(4);
     for (i = 1; i <= 14; i++) { f[i].compute_at(out, x); }`;
   await runExactly(source, { set: MACHINES.simb });
+});
+
+test('the deepest expression that a program may write is within the stack of each back end', async () => {
+  const source = (type: string) => `Input<${type}> in(8); Func out(x) = in(x)${' + in(x)'.repeat(990)}; Output out(8);`;
+  for (const target of ['simb', 'amc']) await compile(source('f32'), { target, set: MACHINES[target] });
+  expect(await statusOf(source('f16'), 'hbm-pim')).toBe('exact');
 });

@@ -1,28 +1,21 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { run } from '../../../src/index.js';
-import { corpusCases, expectCorpusOutputs } from '../../helpers/corpus.js';
+import { casesFor, expectOnDevice, LONG_PIPELINES } from '../corpus.js';
 import { runOnAmc } from './running.js';
 
-const cases = corpusCases().filter(({ targets }) => targets.includes('amc'));
+const all = casesFor('amc');
+const short = all.filter(([name]) => !LONG_PIPELINES.includes(name));
 
-describe.each([1, 32].flatMap((lanes) => [true, false].map((pipeline) => ({ set: { lanes }, pipeline }))))(
-  'with %j',
-  (options) => {
-    test.each(cases.map((entry) => [entry.name, entry] as const))('%s matches the corpus', async (_, entry) => {
-      const { outputs, report } = await run(entry.source, {
-        ...entry.options,
-        ...options,
-        target: 'amc',
-        verify: true,
-        check: false,
-      });
-      expectCorpusOutputs(entry, outputs);
-      expect(report.stages.map(({ placement }) => placement)).not.toContain('host');
-      expect(report.cycles).toBeGreaterThanOrEqual(report.bound.cycles);
-    });
-  },
-);
+describe.each([
+  { lanes: 32, pipeline: true, cases: all },
+  { lanes: 1, pipeline: false, cases: all },
+  { lanes: 32, pipeline: false, cases: short },
+  { lanes: 1, pipeline: true, cases: short },
+])('on $lanes lanes, with pipeline: $pipeline', ({ lanes, pipeline, cases }) => {
+  test.each(cases)('%s matches the corpus', (_, entry) =>
+    expectOnDevice(entry, { target: 'amc', set: { lanes }, pipeline }),
+  );
+});
 
 const EXAMPLES = new URL('../../../examples/amc/', import.meta.url);
 

@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { compile, simulate } from '../../../src/index.js';
-import { corpusCases, expectCorpusOutputs } from '../../helpers/corpus.js';
+import { expectCorpusOutputs } from '../../helpers/corpus.js';
+import { casesFor } from '../corpus.js';
 import { PRESETS, runOnDevice } from './running.js';
 
-const cases = corpusCases().filter(({ targets }) => targets.includes('hbm-pim'));
+const cases = casesFor('hbm-pim');
 
 describe.each([
   ...['fence', 'orderlight', 'in-order'].flatMap((ordering) => [
@@ -13,7 +14,7 @@ describe.each([
   ]),
   ...PRESETS.slice(1).map((machine) => ({ machine, seeds: 2, set: { channels: 2 } })),
 ])('with %j', ({ seeds, ...options }) => {
-  test.each(cases.map((entry) => [entry.name, entry] as const))('%s matches the corpus', async (_, entry) => {
+  test.each(cases)('%s matches the corpus', async (_, entry) => {
     const { inputs, params } = entry.options;
     const build = await compile(entry.source, { target: 'hbm-pim', ...entry.options, ...options });
     for (let seed = 0; seed < seeds; seed++) {

@@ -146,3 +146,11 @@ test('data beyond the banks are refused with the size needed', async () => {
   });
   expect(message).toMatch(/needs 256 rows of a bank, which has 12/);
 });
+
+test('a GEMV of few rows is no slower when scalars may come with the commands', async () => {
+  const source =
+    'Input<f16> w(1024, 128); Input<f16> x(1024); RDom k(0, 1024); Func y(m) = sum(w(k, m) * x(k)); Output y(128);';
+  const cyclesOn = async (machine: string) =>
+    (await runOnDevice(source, { machine, set: { channels: 2 } })).report.cycles;
+  expect(await cyclesOn('hbm-pim-srw')).toBeLessThanOrEqual(await cyclesOn('hbm-pim'));
+});
