@@ -29,14 +29,20 @@ export function engineMaker<Exports extends Engine, Imports extends WebAssembly.
   };
 }
 
-/** False if the system refuses. Growing ends every view of the memory. */
-export function growTo({ memory }: Engine, bytes: number): boolean {
-  try {
-    memory.grow(Math.max(0, Math.ceil((bytes - memory.buffer.byteLength) / PAGE_BYTES)));
-    return true;
-  } catch (error) {
-    if (error instanceof RangeError) return false;
-    throw error;
+/**
+ * Grows to `wanted` bytes if it can, and is false if it cannot reach `needed`. A refusal costs a collection of garbage, so
+ * it halves the excess rather than creep up on the system's limit. Growing ends every view of the memory.
+ */
+export function growTo({ memory }: Engine, needed: number, wanted = needed): boolean {
+  for (let excess = wanted - needed; ; excess /= 2) {
+    try {
+      memory.grow(Math.max(0, Math.ceil((needed + excess - memory.buffer.byteLength) / PAGE_BYTES)));
+      return true;
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      if (excess < 1) return false;
+      if (excess < PAGE_BYTES) excess = 0;
+    }
   }
 }
 

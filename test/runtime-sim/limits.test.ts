@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { openBuild } from '../../src/api/simulate.js';
 import { simulate } from '../../src/index.js';
-import { guardMemory } from '../../src/runtime-sim/engine.js';
+import { growTo, guardMemory, PAGE_BYTES } from '../../src/runtime-sim/engine.js';
 import { frozen, withJson } from '../fixtures/frozen.js';
 import { runAssembly } from './hbm-pim/harness.js';
 
@@ -59,6 +59,15 @@ describe('memory', () => {
       },
     );
     await expect(simulate(frozen('simb'))).rejects.toThrow('--disable-wasm-trap-handler');
+  });
+
+  it("reaches the system's limit in few steps", () => {
+    const engine = { memory: new WebAssembly.Memory({ initial: 1, maximum: 1000 }) };
+    const pages = () => engine.memory.buffer.byteLength / PAGE_BYTES;
+    let steps = 0;
+    while (growTo(engine, (pages() + 1) * PAGE_BYTES, 2 * pages() * PAGE_BYTES)) steps++;
+    expect(pages()).toBe(1000);
+    expect(steps).toBeLessThan(25);
   });
 
   it('is blamed for a trap only when it has run out', () => {

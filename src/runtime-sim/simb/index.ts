@@ -7,7 +7,9 @@ import type { VsmData } from '../../isa/simb/program.js';
 import { refuse } from '../../support/diagnostic.js';
 import { elementCount } from '../../support/nd-array.js';
 import { isFloat } from '../../support/scalar-type.js';
+import { growTo } from '../engine.js';
 import type { Figures } from '../figures.js';
+import { outOfMemory } from '../limits.js';
 import type { SimulationResult } from '../result.js';
 import {
   type KernelSource,
@@ -18,6 +20,7 @@ import {
   type Simulator,
 } from '../session.js';
 import { Device, type DeviceOptions } from './device.js';
+import { simbFootprint } from './footprint.js';
 import { loadProgram } from './loading/loaded-program.js';
 import { HostLink } from './placement.js';
 import { Profiler } from './recording/profiler.js';
@@ -58,6 +61,8 @@ class SimbSimulator implements Simulator<Transfer, LoadedKernel> {
     this.link = new HostLink(this.device);
     this.params = manifest.params.map((slot) => paramData(slot, session.paramValue(slot)));
     this.kernels = session.loadKernels((source) => this.load(source));
+    // If the system will refuse the banks, it does so before any is touched.
+    if (!growTo(this.engine, simbFootprint(manifest).deviceBytes)) throw outOfMemory();
     for (const [vault, bytes] of manifest.bankBytesInUse.entries()) this.engine.reserveBanks(vault, bytes);
   }
 

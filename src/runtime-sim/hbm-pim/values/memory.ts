@@ -57,7 +57,7 @@ export class Memory {
   private grow(): void {
     const { engine, top } = this;
     checkSize(top);
-    if (!growTo(engine, Math.min(2 * top, MOST_DEVICE_BYTES)) && !growTo(engine, top)) throw outOfMemory();
+    if (!growTo(engine, top, Math.min(2 * top, MOST_DEVICE_BYTES))) throw outOfMemory();
     this.halves = new Uint16Array(engine.memory.buffer);
   }
 }

@@ -13,10 +13,11 @@ export function allocate(bytes: usize): usize {
   if (needed > Size.MostPages || bytes > LARGEST_BLOCK) fault(Fault.TooLarge, Actor.ControlCore, 0);
   const held = memory.size();
   if (needed > held) {
-    // Growing is slow, so it doubles where it can.
-    const doubled = min<i32>(max(needed, held * 2), Size.MostPages);
-    if (memory.grow(doubled - held) < 0 && memory.grow(needed - held) < 0) {
-      fault(Fault.OutOfMemory, Actor.ControlCore, 0);
+    // Growing is slow, and being refused is slower, so it doubles, or comes as near to that as it can.
+    let excess = min<i32>(max(needed, held * 2), Size.MostPages) - needed;
+    while (memory.grow(needed + excess - held) < 0) {
+      if (excess === 0) fault(Fault.OutOfMemory, Actor.ControlCore, 0);
+      excess >>= 1;
     }
   }
   return (heap.alloc(bytes + ALIGNMENT) + ALIGNMENT - 1) & ~(ALIGNMENT - 1);
