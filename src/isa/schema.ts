@@ -8,13 +8,13 @@ const MOST_AXES = 64;
 
 export type Problem = readonly [path: string, message: string];
 
-/** `subject` starts the message, as a file's name does. `within` is the path to `json` in its file. */
-export function validate<T>(schema: z.ZodMiniType<T>, json: unknown, subject: string, within = ''): T {
+/** `subject` starts the message, as a file's name does. */
+export function validate<T>(schema: z.ZodMiniType<T>, json: unknown, subject: string): T {
   const result = z.safeParse(schema, json, { error: describeIssue });
   if (result.success) return result.data;
   throw invalid(
     subject,
-    result.error.issues.map(({ path, message }) => [printPath(within, path), message]),
+    result.error.issues.map(({ path, message }) => [printPath(path), message]),
   );
 }
 
@@ -29,10 +29,10 @@ export function invalid(subject: string, problems: readonly Problem[]): PimcErro
 export const perAxis = <Item extends z.ZodMiniType>(item: Item) => z.array(item).check(z.maxLength(MOST_AXES));
 
 /** As in `steps[0].buffer`. Zod has this in `z.core`, but naming that puts all its locales in the bundle. */
-const printPath = (within: string, path: readonly PropertyKey[]): string =>
+const printPath = (path: readonly PropertyKey[]): string =>
   path.reduce<string>(
     (text, key) => (typeof key === 'number' ? `${text}[${key}]` : `${text}${text && '.'}${String(key)}`),
-    within,
+    '',
   );
 
 function describeIssue(issue: z.core.$ZodRawIssue): string {

@@ -24,7 +24,7 @@ export function printKernel({ title, lanes, bundles }: Kernel): PrintedKernel {
   return listing.finish();
 }
 
-export function printAlu(instruction: AluInstruction): string {
+function printAlu(instruction: AluInstruction): string {
   const { op, type, from, to, sources, first } = instruction;
   const operands = sources.map((source, at) =>
     source.kind === 'register'
@@ -35,7 +35,7 @@ export function printAlu(instruction: AluInstruction): string {
   return `${mnemonic} ${[registerName(to), ...operands].join(', ')}${printFirst(first, impliesVector(to))}`;
 }
 
-export function printMemory(instruction: MemoryInstruction): string {
+function printMemory(instruction: MemoryInstruction): string {
   const { op, type, data, element, base, offset, stride, index, mask, advance, first } = instruction;
   const displacement = offset === 0 ? '' : ` ${offset < 0 ? '-' : '+'} ${Math.abs(offset)}`;
   const address = `[${base ? registerName(base) + displacement : offset}]`;

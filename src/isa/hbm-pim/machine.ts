@@ -87,7 +87,7 @@ export const HBM_PIM_PRESETS: readonly Preset[] = [
   },
 ];
 
-export const RESERVED_ROWS = 4;
+const RESERVED_ROWS = 4;
 
 /** Addresses below this hold data. */
 export const dataAddresses = ({ dram }: HbmPimMachine): number => (dram.rows - RESERVED_ROWS) * dram.columns;

@@ -50,7 +50,7 @@ export function printInstruction(instruction: Instruction): string {
 }
 
 /** Of a loop, only its first line. */
-export function printCommand(command: Command): string {
+function printCommand(command: Command): string {
   switch (command.kind) {
     case 'fence':
     case 'orderlight':

@@ -17,25 +17,14 @@ import {
 
 const FORMAT_VERSION = 1;
 const MOST_REGISTERS = 1 << 24;
-/** Above the depth of any expression of the language, and within the stack. */
-const DEEPEST_BODY = 1100;
 
 export function parseHostProgram(json: unknown, file: string): HostProgram {
   if (!isJsonObject(json)) refuse(`${file} must hold a JSON object`);
   checkFormatVersion(file, json.formatVersion, FORMAT_VERSION);
   const subject = `${file} is not a host program: it`;
   const program = validate(programSchema(), json, subject);
-  const schema = z.array(statementSchema(program.registers));
-  // A level at a time, since a schema that recurs takes many times the stack.
-  const parseBody = (body: unknown, path: string, depth: number): HostStatement[] => {
-    if (depth > DEEPEST_BODY) refuse(`${file} nests its statements more than ${DEEPEST_BODY} deep`);
-    return validate(schema, body, subject, path).map((statement, at) =>
-      'body' in statement
-        ? { ...statement, body: parseBody(statement.body, `${path}[${at}].body`, depth + 1) }
-        : statement,
-    );
-  };
-  return { ...program, body: parseBody(json.body, 'body', 0) };
+  const { body } = validate(z.object({ body: bodySchema(program.registers) }), json, subject);
+  return { ...program, body };
 }
 
 const below = (limit: number) => z.int().check(z.gte(0), z.lte(limit - 1));
@@ -55,11 +44,12 @@ function programSchema() {
   });
 }
 
-function statementSchema(registers: number) {
+/** `parseJson` has bounded how deep it nests. */
+function bodySchema(registers: number): z.ZodMiniType<HostStatement[]> {
   const register = below(registers);
   const type = z.enum(SCALAR_TYPES);
-  const body = z.array(z.unknown());
-  return z.discriminatedUnion('kind', [
+  const body: z.ZodMiniType<HostStatement[]> = z.lazy(() => z.array(statement));
+  const statement = z.discriminatedUnion('kind', [
     z.object({ kind: z.literal('const'), to: register, value: z.union([z.number(), z.enum(SPECIAL_NUMBERS)]) }),
     z.object({ kind: z.literal('param'), to: register, name: z.string() }),
     z
@@ -82,4 +72,5 @@ function statementSchema(registers: number) {
     z.object({ kind: z.literal('loop'), counter: register, ...rangeFields(), body }),
     z.object({ kind: z.literal('if'), condition: register, body }),
   ]);
+  return body;
 }

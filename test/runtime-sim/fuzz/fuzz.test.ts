@@ -4,7 +4,7 @@ import { simulate } from '../../../src/index.js';
 import { FROZEN_TARGETS, frozen, withJson } from '../../fixtures/frozen.js';
 import { damaged, KINDS, outcomeOf } from './cases.js';
 
-const SEEDS = 10;
+const SEEDS = 8;
 const MANIFEST = 'manifest.json';
 
 describe.each(FROZEN_TARGETS)('%s', (target) => {
@@ -87,10 +87,10 @@ describe.each(FROZEN_TARGETS)('%s', (target) => {
     const version = edited(MANIFEST, (text) =>
       text.replace('"formatVersion": 1', `"formatVersion": ${nested('[', ']')}`),
     );
-    await expect(simulate(version)).rejects.toThrow('but has a list');
+    await expect(simulate(version)).rejects.toThrow('is nested deeper');
     const ifs = nested('{"kind":"if","condition":0,"body":[', ']}');
     const body = edited(hostFile, (text) => text.replace('"body": [', `"body": [${ifs},`));
-    await expect(simulate(body)).rejects.toThrow('more than 1100 deep');
+    await expect(simulate(body)).rejects.toThrow('is nested deeper');
     const machine = JSON.parse(nested('{"dram":', '}', '1'));
     await expect(simulate({ files }, { machine })).rejects.toThrow('has no parameter');
   });

@@ -18,7 +18,7 @@ export interface Box extends Layout {
   readonly channel: number;
 }
 
-export function sliceBox(box: Box, at: number, first: number, count: number): Box {
+function sliceBox(box: Box, at: number, first: number, count: number): Box {
   const { lanes, channels } = box.digits[at];
   return { ...slice(box, at, first, count), lane: box.lane + first * lanes, channel: box.channel + first * channels };
 }
