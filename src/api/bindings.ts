@@ -1,9 +1,9 @@
 /** Gives a program's Inputs and Params their values, checked against what it declares. */
-import { convertArray, printShape, type Warn } from '../io/convert.js';
+import { convertArray, type Warn } from '../io/convert.js';
 import { fits, parseNumber } from '../io/number.js';
 import { type InputSignature, randomInput } from '../reference/random-data.js';
 import { refuse } from '../support/diagnostic.js';
-import { elementCount, type NdArray, storageFor } from '../support/nd-array.js';
+import { elementCount, type NdArray, printShape, storageFor } from '../support/nd-array.js';
 import { roundTo } from '../support/round-to.js';
 import { isFloat, limitsOf, SCALAR_TYPES, type ScalarType } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';

@@ -19,7 +19,12 @@ export interface Outcome<Report> extends Profiling {
 
 export async function perform<Report>(job: Job<Report>, earlier: readonly Diagnostic[] = []): Promise<Result<Report>> {
   const { outputs, report, warnings = [], ...profiling } = await job.execute();
-  return { outputs: Object.fromEntries(outputs), report, warnings: [...earlier, ...job.warnings, ...warnings], ...profiling };
+  return {
+    outputs: Object.fromEntries(outputs),
+    report,
+    warnings: [...earlier, ...job.warnings, ...warnings],
+    ...profiling,
+  };
 }
 
 export class Stopwatch {

@@ -20,15 +20,10 @@ export interface FinishedRun {
 }
 
 export function recordingFor({ profile, page, trace }: ProfilingOptions): Recording {
-  for (const [name, value] of Object.entries({ profile, page })) {
-    if (value !== undefined && typeof value !== 'boolean')
-      refuse(`\`${name}\` is true or false`, { help: `the result then has \`${name}\`; the API writes no files` });
-  }
   return { profile: profile || page, trace: trace ? traceWindow(trace === true ? {} : trace) : undefined };
 }
 
 function traceWindow(options: TraceOptions): TraceWindow {
-  if (typeof options !== 'object') refuse('`trace` is true, false or { unit, from, to }');
   const { unit = 0, from = 0, to = Number.MAX_SAFE_INTEGER, ...others } = options;
   const [unknown] = Object.keys(others);
   if (unknown !== undefined) refuse(`\`trace\` has no option \`${unknown}\``, { help: 'it has unit, from and to' });

@@ -30,8 +30,8 @@ export interface ReadOptions {
   /** Statements that replace the program's own schedule. */
   schedule?: { text: string; file: string };
   target?: string;
-  /** The targets that a schedule may name; the first is the default. The API gives those of its registry. */
-  machines?: readonly string[];
+  /** The targets that a schedule may name; the first is the default. */
+  machines: readonly string[];
 }
 
 export interface ReadResult {
@@ -45,13 +45,13 @@ export interface ReadResult {
 }
 
 /** Throws a `PimcError` that holds every independent mistake. */
-export function readProgram(source: string, options: ReadOptions = {}): ReadResult {
+export function readProgram(source: string, options: ReadOptions): ReadResult {
   const problems = new Problems();
   return problems.guard(() => read(source, options, problems));
 }
 
 function read(source: string, options: ReadOptions, problems: Problems): ReadResult {
-  const { file = DEFAULT_FILE, machines = ['simb', 'hbm-pim', 'amc'] } = options;
+  const { file = DEFAULT_FILE, machines } = options;
   const asked = options.target === undefined ? undefined : resolveTarget(options.target, machines);
   const statements = parse(source, file, problems);
   const everyStatement = flatten(statements);

@@ -2,8 +2,9 @@
 import { extname } from 'node:path';
 import { refuse } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
+import { printShape } from '../support/nd-array.js';
 import type { ArrayFormat, WantedArray } from './array-format.js';
-import { convertArray, printShape, type Warn } from './convert.js';
+import { convertArray, type Warn } from './convert.js';
 import { readBytes } from './files.js';
 import { decodeImage, encodeImage, type ImageKind, imageObstacle } from './image.js';
 import { MAX_TEXT_BYTES } from './limits.js';

@@ -53,8 +53,13 @@ export function readBuildFolder(folder: string): Files {
   const pending = new Set(pendingFiles(folder));
   const names = new Set([...entriesOf(folder).filter(isBuildFile), ...pending]);
   if (!names.has(MANIFEST)) refuse(`${folder} is not a build folder: it has no ${MANIFEST}`, { help });
-  const read = (name: string) =>
-    (name.endsWith('.bin') ? readBytes : readText)(join(folder, pending.has(name) ? PENDING : '', name));
+  const read = (name: string) => {
+    const path = join(folder, pending.has(name) ? PENDING : '', name);
+    if (attempt(`read ${path}`, () => lstatSync(path)).isSymbolicLink()) {
+      refuse(`${path} is a link, and a build may not lead out of its folder`, { help: 'put a copy of the file there' });
+    }
+    return (name.endsWith('.bin') ? readBytes : readText)(path);
+  };
   return lazyFiles([...names].map((name) => [name, () => read(name)]));
 }
 

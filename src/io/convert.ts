@@ -32,6 +32,3 @@ export function convertArray(array: NdArray, dtype: ScalarType, what: string, wa
   }
   return converted;
 }
-
-/** As Python prints a shape. */
-export const printShape = (shape: readonly number[]): string => `(${shape.join(', ')}${shape.length === 1 ? ',' : ''})`;

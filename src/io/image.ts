@@ -2,10 +2,10 @@
 import type { Sharp } from 'sharp';
 import { refuse } from '../support/diagnostic.js';
 import { elementAt, setElement } from '../support/elements.js';
-import { allocateArray, type NdArray } from '../support/nd-array.js';
+import { allocateArray, type NdArray, printShape } from '../support/nd-array.js';
 import { isFloat, type ScalarType } from '../support/scalar-type.js';
 import type { WantedArray } from './array-format.js';
-import { printShape, type Warn } from './convert.js';
+import type { Warn } from './convert.js';
 import { checkArraySize, MAX_PIXELS } from './limits.js';
 
 interface Codec {

@@ -1,8 +1,8 @@
 /** NumPy's `.npy` format, versions 1 to 3. */
 import { excerptOf, refuse } from '../support/diagnostic.js';
-import { allocateArray, bufferOver, elementCount, type NdArray, storageFor } from '../support/nd-array.js';
+import { allocateArray, bufferOver, elementCount, type NdArray, printShape, storageFor } from '../support/nd-array.js';
 import { bytesOf, SCALAR_TYPES, type ScalarType } from '../support/scalar-type.js';
-import { printShape, type Warn } from './convert.js';
+import type { Warn } from './convert.js';
 import { MAX_AXES } from './limits.js';
 
 const MAGIC = '\x93NUMPY';

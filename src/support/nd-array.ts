@@ -36,3 +36,7 @@ export function allocateArray(dtype: ScalarType, shape: readonly number[]): NdAr
 export const bufferOver = (view: ArrayBufferView): Buffer => Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 
 export const sameBytes = (a: NdArray, b: NdArray): boolean => bufferOver(a.data).equals(bufferOver(b.data));
+
+/** As Python writes a tuple. */
+export const printShape = (shape: readonly (number | string)[]): string =>
+  `(${shape.join(', ')}${shape.length === 1 ? ',' : ''})`;

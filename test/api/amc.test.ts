@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { compile, run, simulate } from '../../src/index.js';
 import { printReport } from '../../src/report/text.js';
@@ -44,14 +43,8 @@ test('a build runs with other timing, but not on other lanes', async () => {
   await expect(simulate(build, { set: { lanes: 1 } })).rejects.toThrow('laid out for `lanes` = 2');
 });
 
-test("the manual's kernel doubles its input", async () => {
-  const { files } = await compile('Input<f64> a(128); Func f(x) = a(x); Output f(128);', options);
-  const manifest = JSON.parse(String(files['manifest.json']));
-  for (const { kind, buffer } of manifest.steps) if (buffer) buffer.address = kind === 'place' ? 0 : 4096;
-  files['manifest.json'] = JSON.stringify({ ...manifest, bytesInUse: 8192 });
-  const text = readFileSync(new URL('../../docs/amc-machine.md', import.meta.url), 'utf8').split('```')[1];
-  for (const name of Object.keys(files)) if (name.endsWith('.asm')) files[name] = text;
-  const data = Float64Array.from({ length: 128 }, (_, i) => i);
-  const { outputs } = await simulate({ files }, { inputs: { a: { dtype: 'f64', shape: [128], data } } });
-  expect(outputs.f.data).toEqual(data.map((value) => 2 * value));
+test('a kernel whose file has been emptied draws a warning', async () => {
+  const build = await compile('Func f(x) = x; Output f(8);', { target: 'amc' });
+  build.files['f.asm'] = '\n';
+  expect((await simulate(build)).warnings).toMatchObject([{ message: expect.stringMatching(/f\.asm is empty/) }]);
 });

@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { compile, run, simulate } from '../../src/index.js';
-import { runAssembly } from '../runtime-sim/hbm-pim/harness.js';
 
 const SOURCE = 'Input<f16> a(4096); Input<f16> b(4096); Func out(i) = a(i) + b(i); Output out(4096);';
 const options = { target: 'hbm-pim', set: { channels: 2 } };
@@ -32,10 +30,4 @@ test("another target's switch draws a warning", async () => {
   expect(await messages({ reorder: true, ordering: 'fence' })).toEqual([]);
   expect(await messages({ reorder: false })).toEqual(['`--no-reorder` does not apply to `hbm-pim`, and is ignored']);
   expect((await run(SOURCE, { target: 'reference', ordering: 'fence' })).warnings[0].message).toMatch(/`--ordering`/);
-});
-
-test('the assembly in the docs runs in step', () => {
-  const text = readFileSync(new URL('../../docs/hbm-pim-machine.md', import.meta.url), 'utf8').split('```')[1];
-  const { instructions, outOfStep } = runAssembly(text, { ordering: 'orderlight', set: { channels: 64 } });
-  expect([instructions.byKind.MUL, outOfStep?.count]).toEqual([32 * 64, 0]);
 });

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readProgram } from '../../src/frontend/index.js';
-import { diagnosticsOf, expectRefusal } from './reading.js';
+import { diagnosticsOf, expectRefusal, readProgram } from './reading.js';
 
 const PRELUDE = 'const W = 8; Input<f32> a(W, W); Input<u8> bytes(W); Param<i32> gain; RDom r(0, W), s(0, 2, 0, 2);\n';
 /** Uses `f`, so that an error which followed from the first would show. */

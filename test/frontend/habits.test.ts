@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest';
-import { readProgram } from '../../src/frontend/index.js';
 import { printPipeline } from '../../src/ir/print.js';
-import { diagnosticsOf, expectRefusal, pipelineOf } from './reading.js';
+import { diagnosticsOf, expectRefusal, pipelineOf, readProgram } from './reading.js';
 
 it('reads a program in the manner of C++', () => {
   const cpp = `#include "Halide.h"

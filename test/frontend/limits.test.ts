@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest';
-import { readProgram } from '../../src/frontend/index.js';
 import { inferRegions } from '../../src/passes/analysis/bounds.js';
-import { diagnosticsOf, expectRefusal, pipelineOf } from './reading.js';
+import { diagnosticsOf, expectRefusal, pipelineOf, readProgram } from './reading.js';
 
 const repeat = (count: number, line: (i: number) => string) =>
   Array.from({ length: count }, (_, i) => line(i)).join('\n');

@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { readProgram } from '../../src/frontend/index.js';
 import { printExpr, printPipeline } from '../../src/ir/print.js';
 import { visit } from '../../src/ir/traverse.js';
 import { corpusCases } from '../helpers/corpus.js';
-import { expectRefusal, pipelineOf } from './reading.js';
+import { expectRefusal, pipelineOf, readProgram } from './reading.js';
 
 const PARAMS = `Param<f16> h; Param<f32> f; Param<f64> d; Param<u8> b; Param<i8> s; Param<u16> w; Param<u32> u;
   Param<i32> n; Param<bool> p; const N = 12;`;

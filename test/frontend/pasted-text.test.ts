@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest';
-import { readProgram } from '../../src/frontend/index.js';
 import { printPipeline, printSchedule } from '../../src/ir/print.js';
-import { diagnosticsOf, expectRefusal, pipelineOf } from './reading.js';
+import { diagnosticsOf, expectRefusal, pipelineOf, readProgram } from './reading.js';
 
 const CLEAN = `// A filter
 Input<i32> flat(16);

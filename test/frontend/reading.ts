@@ -1,10 +1,14 @@
 import { expect } from 'vitest';
-import { type ReadOptions, readProgram } from '../../src/frontend/index.js';
+import { TARGETS } from '../../src/api/registry.js';
+import * as frontend from '../../src/frontend/index.js';
 import type { Pipeline } from '../../src/ir/pipeline.js';
 import { verifyPipeline } from '../../src/ir/verify.js';
 import { type Diagnostic, PimcError } from '../../src/support/diagnostic.js';
 
-export function pipelineOf(source: string, options?: ReadOptions): Pipeline {
+export const readProgram = (source: string, options?: Partial<frontend.ReadOptions>) =>
+  frontend.readProgram(source, { machines: TARGETS.map(({ name }) => name), ...options });
+
+export function pipelineOf(source: string, options?: Partial<frontend.ReadOptions>): Pipeline {
   const { pipeline } = readProgram(source, options);
   verifyPipeline(pipeline);
   return pipeline;

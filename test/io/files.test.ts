@@ -68,3 +68,11 @@ test('a link in place of a file of the build is neither replaced nor written thr
   expect(() => writeBuildFolder(path('out'), build({ 'a.asm': '1' }))).toThrow(/not from an earlier build/);
   expect(readFileSync(path('mine'), 'utf8')).toBe('mine');
 });
+
+test('a link in a build is not followed', () => {
+  const path = scratchFolder();
+  writeBuildFolder(path('out'), build({}));
+  writeFileSync(path('elsewhere'), 'private');
+  symlinkSync(path('elsewhere'), path('out', 'a.asm'));
+  expect(() => readBuildFolder(path('out'))['a.asm']).toThrow(/is a link/);
+});

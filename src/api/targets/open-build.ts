@@ -44,9 +44,12 @@ export function openBuild<Tree extends ParameterTree, Own extends Manifest<Value
     else if (isHostStep(step)) remember(programs, step.program, () => readHost(`${step.program}.host.json`));
   }
   checkFootprint(manifest, programs.values(), rules.footprint(manifest));
+  const empty = [...kernels].flatMap(([name, text]): Diagnostic[] =>
+    text.trim() === '' ? [{ severity: 'warning', message: `${name}.asm is empty, so its kernel does nothing` }] : [],
+  );
   return {
     manifest,
-    warnings,
+    warnings: [...warnings, ...empty],
     kernels,
     runHost: (params, maxSteps) => (name, arrays) =>
       runHostProgram(present(programs.get(name), name), arrays, params, { ...manifest.machine.host, maxSteps }),

@@ -2,13 +2,13 @@
 
 import { listNames } from '../../ir/directives.js';
 import { refuse } from '../../support/diagnostic.js';
+import { printShape } from '../../support/nd-array.js';
 import { didYouMean } from '../../support/suggest.js';
 import { type Problems, plural } from '../problems.js';
 import type { Name, StatementOf } from '../syntax/tree.js';
 
 const ONLY_INPUT = '';
 
-const printShape = (shape: readonly (number | string)[]): string => `(${shape.join(', ')})`;
 const AXIS_ORDER = 'the first index of an Input is the last axis of its array: `a(W, H)` has shape (H, W)';
 
 export class Shapes {

@@ -56,7 +56,7 @@ export const amc: Guide = {
   overheads:
     'slots that the schedule leaves empty, the start and end of pipelined loops, addresses, and copies between slices',
   unmapped: 'loop control, with any wait for other lanes that follows it',
-  bundleHead: /^\s*bundle\b/,
+  bundleHead: /^\s*bundle\b/i,
 
   findings: [
     (facts) =>
