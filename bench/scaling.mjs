@@ -3,13 +3,14 @@
 import { printTable, progress, times, whole } from './benchmarks.mjs';
 import { node, path } from './processes.mjs';
 
-// Every stage repeats its own edge, so that ten times the stages are ten times the work.
+// Every stage is stored and repeats its own edge, so that ten times the stages are ten times the work.
 const STENCILS = `const SIDE = 1, STAGES = 1;
 Input<f32> in(SIDE, SIDE);
 def blur(f, x, y) = (f(max(x - 1, 0), y) + 2 * f(x, y) + f(x, min(y + 1, SIDE - 1))) / 4;
 Func stage[0](x, y) = in(x, y);
 for (s = 1; s <= STAGES; s++) {
     Func stage[s](x, y) = blur(stage[s - 1], x, y);
+    stage[s].compute_root();
 }
 Func out(x, y) = stage[STAGES](x, y);
 Output out(SIDE, SIDE);

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { loadProgram } from '../../src/api/program.js';
 import { compile, run } from '../../src/index.js';
@@ -7,7 +6,6 @@ import { refusalOf, runExactly } from './simb/running.js';
 const MACHINES = { simb: { cubes: 1, vaults: 1 }, amc: { lanes: 1 }, 'hbm-pim': { channels: 1 } };
 const lines = (count: number, line: (n: number) => string) =>
   Array.from({ length: count }, (_, n) => line(n)).join('\n');
-const example = (name: string) => readFileSync(new URL(`../../examples/${name}.pim`, import.meta.url), 'utf8');
 
 async function statusOf(source: string, target: string) {
   return (await run(source, { target, set: MACHINES[target] })).report.check.status;
@@ -40,7 +38,10 @@ describe('expressions that would outgrow the stack', () => {
 });
 
 test('a pyramid is refused on hbm-pim before inlining blows it up', async () => {
-  expect((await refusalOf(example('interpolate'), { target: 'hbm-pim' })).message).toMatch(/hbm-pim cannot run this/);
+  const source = `Input<f16> in(1 << 24); Func f[0](x) = in(x);
+    for (i = 1; i <= 24; i++) { Func f[i](x) = max(f[i - 1](2 * x), f[i - 1](2 * x + 1)); }
+    Func out(x) = f[24](x); Output out(1);`;
+  expect((await refusalOf(source, { target: 'hbm-pim' })).message).toMatch(/the only `max` that a unit has is `relu`/);
 });
 
 test('tiles too many to plan are refused with a size that is not', async () => {

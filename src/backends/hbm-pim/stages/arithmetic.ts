@@ -2,7 +2,7 @@
 import { type Expr, isOp, type Operation } from '../../../ir/expr.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { remember } from '../../../support/collections.js';
-import { refuseOnDevice } from '../refusal.js';
+import { refuseOnDevice, refuseType } from '../refusal.js';
 
 /** The operands that are values: none for a read, and not the 0 of a ReLU. */
 export const operandsOf = (expr: Expr): readonly Expr[] =>
@@ -18,7 +18,7 @@ export function toUnitArithmetic(exprs: Simplifier): (expr: Expr) => Expr {
   function lowerNode(expr: Expr): Expr {
     const { span } = expr;
     if (isOp(expr, 'select')) refuseOnDevice('a unit has no comparison and no `select`', span, 'use `relu`');
-    if (expr.type !== 'f16') refuseOnDevice(`its lanes hold f16, and this is ${expr.type}`, span, 'use f16');
+    if (expr.type !== 'f16') refuseType(expr);
     if (expr.kind !== 'op') return expr;
 
     const make = (op: Operation['op'], ...args: Expr[]): Expr => exprs.node({ ...expr, op, args });
@@ -48,7 +48,7 @@ export function toUnitArithmetic(exprs: Simplifier): (expr: Expr) => Expr {
         if (isZero(a) || isZero(b)) return relu(lower(isZero(b) ? a : b));
         return refuseOnDevice('the only `max` that a unit has is `relu`', span);
       case 'cast':
-        return refuseOnDevice(`its lanes hold f16, and this is ${a.type}`, a.span, 'use f16');
+        return refuseType(a);
       default:
         return refuseOnDevice(`a unit adds, multiplies and takes \`relu\`, but has no \`${expr.op}\``, span);
     }

@@ -4,7 +4,7 @@ import { boxOf, dimsOf, dimsReadBy, pointsIn } from '../../../ir/dimensions.js';
 import { call, type Expr, type Reduce, type RVar } from '../../../ir/expr.js';
 import { type Box, funcExprs } from '../../../ir/pipeline.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
-import type { ScheduledFunc, ScheduledPipeline } from '../../../ir/scheduled.js';
+import { isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
 import { callsIn, countNodes, freeVariables } from '../../../ir/traverse.js';
 import { workOn } from '../../../ir/work-limit.js';
 import { expandedDepth, MOST_CHOSEN_DEPTH } from '../../../passes/exprs/depth.js';
@@ -12,7 +12,7 @@ import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { REWRITING } from '../../../passes/funcs/on-device.js';
 import { remember } from '../../../support/collections.js';
 import type { Span } from '../../../support/span.js';
-import { refuseOnDevice } from '../refusal.js';
+import { refuseOnDevice, refuseType } from '../refusal.js';
 import { closedForm } from './closed-form.js';
 
 export interface Result {
@@ -52,6 +52,11 @@ export const hasRoomToGrow = (nodes: number, depth: number): boolean =>
 
 /** The stages that the Outputs need, producers first. `regions` gains the box of each sum. */
 export function cutIntoStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs: Simplifier): Stage[] {
+  // A program for another target is refused before all its Funcs have been inlined.
+  const outputs = new Set(pipeline.outputs.map(({ name }) => name));
+  const foreign = pipeline.funcs.find((func) => outputs.has(func.name) && func.type !== 'f16' && !isOnHost(func));
+  if (foreign) refuseType(foreign.value);
+
   const cutter = new Cutter(pipeline, regions, exprs);
   for (const func of pipeline.funcs) {
     workOn(REWRITING, func);
@@ -59,7 +64,7 @@ export function cutIntoStages(pipeline: ScheduledPipeline, regions: Map<string, 
   }
   const needed = new Set<string>();
   const isOutput = (stage: Stage): boolean =>
-    stage.kind === 'host' ? pipeline.outputs.some(({ name }) => name === stage.name) : stage.results[0].isOutput;
+    stage.kind === 'host' ? outputs.has(stage.name) : stage.results[0].isOutput;
   return cutter.stages
     .toReversed()
     .filter((stage) => {
