@@ -110,3 +110,12 @@ test.each([
   await runExactly(source);
   await runExactly(source, { set: { cubes: 1, vaults: 1, groups: 1, pes: 1 } });
 });
+
+test('stencils that clamp their own reads are not inlined into one that must fetch word by word', async () => {
+  const stencil = (f) => `${f}(max(x - 1, 0), y) + ${f}(x, min(y + 1, H - 1))`;
+  const source = image(
+    `Func a(x, y) = ${stencil('in')}; Func b(x, y) = ${stencil('a')}; Func out(x, y) = ${stencil('b')};`,
+  );
+  const { report } = await runExactly(source, { set: SMALL });
+  expect(report.instructions.byKind.ld_crf).toBeUndefined();
+});

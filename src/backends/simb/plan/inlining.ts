@@ -27,6 +27,8 @@ import { unfolder } from './views.js';
 const KERNEL_COST = 500;
 const ROW_COST = 1.5;
 export const FETCH_COST = 1400;
+/** A longer dimension of a large array is likely to be spread over the machine. */
+const LONGEST_LOCAL = 64;
 const MOST_LOST_SHARING = 4;
 const MOST_CHOSEN_NODES = 800;
 /** The code of more would not fit the VSM. */
@@ -100,7 +102,9 @@ function fetchSurcharge(func: ScheduledFunc, arrays: Arrays): (read: Call) => nu
       const reach = unfold(read).args.map((index, dim) =>
         Math.min(extentOf(footprints.of(index)), extentOf(region[dim])),
       );
-      known.set(read, productOf(reach) > SMALL_TABLE && read.name !== func.name ? FETCH_COST : 0);
+      const isFar =
+        productOf(reach) > SMALL_TABLE || (volumeOf(region) > SMALL_TABLE && Math.max(...reach) > LONGEST_LOCAL);
+      known.set(read, isFar && read.name !== func.name ? FETCH_COST : 0);
     }
     return known.get(read) as number;
   };
