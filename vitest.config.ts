@@ -1,5 +1,18 @@
 import { defineConfig } from 'vitest/config';
 
+/** These mock Node's own modules, which takes a fresh copy of ours. */
+const ISOLATED = ['test/io/interruption.test.ts', 'test/sweep/results.test.ts'];
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, maxWorkers: '100%' },
+  test: {
+    testTimeout: 120_000,
+    maxWorkers: '100%',
+    restoreMocks: true,
+    unstubGlobals: true,
+    projects: [
+      // Files share a process, and so the code that the JIT has warmed.
+      { extends: true, test: { name: 'shared', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false } },
+      { extends: true, test: { name: 'isolated', include: ISOLATED } },
+    ],
+  },
 });
