@@ -2,7 +2,6 @@
 import { isFloat } from '../support/scalar-type.js';
 import type { Const, Expr, Op, RVar } from './expr.js';
 import { type ArrayDeclaration, type Box, type Func, type Pipeline, type Regions, updateExprs } from './pipeline.js';
-import type { Placement, Schedule, StageSchedule } from './schedule.js';
 import { countUses, visit } from './traverse.js';
 
 interface Printed {
@@ -146,34 +145,4 @@ function printFunc(func: Func, region: Box | undefined): string[] {
       }),
     ),
   ];
-}
-
-/** Each definition's loops, outermost first. */
-export function printSchedule(schedule: Schedule): string {
-  return schedule
-    .flatMap(({ func, placement, stages }) => [
-      `${func}: ${printPlacement(placement, schedule)}`,
-      ...stages.map((stage, index) => `  ${index === 0 ? 'pure' : `update(${index - 1})`}: ${printStage(stage)}`),
-    ])
-    .join('\n');
-}
-
-const loopName = (stage: StageSchedule | undefined, id: string): string =>
-  stage?.loops.find((loop) => loop.id === id)?.name ?? id;
-
-function printPlacement(placement: Placement | undefined, schedule: Schedule): string {
-  if (!placement) return 'placed by the target';
-  if (placement.kind !== 'at') return placement.kind;
-  const stage = schedule.find((entry) => entry.func === placement.func)?.stages[placement.stage];
-  const update = placement.stage === 0 ? '' : `.update(${placement.stage - 1})`;
-  return `at ${placement.func}${update}, loop ${loopName(stage, placement.loop)}`;
-}
-
-function printStage(stage: StageSchedule): string {
-  const loops = stage.loops.map((loop) => (loop.kind === 'serial' ? loop.name : `${loop.kind} ${loop.name}`));
-  return [
-    loops.toReversed().join(' > ') || 'no loops',
-    ...stage.splits.map(({ id, factor }) => `split ${id} by ${factor}`),
-    ...(stage.staging ? [`stages ${stage.staging.loops.map((id) => loopName(stage, id)).join(', ')}`] : []),
-  ].join('; ');
 }

@@ -65,12 +65,6 @@ export function checkMachine<Tree extends ParameterTree>(family: MachineFamily<T
   if (conflicts.length > 0) throw new PimcError(conflicts.map((conflict) => ({ severity: 'error', ...conflict })));
 }
 
-/** `resolveMachine` for one target. */
-export const resolverOf =
-  <Tree extends ParameterTree>(family: MachineFamily<Tree>) =>
-  (machine?: string | object, set?: Readonly<Record<string, Setting>>) =>
-    resolveMachine(family, machine, set);
-
 /** Each parameter with its value in `machine`, or its default. */
 export function listParameters<Tree extends ParameterTree>(tree: Tree, machine?: ValuesOf<Tree>): ParameterListing[] {
   const values = new Map(machine === undefined ? [] : flatten(machine));

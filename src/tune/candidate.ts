@@ -45,7 +45,7 @@ export const defaultsOf = (candidate: Candidate): Candidate =>
     ]),
   );
 
-export function statementsOf(candidate: Candidate): WrittenStatement[] {
+function statementsOf(candidate: Candidate): WrittenStatement[] {
   return [...candidate].flatMap(([func, { placement, loops }]) =>
     loops.flatMap((own, stage) => {
       const start = stage > 0 ? own.length > 0 && directive('update', stage - 1) : placement;

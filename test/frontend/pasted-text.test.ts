@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { printPipeline, printSchedule } from '../../src/ir/print.js';
+import { printPipeline } from '../../src/ir/print.js';
+import { printSchedule } from '../helpers/print-schedule.js';
 import { diagnosticsOf, expectRefusal, pipelineOf, readProgram } from './reading.js';
 
 const CLEAN = `// A filter

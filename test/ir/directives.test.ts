@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { markLoop } from '../../src/ir/directives.js';
-import { printSchedule } from '../../src/ir/print.js';
 import { expectRefusal, readProgram } from '../frontend/reading.js';
+import { printSchedule } from '../helpers/print-schedule.js';
 
 const ALGORITHM = `
   Input<f32> a(64, 64); RDom r(0, 8, 0, 8), k(1, 7);

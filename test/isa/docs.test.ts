@@ -1,7 +1,7 @@
 /** The assembly in the machines' pages, as it stands there. */
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { resolveSimbMachine } from '../../src/isa/simb/resolve.js';
+import { resolveSimbMachine } from '../helpers/machines.js';
 import * as amc from '../runtime-sim/amc/harness.js';
 import * as hbmPim from '../runtime-sim/hbm-pim/harness.js';
 import * as simb from '../runtime-sim/simb/harness.js';

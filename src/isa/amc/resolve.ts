@@ -11,8 +11,6 @@ export const AMC_FAMILY: MachineFamily<typeof AMC_PARAMETERS, 'amc'> = {
   conflicts,
 };
 
-export const resolveAmcMachine = resolverOf(AMC_FAMILY);
-
 function conflicts({ dram }: AmcMachine): Iterable<Conflict> {
   // Between two refreshes there must be time to close every bank, refresh, open a row and serve one request.
   const { refresh, banks, queue, tRFC, tREFI, ...delays } = dram;

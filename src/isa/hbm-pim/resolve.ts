@@ -11,8 +11,6 @@ export const HBM_PIM_FAMILY: MachineFamily<typeof HBM_PIM_PARAMETERS, 'hbm-pim'>
   conflicts,
 };
 
-export const resolveHbmPimMachine = resolverOf(HBM_PIM_FAMILY);
-
 function* conflicts({ grfEntries, crfWords, dram, energy }: HbmPimMachine): Generator<Conflict> {
   yield* unlessPowerOfTwo('grfEntries', grfEntries);
   yield* unlessPowerOfTwo('dram.columns', dram.columns);

@@ -14,8 +14,6 @@ export const SIMB_FAMILY: MachineFamily<typeof SIMB_PARAMETERS, 'simb'> = {
   conflicts,
 };
 
-export const resolveSimbMachine = resolverOf(SIMB_FAMILY);
-
 function* conflicts(machine: SimbMachine): Generator<Conflict> {
   const { dram } = machine;
   if (pesPerVault(machine) > MASK_BITS) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { assembleKernel } from '../../../src/isa/amc/assemble.js';
-import { resolveAmcMachine } from '../../../src/isa/amc/resolve.js';
 import { type Diagnostic, PimcError } from '../../../src/support/diagnostic.js';
+import { resolveAmcMachine } from '../../helpers/machines.js';
 
 const { machine } = resolveAmcMachine(undefined, { lanes: 8, bufferBundles: 16 });
 

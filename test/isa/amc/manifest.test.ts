@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { AmcManifest, Buffer } from '../../../src/isa/amc/manifest.js';
 import { parseAmcManifest } from '../../../src/isa/amc/manifest-schema.js';
-import { resolveAmcMachine } from '../../../src/isa/amc/resolve.js';
+import { resolveAmcMachine } from '../../helpers/machines.js';
 
 const buffer: Buffer = { array: 'a', type: 'f64', address: 64, extents: [4, 2], strides: [8, 32] };
 const placing = (changes: Partial<Buffer>): Pick<AmcManifest, 'steps'> => ({

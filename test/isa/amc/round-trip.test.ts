@@ -4,7 +4,7 @@ import { assembleKernel } from '../../../src/isa/amc/assemble.js';
 import { decodeKernel, encodeKernel } from '../../../src/isa/amc/encode.js';
 import { printKernel } from '../../../src/isa/amc/print.js';
 import type { Kernel } from '../../../src/isa/amc/program.js';
-import { resolveAmcMachine } from '../../../src/isa/amc/resolve.js';
+import { resolveAmcMachine } from '../../helpers/machines.js';
 import { kernels } from './kernels.js';
 
 const { machine } = resolveAmcMachine();

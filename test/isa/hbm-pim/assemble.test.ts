@@ -4,7 +4,7 @@ import { decodeInstruction, encodeInstruction, encodeKernel } from '../../../src
 import { INSTRUCTIONS, PLACES, type Place } from '../../../src/isa/hbm-pim/instructions.js';
 import { isRegister, type Operation, operandProblem } from '../../../src/isa/hbm-pim/operands.js';
 import { printInstruction, printKernel } from '../../../src/isa/hbm-pim/print.js';
-import { resolveHbmPimMachine } from '../../../src/isa/hbm-pim/resolve.js';
+import { resolveHbmPimMachine } from '../../helpers/machines.js';
 
 const plain = resolveHbmPimMachine().machine;
 const rich = resolveHbmPimMachine('hbm-pim-2x', { twoBanks: true, srw: true }).machine;

@@ -5,7 +5,7 @@ import { assembleKernel } from '../../../src/isa/simb/assemble.js';
 import { linkedInstructions } from '../../../src/isa/simb/operands.js';
 import { printKernel } from '../../../src/isa/simb/print.js';
 import type { Kernel } from '../../../src/isa/simb/program.js';
-import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
+import { resolveSimbMachine } from '../../helpers/machines.js';
 import { failureOf } from '../../runtime-sim/simb/harness.js';
 import { kernels, machine, withoutSpans } from './kernels.js';
 

@@ -11,7 +11,7 @@ import {
 } from '../../../src/isa/simb/instructions.js';
 import { isSignedImmediate, MNEMONICS, OPERATION_NAMES, operandSpecs } from '../../../src/isa/simb/operands.js';
 import type { Kernel, Line } from '../../../src/isa/simb/program.js';
-import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
+import { resolveSimbMachine } from '../../helpers/machines.js';
 
 export const { machine } = resolveSimbMachine(undefined, {
   dataRegisters: 256,

@@ -1,10 +1,10 @@
 import type { AmcManifest, Buffer, Home } from '../../../src/isa/amc/manifest.js';
-import { resolveAmcMachine } from '../../../src/isa/amc/resolve.js';
 import type { Setting } from '../../../src/isa/parameters.js';
 import { type AmcOptions, simulateAmc } from '../../../src/runtime-sim/amc/index.js';
 import { type Diagnostic, PimcError } from '../../../src/support/diagnostic.js';
 import { allocateArray } from '../../../src/support/nd-array.js';
 import { bytesOf, type ScalarType } from '../../../src/support/scalar-type.js';
+import { resolveAmcMachine } from '../../helpers/machines.js';
 
 /** The address of the output. The input is at 0. */
 export const OUT = 4096;

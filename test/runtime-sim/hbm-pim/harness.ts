@@ -2,12 +2,12 @@ import { outputArrayName } from '../../../src/isa/arrays.js';
 import type { Digit, HbmPimManifest, Layout, Step } from '../../../src/isa/hbm-pim/manifest.js';
 import { parseHbmPimManifest } from '../../../src/isa/hbm-pim/manifest-schema.js';
 import type { Ordering } from '../../../src/isa/hbm-pim/program.js';
-import { resolveHbmPimMachine } from '../../../src/isa/hbm-pim/resolve.js';
 import type { Setting } from '../../../src/isa/parameters.js';
 import { simulateHbmPim } from '../../../src/runtime-sim/hbm-pim/index.js';
 import type { DramCommand } from '../../../src/runtime-sim/hbm-pim/timing/controller.js';
 import type { Recording } from '../../../src/runtime-sim/profile.js';
 import { decodeF16, encodeF16 } from '../../../src/support/f16.js';
+import { resolveHbmPimMachine } from '../../helpers/machines.js';
 
 /** The test machine has two channels, so an address holds this many elements. */
 export const WIDTH = 256;

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
 import { MAX_TIMELINE_EVENTS, type Recording } from '../../../src/runtime-sim/profile.js';
 import { simulateSimb } from '../../../src/runtime-sim/simb/index.js';
 import { sumOf } from '../../../src/support/integers.js';
+import { resolveSimbMachine } from '../../helpers/machines.js';
 import { lines, manifestOf, ONE_PE, simulate } from '../simb/harness.js';
 import { kernels, machines } from '../simb/random-kernels.js';
 import {

@@ -2,10 +2,10 @@ import { outputArrayName } from '../../../src/isa/arrays.js';
 import type { Setting } from '../../../src/isa/parameters.js';
 import { peCount, type SimbMachine } from '../../../src/isa/simb/machine.js';
 import type { BufferLayout, SimbManifest, Step } from '../../../src/isa/simb/manifest.js';
-import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
 import type { SimulationResult } from '../../../src/runtime-sim/result.js';
 import { type SimbOptions, simulateSimb } from '../../../src/runtime-sim/simb/index.js';
 import { PimcError } from '../../../src/support/diagnostic.js';
+import { resolveSimbMachine } from '../../helpers/machines.js';
 
 export const ONE_VAULT = { cubes: 1, vaults: 1 };
 export const ONE_PE = { ...ONE_VAULT, groups: 1, pes: 1 };

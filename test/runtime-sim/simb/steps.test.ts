@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { outputArrayName } from '../../../src/isa/arrays.js';
 import type { BufferLayout, SimbManifest } from '../../../src/isa/simb/manifest.js';
-import { resolveSimbMachine } from '../../../src/isa/simb/resolve.js';
 import { type SimbOptions, simulateSimb } from '../../../src/runtime-sim/simb/index.js';
 import { allocateArray, type NdArray } from '../../../src/support/nd-array.js';
+import { resolveSimbMachine } from '../../helpers/machines.js';
 import { failureOf, manifestOf, ONE_PE, perPeLayout, simulate, times } from './harness.js';
 
 const { machine } = resolveSimbMachine(undefined, { cubes: 1, vaults: 2, groups: 1, pes: 2 });

@@ -4,10 +4,10 @@ import type { Node } from '../../../../src/backends/amc/vector/vector-ir.js';
 import { assembleKernel } from '../../../../src/isa/amc/assemble.js';
 import type { AmcManifest } from '../../../../src/isa/amc/manifest.js';
 import { printKernel } from '../../../../src/isa/amc/print.js';
-import { resolveAmcMachine } from '../../../../src/isa/amc/resolve.js';
 import type { Setting } from '../../../../src/isa/parameters.js';
 import { Device } from '../../../../src/runtime-sim/amc/device.js';
 import { roundUp } from '../../../../src/support/integers.js';
+import { resolveAmcMachine } from '../../../helpers/machines.js';
 import { interpret } from './interpret.js';
 
 export interface Setup extends Partial<ScheduleOptions> {
