@@ -1,7 +1,6 @@
 import { sumOf } from '../../support/integers.js';
 import { unlessRefreshFits } from '../conflicts.js';
 import type { Conflict, MachineFamily } from '../parameters.js';
-import { resolverOf } from '../resolve-machine.js';
 import { AMC_PARAMETERS, AMC_PRESETS, type AmcMachine } from './machine.js';
 
 export const AMC_FAMILY: MachineFamily<typeof AMC_PARAMETERS, 'amc'> = {

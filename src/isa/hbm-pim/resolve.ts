@@ -1,6 +1,5 @@
 import { unlessPowerOfTwo, unlessRefreshFits } from '../conflicts.js';
 import type { Conflict, MachineFamily } from '../parameters.js';
-import { resolverOf } from '../resolve-machine.js';
 import { WORDS_A_VECTOR } from './encode.js';
 import { HBM_PIM_PARAMETERS, HBM_PIM_PRESETS, type HbmPimMachine } from './machine.js';
 

@@ -1,7 +1,6 @@
 import { isPowerOfTwo, roundUp } from '../../support/integers.js';
 import { unlessPowerOfTwo, unlessRefreshFits } from '../conflicts.js';
 import type { Conflict, MachineFamily } from '../parameters.js';
-import { resolverOf } from '../resolve-machine.js';
 import { VECTOR_BYTES } from './instructions.js';
 import { pesPerVault, SIMB_PARAMETERS, SIMB_PRESETS, type SimbMachine } from './machine.js';
 
