@@ -2,14 +2,13 @@
 import type { Call, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { type LoopKind, markedFactor, rootOf } from '../../../ir/schedule.js';
-import { reductionsIn } from '../../../ir/traverse.js';
-import { REQUEST_BYTES, SLICES, VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
+import { REQUEST_BYTES, VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
 import { type AmcMachine, QUADRANTS } from '../../../isa/amc/machine.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { cheapest } from '../../../support/collections.js';
 import { productOf, shareOut, upTo } from '../../../support/integers.js';
 import { bytesOf } from '../../../support/scalar-type.js';
-import { cyclesOf, instructionsIn, reads } from '../sizes.js';
+import { cyclesOf, reads } from '../sizes.js';
 import { defaultCopies } from './copies.js';
 import { type Nest, rootsOf } from './nests.js';
 
@@ -40,8 +39,6 @@ export interface TilingContext {
 const VECTOR_START = 6;
 /** About how much slower lanes run on memory outside their quadrant. */
 const FAR_MEMORY = 1.25;
-/** To fill and drain the software pipeline, each time that the innermost loop starts. */
-const REFILL_CYCLES = 250;
 
 export function tileNest(nest: Nest, context: TilingContext): Tiling {
   const dims = nest.parallel;
@@ -88,14 +85,11 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
       return { ...tile, trips, lanes: Math.ceil(steps / trips) };
     }),
   );
-  const isInnermost = nest.serial.length === 0 && reductionsIn(rootsOf(nest)).length === 0;
-  const tripCycles = length * productOf(copies) * Math.max(1, instructionsIn(rootsOf(nest)) / SLICES);
-  const refillTrips = isInnermost ? REFILL_CYCLES / tripCycles : 0;
-  return cheapest(tilings, ([inner, ...outer]) => {
+  return cheapest(tilings, (tiling) => {
     // Lanes on outer loops leave the inner one long, and each quadrant a contiguous part.
-    const hasAffinity = ([inner, ...outer].findLast(({ lanes }) => lanes > 1)?.lanes ?? QUADRANTS) >= QUADRANTS;
-    const trips = (inner.trips + refillTrips) * productOf(outer.map(({ trips }) => trips));
-    return trips * (1 + 0.01 * Math.log2(inner.lanes)) * (hasAffinity ? 1 : FAR_MEMORY);
+    const hasAffinity = (tiling.findLast(({ lanes }) => lanes > 1)?.lanes ?? QUADRANTS) >= QUADRANTS;
+    const trips = productOf(tiling.map(({ trips }) => trips));
+    return trips * (1 + 0.01 * Math.log2(tiling[0].lanes)) * (hasAffinity ? 1 : FAR_MEMORY);
   });
 }
 
