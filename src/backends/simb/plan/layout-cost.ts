@@ -14,8 +14,8 @@ const MERGING = 11;
 const THROUGH_THE_VSM = 2;
 const THROUGH_THE_MESH = 1;
 
-/** A stencil keeps about this many registers for each column, and is this much slower when cut into strips. */
-const STRIPS = { registersAColumn: 5, slowdown: 1.1 };
+/** Fitted to what the tuner finds: a stencil's tile that is wider than this is cut into strips, and slower for it. */
+const STRIPS = { width: 12, slowdown: 1.05 };
 
 /** `halo` is by grid axis, and `padding` by dimension. `isStencil` if any array of its family has a halo. */
 export function estimateCycles(
@@ -63,7 +63,7 @@ export function estimateCycles(
   // Of grids that are otherwise alike, the one that matches the mesh has the shortest paths.
   const { vaults, cubes } = grid.axes[0].counts;
   const offMesh = Number(vaults !== meshColumns(machine.vaults)) + Number(cubes !== meshColumns(machine.cubes));
-  const hasStrips = isStencil && slots[0] * STRIPS.registersAColumn > machine.dataRegisters;
+  const hasStrips = isStencil && slots[0] > STRIPS.width;
   const computing = (node.work + 1) * productOf(slots) * local * (hasStrips ? STRIPS.slowdown : 1);
   return computing + combining + sumOf(exchanges) * (1 + 0.1 * offMesh);
 }
