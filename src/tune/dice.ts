@@ -1,5 +1,6 @@
 import type { Dice } from '../backends/search-space.js';
 import { draw, mix } from '../reference/hash.js';
+import { sumOf } from '../support/integers.js';
 
 export class SeededDice implements Dice {
   private readonly stream: number;
@@ -25,7 +26,7 @@ export class SeededDice implements Dice {
   /** Each item is as likely as its weight, which must be above 0. */
   weighted<Item>(items: readonly Item[], weightOf: (item: Item) => number): Item {
     const weights = items.map(weightOf);
-    let left = this.roll() * weights.reduce((total, weight) => total + weight);
+    let left = this.roll() * sumOf(weights);
     for (const [at, weight] of weights.entries()) {
       left -= weight;
       if (left < 0) return items[at];

@@ -3,6 +3,7 @@ import type { Bindings } from '../api/bindings.js';
 import { compileProgram } from '../api/compile.js';
 import { type LoadedProgram, loadProgram } from '../api/program.js';
 import { openBuild } from '../api/simulate.js';
+import type { Executable } from '../api/target.js';
 import type { Build, RunOptions } from '../api/types.js';
 import type { Estimate } from '../backends/estimate.js';
 import { MANIFEST } from '../io/build-folder.js';
@@ -25,7 +26,7 @@ export interface Built {
   readonly digest: string;
 }
 
-export interface Measurement {
+export interface Measurement extends Pick<Executable, 'machineName' | 'bound'> {
   readonly cycles: number;
   readonly hostCycles: number;
   /** Made only when asked for, since most candidates lose on time alone. */
@@ -62,8 +63,10 @@ export class Laboratory {
 
   async measure(build: Build): Promise<Measurement> {
     const { maxSteps } = this.options;
-    const { outputs, cycles, host } = await openBuild(build, {}).simulate(this.bindings, { maxSteps });
-    return { cycles, hostCycles: host.cycles, check: () => this.check(outputs) };
+    const opened = openBuild(build, {});
+    const { outputs, cycles, host } = await opened.simulate(this.bindings, { maxSteps });
+    const { machineName, bound } = opened;
+    return { machineName, bound, cycles, hostCycles: host.cycles, check: () => this.check(outputs) };
   }
 
   private check(outputs: Outputs): Verdict {

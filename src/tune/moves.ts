@@ -24,7 +24,7 @@ import type { SeededDice } from './dice.js';
 
 type Changes = [func: string, choice: FuncChoice][];
 
-/** Inlining a chain multiplies its work, and would take minutes to compile before the model could reject it. */
+/** Inlining a chain multiplies its work, and would be slow to compile before the model could reject it. */
 const MOST_INLINED_NODES = 3000;
 
 const familyOf = (name: string): string => name.split('[')[0];
@@ -54,6 +54,7 @@ export class Moves {
     const choice = choiceOf(func);
     const isStored = estimate.has(func.name) || !mayVanish(func, this.pipeline);
     const family = funcs.filter(({ name }) => familyOf(name) === familyOf(func.name));
+    const stride = dice.pick([1, 1, 2, 3]);
 
     const toggled = (): Changes => {
       const together = dice.chance(0.4) ? family.filter((_, at) => (at - family.indexOf(func)) % stride === 0) : [func];
@@ -62,7 +63,6 @@ export class Moves {
         .filter((member) => mayVanish(member, this.pipeline))
         .map(({ name }) => [name, { placement, loops: [[]] }]);
     };
-    const stride = dice.pick([1, 1, 2, 3]);
     const moves: [weight: number, make: () => Changes][] = [
       [isStored ? 4 : 0.5, () => this.spread(func, family, this.reshaped(func, choice), candidate)],
       [choice.loops.flat().length > 0 ? 4 : 0, () => this.spread(func, family, this.nudged(choice), candidate)],

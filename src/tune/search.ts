@@ -5,9 +5,10 @@
 import type { Verdict } from '../reference/index.js';
 import { describeMismatch } from '../report/text.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
+import { present } from '../support/invariant.js';
 import { type Candidate, sizeOf } from './candidate.js';
 import type { SeededDice } from './dice.js';
-import type { Built, Laboratory } from './laboratory.js';
+import type { Built, Laboratory, Measurement } from './laboratory.js';
 import type { Moves } from './moves.js';
 import type { Trial } from './types.js';
 
@@ -22,9 +23,7 @@ const PATIENCE = 300;
 /** The host's time may grow by what the device saves, and by this share of the whole, as it does with longer code. */
 const HOST_ALLOWANCE = 0.05;
 
-export interface Contender extends Omit<Built, 'build'> {
-  readonly cycles: number;
-  readonly hostCycles: number;
+export interface Contender extends Omit<Built, 'build'>, Omit<Measurement, 'check'> {
   /** Each one that has led has been checked. */
   readonly check?: Verdict;
 }
@@ -57,7 +56,7 @@ export class Search {
     for (const { message } of built.warnings) this.knownWarnings.add(message);
     if (this.admit(built)) await this.simulate(built);
     this.first ??= this.best;
-    return this.trialOf(built).cycles;
+    return this.trials[this.numberOf(built)].cycles;
   }
 
   /** `mayGoOn` is asked before each trial. */
@@ -80,7 +79,7 @@ export class Search {
         .sort((a, b) => a.estimatedCycles - b.estimatedCycles)
         .slice(0, SHORTLIST);
       for (const built of shortlist) {
-        await this.simulate(built).catch((error) => this.blame(this.builds.get(built.digest) ?? 0, error));
+        await this.simulate(built).catch((error) => this.blame(this.numberOf(built), error));
       }
     }
   }
@@ -125,8 +124,9 @@ export class Search {
   }
 
   private async simulate({ build, ...built }: Built): Promise<void> {
-    const number = this.builds.get(built.digest) ?? 0;
-    const { cycles, hostCycles, check } = await this.laboratory.measure(build);
+    const number = this.numberOf(built);
+    const { check, ...measured } = await this.laboratory.measure(build);
+    const { cycles, hostCycles } = measured;
     this.update(number, { status: 'simulated', cycles });
     const { first } = this;
     if (
@@ -139,7 +139,7 @@ export class Search {
     }
     const verdict = !this.best || cycles < this.best.cycles ? check() : undefined;
     if (verdict?.mismatch) throw new PimcError([describeMismatch(verdict.mismatch)], 'fault');
-    this.contenders.push({ ...built, cycles, hostCycles, check: verdict });
+    this.contenders.push({ ...built, ...measured, check: verdict });
     this.contenders.sort((a, b) => a.cycles - b.cycles);
   }
 
@@ -156,8 +156,8 @@ export class Search {
     });
   }
 
-  private trialOf({ digest }: Built): Trial {
-    return this.trials[this.builds.get(digest) ?? 0];
+  private numberOf({ digest }: Pick<Built, 'digest'>): number {
+    return present(this.builds.get(digest), 'the trial of a build');
   }
 
   private update(number: number, changes: Partial<Trial>): void {

@@ -4,7 +4,7 @@ import { Stopwatch } from '../api/job.js';
 import { COMPILE_OPTIONS, checkOptions, FUNCTION, NUMBER, type OptionTypes, SIGNAL } from '../api/options.js';
 import { interfaceOf, loadProgram } from '../api/program.js';
 import { findTarget } from '../api/registry.js';
-import { checkMaxSteps, openBuild } from '../api/simulate.js';
+import { checkMaxSteps } from '../api/simulate.js';
 import { count } from '../report/format.js';
 import { type Diagnostic, PimcError, refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
@@ -63,15 +63,14 @@ export async function tune(source: string, options: TuneOptions = {}): Promise<T
   });
 
   const best = present(search.best, 'a schedule');
-  const { machineName, bound } = openBuild((await laboratory.build(best.candidate)).build, {});
   const report: TuneReport = {
     formatVersion: 1,
     target: program.target,
-    machine: machineName,
+    machine: best.machineName,
     seed,
     cycles: best.cycles,
     check: present(best.check, 'the check of the fastest schedule'),
-    bound,
+    bound: best.bound,
     ownCycles: ownCycles ?? null,
     defaultCycles: typeof defaultCycles === 'number' ? defaultCycles : null,
     trials: search.trials,

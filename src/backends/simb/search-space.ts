@@ -3,7 +3,7 @@ import type { RVar } from '../../ir/expr.js';
 import { directive, type WrittenDirective } from '../../ir/written.js';
 import { LANES } from '../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../isa/simb/machine.js';
-import { divisorsOf, roundUp } from '../../support/integers.js';
+import { divisorsOf, productOf, roundUp } from '../../support/integers.js';
 import { type Dice, type Loops, powersOfTwo, type SearchSpace } from '../search-space.js';
 
 /** Less of the machine has longer tiles, and so fewer halos for each point and nearer barriers. */
@@ -45,7 +45,7 @@ function chooseTile(dims: readonly RVar[], places: number, dice: Dice): number[]
   const sizesWith = (first: number): number[] =>
     dims.map(({ extent }, axis) => Math.ceil(extent / (axis === 0 ? first : places / first)));
   const shapes = dims.length === 1 ? [places] : divisorsOf(places);
-  const areaOf = (first: number): number => sizesWith(first).reduce((area, size) => area * size);
+  const areaOf = (first: number): number => productOf(sizesWith(first));
   const least = Math.min(...shapes.map(areaOf));
   const sizes = sizesWith(dice.pick(shapes.filter((first) => areaOf(first) <= 1.5 * least)));
   const multiple = dice.pick(MULTIPLES);
