@@ -8,6 +8,7 @@ export { readBuildFolder, writeBuildFolder } from './io/build-folder.js';
 export { decodeNpy, encodeNpy } from './io/npy.js';
 export type { Mismatch } from './reference/index.js';
 export type { Check, ReferenceReport } from './report/report.js';
+export { decodeBf16, encodeBf16 } from './support/bf16.js';
 export { type Diagnostic, PimcError, renderDiagnostic } from './support/diagnostic.js';
 export { decodeF16, encodeF16 } from './support/f16.js';
 export type { NdArray } from './support/nd-array.js';

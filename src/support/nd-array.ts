@@ -1,7 +1,7 @@
 import { productOf } from './integers.js';
 import { type ScalarType, storageFor, type TypedArray } from './scalar-type.js';
 
-/** `shape` is in NumPy's order, so its last axis is a program's first. `f16` data are IEEE bit patterns. */
+/** `shape` is in NumPy's order, so its last axis is a program's first. `f16` and `bf16` data are bit patterns. */
 export interface NdArray {
   readonly dtype: ScalarType;
   readonly shape: readonly number[];

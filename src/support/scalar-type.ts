@@ -1,5 +1,6 @@
 /** All that is known of each scalar type. A new type is one row here, and the type checker finds the rest. */
 
+import { bf16Values, bitsOfExactBf16, roundToBf16 } from './bf16.js';
 import { bitsOfExactF16, f16Values, roundToF16 } from './f16.js';
 import { present } from './invariant.js';
 
@@ -45,11 +46,12 @@ function float(bits: number, precision: number, storage: Storage, round: FloatFo
   return { kind: 'float', bits, storage, format: { unitRoundoff: 2 ** -precision, smallest, largest, round } };
 }
 
-export const SCALAR_TYPES = ['f16', 'f32', 'f64', 'i8', 'i16', 'i32', 'u8', 'u16', 'u32', 'bool'] as const;
+export const SCALAR_TYPES = ['f16', 'bf16', 'f32', 'f64', 'i8', 'i16', 'i32', 'u8', 'u16', 'u32', 'bool'] as const;
 export type ScalarType = (typeof SCALAR_TYPES)[number];
 
 const TYPES: Readonly<Record<ScalarType, TypeRow>> = {
   f16: { ...float(16, 11, Uint16Array, roundToF16), codec: { bitsOf: bitsOfExactF16, values: f16Values } },
+  bf16: { ...float(16, 8, Uint16Array, roundToBf16), codec: { bitsOf: bitsOfExactBf16, values: bf16Values } },
   f32: float(32, 24, Float32Array, Math.fround),
   f64: float(64, 53, Float64Array, (value) => value),
   i8: { kind: 'signed', bits: 8, storage: Int8Array },

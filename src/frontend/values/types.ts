@@ -6,6 +6,7 @@ import type { Name } from '../syntax/tree.js';
 
 const TYPE_ALIASES: Record<ScalarType, readonly string[]> = {
   f16: ['half', 'float16_t'],
+  bf16: ['bfloat16', 'bfloat16_t'],
   f32: ['float', 'float32_t'],
   f64: ['double', 'float64_t'],
   i8: ['int8_t'],

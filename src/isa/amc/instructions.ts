@@ -12,10 +12,10 @@ export const ELEMENT_BYTES = 8;
 export const COUNTERS = 16;
 
 /** An element holds one value of any of these. A bool is 0 or 1, and one byte in memory. */
-export type ElementType = Exclude<ScalarType, 'f16'>;
+export type ElementType = Exclude<ScalarType, 'f16' | 'bf16'>;
 
 /** A type's place in this list is its number in the encoding. */
-export const ELEMENT_TYPES = SCALAR_TYPES.filter((type): type is ElementType => type !== 'f16');
+export const ELEMENT_TYPES = SCALAR_TYPES.filter((type): type is ElementType => type !== 'f16' && type !== 'bf16');
 const NUMBERS = ELEMENT_TYPES.filter((type) => type !== 'bool');
 const FLOATS = ELEMENT_TYPES.filter(isFloat);
 const INTEGERS = NUMBERS.filter((type) => !isFloat(type));
