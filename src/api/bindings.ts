@@ -7,6 +7,7 @@ import { elementCount, type NdArray, printShape } from '../support/nd-array.js';
 import { isFloat, limitsOf, roundTo, SCALAR_TYPES, type ScalarType, storageFor } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
+import { arrayOver, type InputArray, isBare } from './bare-arrays.js';
 import type { DataOptions, ExecutionOptions } from './types.js';
 
 export interface ParamSignature {
@@ -92,7 +93,8 @@ function paramValue({ name, type, span }: ParamSignature, given: unknown): numbe
 }
 
 /** Callers in plain JavaScript have no types to stop them. */
-export function checkArray(name: string, array: NdArray): NdArray {
+export function checkArray(name: string, given: InputArray, type?: ScalarType): NdArray {
+  const array = isBare(given) ? arrayOver(given, type) : given;
   const what = name === '' ? 'the input' : `the input \`${name}\``;
   const { dtype, shape, data }: Partial<NdArray> = array ?? {};
   if (
@@ -102,7 +104,7 @@ export function checkArray(name: string, array: NdArray): NdArray {
     !shape.every((n) => Number.isInteger(n) && n >= 0)
   ) {
     refuse(`${what} is not an array`, {
-      help: `an array is { dtype, shape, data }, and a dtype one of ${SCALAR_TYPES.join(', ')}`,
+      help: `an array is a typed array or { dtype, shape, data }, and a dtype one of ${SCALAR_TYPES.join(', ')}`,
     });
   }
   const storage = storageFor(dtype).name;
@@ -117,8 +119,9 @@ export function checkArray(name: string, array: NdArray): NdArray {
   return array;
 }
 
-function shapedAs({ name, extents }: InputSignature, array: NdArray): NdArray {
-  const { shape } = checkArray(name, array);
+function shapedAs({ name, type, extents }: InputSignature, given: InputArray): NdArray {
+  const array = checkArray(name, given, type);
+  const { shape } = array;
   const wanted = extents.toReversed();
   if (`${shape}` === `${wanted}`) return array;
   return refuse(`the input \`${name}\` has shape ${printShape(shape)}, but must have shape ${printShape(wanted)}`, {

@@ -6,10 +6,11 @@ import type { Diagnostic } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
 import type { TargetFields } from '../targets/registry.js';
 import type { MachineOptions } from '../targets/target.js';
+import type { InputArray } from './bare-arrays.js';
 
 export type { Activity, LaunchProfile, LineProfile, Profile } from '../runtime-sim/profile.js';
 
-export type { MachineOptions };
+export type { InputArray, MachineOptions };
 
 /** Those of each target, which any other target ignores with a warning. */
 export type TargetOptions = TargetFields['options'];
@@ -21,7 +22,7 @@ export type Phase = 'simulate' | 'check' | 'evaluate';
 
 export interface DataOptions {
   /** By name; the name `''` stands for a program's only Input. Their shapes set the consts that they name. */
-  readonly inputs?: Readonly<Record<string, NdArray>>;
+  readonly inputs?: Readonly<Record<string, InputArray>>;
   /** A string is read as `-p` reads it. */
   readonly params?: Readonly<Record<string, number | boolean | string>>;
 }

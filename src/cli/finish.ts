@@ -1,10 +1,10 @@
 /** What `run` and `sim` share: check the output paths, do the long part, write and print. */
 
-import { matchNames } from '../api/bindings.js';
 import type { Job } from '../api/job.js';
 import type { ProfilingOptions } from '../api/types.js';
-import { checkArrayFormat, encodeArray } from '../io/arrays.js';
+import { archiveFormatOf } from '../io/archives/formats.js';
 import type { FileContent } from '../io/build-files.js';
+import type { Warn } from '../io/convert.js';
 import { writeFiles } from '../io/files.js';
 import { printReportJson, type ReferenceReport, type Report } from '../report/report.js';
 import { describeFailure, printReport } from '../report/text.js';
@@ -13,6 +13,7 @@ import { present } from '../support/invariant.js';
 import { findTarget } from '../targets/registry.js';
 import type { Flags } from './flags.js';
 import { checkOutputPaths, pathsIn } from './output-paths.js';
+import { destinationsOf, encodeDestination } from './outputs.js';
 import type { Progress } from './progress.js';
 import { uninterrupted } from './signals.js';
 import { EXIT, printDiagnostics, type Terminal } from './terminal.js';
@@ -26,10 +27,18 @@ export function profilingOptions({ report, trace, traceUnit, traceWindow }: Flag
   return { page: report !== undefined, trace: trace !== undefined && { unit: traceUnit, ...traceWindow } };
 }
 
-/** `sources` are the files of the program or the build. An array may replace an input, as when a step is repeated. */
+/**
+ * `sources` are the files of the program or the build. An array may replace an input array, as when a step is repeated,
+ * but not an archive, whose other arrays would be lost.
+ */
 export function checkDestinations(sources: readonly string[], flags: Flags): void {
-  const { report, trace, schedule, machine } = flags;
-  checkOutputPaths([...pathsIn(flags.output), report, trace], [...sources, schedule, machine]);
+  const { report, trace, schedule, machine, output = [] } = flags;
+  // Outputs may share an archive.
+  const paths = output
+    .map(([, path]) => path)
+    .filter((path, at, all) => !archiveFormatOf(path) || all.indexOf(path) === at);
+  const archives = pathsIn(flags.input).filter(archiveFormatOf);
+  checkOutputPaths([...paths, report, trace], [...sources, schedule, machine, ...archives]);
   checkOutputPaths([report, trace], pathsIn(flags.input));
 }
 
@@ -40,8 +49,7 @@ export async function finish(
   progress?: Progress,
 ): Promise<number> {
   printDiagnostics(terminal, job.warnings);
-  const destinations = matchNames('Output', job.outputs, flags.output ?? []);
-  for (const [{ name, extents }, path] of destinations) checkArrayFormat(path, name, extents.toReversed());
+  const destinations = destinationsOf(job.outputs, flags.output);
 
   const { outputs, report, page, trace, warnings = [] } = await job.execute().finally(progress?.stop);
   printDiagnostics(terminal, warnings);
@@ -55,10 +63,9 @@ export async function finish(
     const help = destinations.length > 0 ? `no output was written${remedy}` : undefined;
     printDiagnostics(terminal, [{ ...failure, help }]);
   } else {
-    for (const [{ name }, path] of destinations) {
-      const array = present(outputs.get(name), `the output ${name}`);
-      files.push([path, await encodeArray(path, array, (warning) => printDiagnostics(terminal, [warning]))]);
-    }
+    const warn: Warn = (warning) => printDiagnostics(terminal, [warning]);
+    for (const destination of destinations)
+      files.push([destination.path, await encodeDestination(destination, outputs, warn)]);
   }
   if (files.length > 0) uninterrupted(() => writeFiles(files));
   const metrics = report.machine === null ? undefined : findTarget(report.target).metrics;

@@ -55,7 +55,11 @@ export const dataFlags = (): Option[] => [
     `the target (default: the machine's, else the program's first schedule block, else ${TARGETS[0].name})`,
   ),
   repeated('-p, --param <name=value>', 'set a Param', assignment),
-  repeated('-i, --input <[name=]file>', 'bind an Input to a .npy, .csv or image file', namedFile),
+  repeated(
+    '-i, --input <[name=]file>',
+    'bind an Input to a .npy, .csv or image file, or several to an .npz, .safetensors, .mtx or edge list',
+    namedFile,
+  ),
 ];
 
 /** Help text that begins with the targets that have the option. */
@@ -82,7 +86,11 @@ export const maxStepsFlag = (): Option =>
   ).argParser(integer);
 
 export const executionFlags = (): Option[] => [
-  repeated('-o, --output <[name=]file>', 'write an Output to a .npy, .csv or image file', namedFile),
+  repeated(
+    '-o, --output <[name=]file>',
+    'write an Output to a .npy, .csv or image file, or all to an .npz or .safetensors',
+    namedFile,
+  ),
   new Option('--seed <n>', "for the random data of unbound inputs, and a machine's own chances (default: 0)").argParser(
     integer,
   ),

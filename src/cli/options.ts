@@ -2,20 +2,17 @@
 
 import { existsSync } from 'node:fs';
 import { parse } from 'node:path';
-import { matchNames } from '../api/bindings.js';
-import { declaredInputs } from '../api/declared-inputs.js';
+import { declaredBySource } from '../api/declared-inputs.js';
 import type { MachineOptions, RunOptions } from '../api/types.js';
-import type { WantedArray } from '../io/array-format.js';
-import { readArray } from '../io/arrays.js';
 import { readText } from '../io/files.js';
 import { parseWrittenJson } from '../io/json.js';
 import { isJsonObject } from '../isa/format-version.js';
 import { refuse } from '../support/diagnostic.js';
-import type { NdArray } from '../support/nd-array.js';
 import { valueIn } from '../targets/options.js';
 import { TARGETS, targetOptions } from '../targets/registry.js';
 import type { Flags } from './flags.js';
-import { printDiagnostics, type Terminal } from './terminal.js';
+import { readInputs } from './inputs/read-inputs.js';
+import type { Terminal } from './terminal.js';
 
 export async function readSource(
   file: string,
@@ -32,20 +29,9 @@ export async function readSource(
     params: Object.fromEntries(flags.param ?? []),
     schedule: flags.schedule === undefined ? undefined : { text: readText(flags.schedule), file: flags.schedule },
   };
-  const inputs = flags.input && (await readInputs(declaredInputs(source, options), flags, terminal));
-  return { source, options: { ...options, inputs } };
-}
-
-export async function readInputs(
-  declared: readonly WantedArray[],
-  flags: Flags,
-  terminal: Terminal,
-): Promise<Record<string, NdArray>> {
-  const arrays: [string, NdArray][] = [];
-  for (const [wanted, path] of matchNames('Input', declared, flags.input ?? [])) {
-    arrays.push([wanted.name, await readArray(path, wanted, (warning) => printDiagnostics(terminal, [warning]))]);
-  }
-  return Object.fromEntries(arrays);
+  if (!flags.input) return { source, options };
+  const data = await readInputs(declaredBySource(source, options), flags.input, Object.keys(options.params), terminal);
+  return { source, options: { ...options, inputs: data.inputs, params: { ...data.params, ...options.params } } };
 }
 
 export function machineOptions({ machine, set = [] }: Flags): MachineOptions {

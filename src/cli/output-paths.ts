@@ -1,11 +1,13 @@
 import { statSync } from 'node:fs';
+import { splitKey } from '../io/archives/formats.js';
 import { checkWritable } from '../io/files.js';
 import { refuse } from '../support/diagnostic.js';
 import type { Named } from './flag-values.js';
 
 type Paths = readonly (string | undefined)[];
 
-export const pathsIn = (flag: readonly Named[] = []): string[] => flag.map(([, path]) => path);
+/** The files that `-i` flags read. */
+export const pathsIn = (flag: readonly Named[] = []): string[] => flag.map(([, text]) => splitKey(text).path);
 
 /** Refuses, before a long run, an output that cannot be written, or that would replace another or one of `read`. */
 export function checkOutputPaths(outputs: Paths, read: Paths): void {

@@ -19,6 +19,7 @@ import { resolveTarget } from './targets.js';
 
 export { REFERENCE } from './targets.js';
 export { writtenInputs } from './written-inputs.js';
+export { writtenNames } from './written-names.js';
 
 export const DEFAULT_FILE = 'program.pim';
 
@@ -60,7 +61,7 @@ function read(source: string, options: ReadOptions, problems: Problems): ReadRes
   const statements = parse(source, file, problems);
   const everyStatement = flatten(statements);
   const inputs = everyStatement.filter((statement) => statement.kind === 'input');
-  const shapes = new Shapes(inputs, options.defines, options.inputShapes);
+  const shapes = new Shapes(statements, options.defines, options.inputShapes);
   const program = new Program(everyStatement, shapes, problems);
 
   const interpreter = new Interpreter(program, machines);

@@ -1,13 +1,15 @@
 /** Array files, each read and written in the format that its extension names. */
-import { extname } from 'node:path';
 import { refuse } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
 import { printShape } from '../support/nd-array.js';
+import { ARCHIVE_FORMATS, archiveFormatOf } from './archives/formats.js';
 import type { ArrayFormat, WantedArray } from './array-format.js';
 import { convertArray, type Warn } from './convert.js';
+import { conversionFor, extensionOf } from './extensions.js';
 import { readBytes } from './files.js';
 import { decodeImage, encodeImage, type ImageKind, imageObstacle } from './image.js';
 import { MAX_TEXT_BYTES } from './limits.js';
+import { MATRIX_EXTENSIONS, mayBeMatrix } from './matrices/formats.js';
 import { decodeNpy, encodeNpy } from './npy.js';
 import { decodeText } from './text.js';
 
@@ -28,7 +30,12 @@ const NPY: ArrayFormat = {
 };
 
 /** Most of Python keeps a picture as (H, W, C), which `a(W, H, C)` would take for one that is three pixels wide. */
-function warnIfInterleaved(shape: readonly number[], file: string, { name, extents }: WantedArray, warn: Warn): void {
+export function warnIfInterleaved(
+  shape: readonly number[],
+  file: string,
+  { name, extents }: WantedArray,
+  warn: Warn,
+): void {
   const [height, width, channels] = shape;
   if (shape.length !== 3 || extents.length !== 3 || extents[0] === channels) return;
   if ((channels !== 3 && channels !== 4) || height <= 4 || width <= 4) return;
@@ -61,24 +68,24 @@ const FORMATS = new Map([
   ['.webp', image('webp')],
 ]);
 
-/** How to convert what people are likely to bring in other formats. */
-const CONVERSIONS: readonly (readonly [extensions: RegExp, fix: string])[] = [
-  [/^\.npz$/, "save one of its arrays: `np.save('a.npy', np.load('a.npz')['arr_0'])`"],
-  [/^\.mat$/, "in MATLAB, `writematrix(A, 'a.csv')`; in Python, `np.save('a.npy', scipy.io.loadmat('a.mat')['A'])`"],
-  [/^\.(bmp|gif|p[bgpna]m|heic|avif)$/, "make a PNG of it, as with ImageMagick's `convert FILE a.png`"],
-  [/^\.(xlsx?|ods)$/, 'save the sheet as CSV'],
-  [/^\.(bin|raw|dat)$/, "if it is text, name it .txt; else `np.save('a.npy', np.fromfile(FILE, dtype).reshape(H, W))`"],
-];
+function refuseName(path: string, others: readonly string[], help?: string): never {
+  const extensions = [...FORMATS.keys(), ...ARCHIVE_FORMATS.keys(), ...others].join(', ');
+  return refuse(`${path} is not named as an array file: array files end in ${extensions}`, { help });
+}
 
-const extensionOf = (path: string): string => extname(path).toLowerCase();
+/** Refuses a file that no reader takes, with a way to convert it. */
+export function checkReadable(path: string): void {
+  if (FORMATS.has(extensionOf(path)) || archiveFormatOf(path) || mayBeMatrix(path)) return;
+  refuseName(path, MATRIX_EXTENSIONS, conversionFor(path));
+}
 
-const formatOf = (path: string, fix?: string): ArrayFormat =>
+const formatOf = (path: string): ArrayFormat =>
   FORMATS.get(extensionOf(path)) ??
-  refuse(`${path} is not named as an array file: array files end in ${[...FORMATS.keys()].join(', ')}`, { help: fix });
+  refuseName(path, [], mayBeMatrix(path) ? 'matrix files are read, but not written' : undefined);
 
 /** The result has the wanted type, and the file's shape. */
 export async function readArray(path: string, wanted: WantedArray, warn: Warn): Promise<NdArray> {
-  const format = formatOf(path, CONVERSIONS.find(([extensions]) => extensions.test(extensionOf(path)))?.[1]);
+  const format = formatOf(path);
   const array = await format.decode(readBytes(path, format.maxBytes), path, wanted, warn);
   return convertArray(array, wanted.type, path, warn);
 }

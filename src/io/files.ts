@@ -5,6 +5,7 @@ import {
   chmodSync,
   closeSync,
   constants,
+  existsSync,
   fstatSync,
   openSync,
   readFileSync,
@@ -18,6 +19,7 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { refuse } from '../support/diagnostic.js';
 import type { FileContent } from './build-files.js';
+import { type ByteSource, sourceOver } from './byte-source.js';
 import { checkSize, MAX_ARRAY_BYTES, MAX_TEXT_BYTES } from './limits.js';
 import { removeLitter, temporaryIn } from './temporary.js';
 import { decodeText } from './text.js';
@@ -58,6 +60,30 @@ export function readBytes(path: string, limit = MAX_ARRAY_BYTES): Uint8Array {
       closeSync(file);
     }
   });
+}
+
+export const isPlainFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
+
+/** A plain file is read only where it is asked for, so that one array can be taken from an archive of any size. */
+export function openBytes(path: string): ByteSource {
+  const stats = attempt(`read ${path}`, () => statSync(path));
+  if (!stats.isFile()) return sourceOver(readBytes(path));
+  return { size: stats.size, read: (start, length) => attempt(`read ${path}`, () => readRange(path, start, length)) };
+}
+
+function readRange(path: string, start: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  const file = openSync(path, 'r');
+  try {
+    for (let filled = 0; filled < length; ) {
+      const got = readSync(file, bytes, filled, length - filled, start + filled);
+      if (got === 0) refuse(`${path} became shorter while it was being read`);
+      filled += got;
+    }
+    return bytes;
+  } finally {
+    closeSync(file);
+  }
 }
 
 /** A pipe or a device has no size to ask for, and may have no end. */

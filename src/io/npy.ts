@@ -1,8 +1,9 @@
 /** NumPy's `.npy` format, versions 1 to 3. */
 import { excerptOf, refuse } from '../support/diagnostic.js';
 import { allocateArray, elementCount, type NdArray, printShape } from '../support/nd-array.js';
-import { bytesOf, SCALAR_TYPES, type ScalarType, storageFor } from '../support/scalar-type.js';
-import type { Warn } from './convert.js';
+import { bytesOf, SCALAR_TYPES, type ScalarType } from '../support/scalar-type.js';
+import { convertArray, type Warn } from './convert.js';
+import { bufferOver, elementsOf } from './elements.js';
 import { MAX_AXES } from './limits.js';
 
 const MAGIC = '\x93NUMPY';
@@ -11,7 +12,11 @@ const ALIGNMENT = 64;
 /** Such as `f4`. */
 const codeOf = (type: ScalarType): string => (type === 'bool' ? 'b1' : `${type[0]}${bytesOf(type)}`);
 
-export function encodeNpy({ dtype, shape, data }: NdArray): Uint8Array {
+/** NumPy has no bf16, and f32 holds all its values. */
+export const npyTypeOf = (type: ScalarType): ScalarType => (type === 'bf16' ? 'f32' : type);
+
+export function encodeNpy(array: NdArray): Uint8Array {
+  const { dtype, shape, data } = convertArray(array, npyTypeOf(array.dtype), 'the array', () => {});
   const descr = `${bytesOf(dtype) === 1 ? '|' : '<'}${codeOf(dtype)}`;
   const fields = `{'descr': '${descr}', 'fortran_order': False, 'shape': ${printShape(shape)}, }`;
   const start = MAGIC.length + 4;
@@ -25,7 +30,7 @@ export function encodeNpy({ dtype, shape, data }: NdArray): Uint8Array {
 export function decodeNpy(bytes: Uint8Array, file = 'the array', warn: Warn = () => {}): NdArray {
   const { code, isBigEndian, isFortran, shape, body } = readHeader(bufferOver(bytes), file);
   const isLong = code === 'i8' || code === 'u8';
-  const dtype = isLong ? 'f64' : SCALAR_TYPES.find((type) => codeOf(type) === code);
+  const dtype = isLong ? 'f64' : SCALAR_TYPES.map(npyTypeOf).find((type) => codeOf(type) === code);
   if (!dtype) {
     refuse(`${file} holds elements of type ${excerptOf(code)}, which are not real numbers of up to 64 bits`, {
       help: 'save a plain array, such as `np.save(path, a.astype(np.float32))`',
@@ -38,14 +43,8 @@ export function decodeNpy(bytes: Uint8Array, file = 'the array', warn: Warn = ()
   if (body.length > count * size)
     warn({ severity: 'warning', message: `${file} has more data after its first array, which alone is read` });
 
-  const isUsable = !isBigEndian && !isLong && dtype !== 'bool' && body.byteOffset % size === 0;
-  const own = isUsable ? body : bufferOver(new Uint8Array(body.subarray(0, count * size)));
-  if (isBigEndian && size > 1) own[`swap${(8 * size) as 16 | 32 | 64}`]();
-  const data = new (storageFor(dtype))(own.buffer as ArrayBuffer, own.byteOffset, count);
-  if (dtype === 'bool') for (let i = 0; i < count; i++) data[i] = Number(data[i] !== 0);
-  if (isLong && !widenInPlace(own, code === 'i8')) {
-    warn({ severity: 'warning', message: `${file} holds integers beyond 2^53, which were rounded` });
-  }
+  const layout = { dtype, count, isBigEndian, long: isLong ? { isSigned: code === 'i8' } : undefined };
+  const data = elementsOf(body, layout, file, warn);
   return isFortran && shape.length > 1 ? fromFortranOrder({ dtype, shape, data }) : { dtype, shape, data };
 }
 
@@ -53,7 +52,7 @@ function readHeader(bytes: Buffer, file: string) {
   if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) {
     const isArchive = bytes.toString('latin1', 0, 2) === 'PK';
     refuse(`${file} is not a .npy file`, {
-      help: `${isArchive ? 'it looks like an .npz archive; ' : ''}save one array with \`np.save\``,
+      help: `${isArchive ? 'it looks like an archive, so name it .npz, or ' : ''}save one array with \`np.save\``,
     });
   }
   const damaged = (): never => refuse(`${file} has a damaged .npy header`);
@@ -74,19 +73,6 @@ function readHeader(bytes: Buffer, file: string) {
   return { code, isBigEndian: order === '>', isFortran: fortran === 'True', shape, body: bytes.subarray(end) };
 }
 
-/** Replaces each 64-bit integer by its f64, and tells whether all were exact. */
-function widenInPlace(bytes: Buffer, isSigned: boolean): boolean {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let isExact = true;
-  for (let at = 0; at < bytes.length; at += 8) {
-    const high = (isSigned ? view.getInt32(at + 4, true) : view.getUint32(at + 4, true)) * 2 ** 32;
-    const low = view.getUint32(at, true);
-    isExact &&= high + low - high === low;
-    view.setFloat64(at, high + low, true);
-  }
-  return isExact;
-}
-
 function fromFortranOrder({ dtype, shape, data }: NdArray): NdArray {
   const result = allocateArray(dtype, shape);
   let filled = 0;
@@ -99,6 +85,3 @@ function fromFortranOrder({ dtype, shape, data }: NdArray): NdArray {
   if (data.length > 0) copy(0, 0, 1);
   return result;
 }
-
-/** The same memory, not a copy. */
-const bufferOver = (view: ArrayBufferView): Buffer => Buffer.from(view.buffer, view.byteOffset, view.byteLength);

@@ -30,6 +30,16 @@ export function refuse(message: string, details: Omit<Diagnostic, 'severity' | '
   throw new PimcError([{ severity: 'error', message, ...details }]);
 }
 
+/** For work whose refusal is an answer. */
+export function orRefusal<Value>(work: () => Value): Value | PimcError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof PimcError) return error;
+    throw error;
+  }
+}
+
 export function renderDiagnostic(diagnostic: Diagnostic): string {
   const lines = [`${diagnostic.severity}: ${diagnostic.message}`, ...showPlace(diagnostic.span)];
   for (const note of diagnostic.notes ?? []) lines.push(`note: ${note.message}`, ...showPlace(note.span));

@@ -87,9 +87,10 @@ function programChoices(given: readonly (string | SweepProgram)[], options: Grid
       text,
       file = unnamed,
       inputs = options.inputs,
+      params,
     } = typeof program === 'string' ? { text: program } : { ...program };
     if (typeof text !== 'string') refuse('a program must be its text, or { text, file }');
-    return { source: text, file, inputs };
+    return { source: text, file, inputs, params };
   });
   const labels = shortNames(settings.map(({ file }) => file));
   return settings.map((settings, at) => ({ label: labels[at], settings }));

@@ -2,7 +2,7 @@
 import { bind } from '../api/bindings.js';
 import { type LoadedProgram, loadProgram } from '../api/program.js';
 import { getOrInsert } from '../support/collections.js';
-import { PimcError, refuse } from '../support/diagnostic.js';
+import { orRefusal, PimcError, refuse } from '../support/diagnostic.js';
 import { findTarget } from '../targets/registry.js';
 import type { Grid, Point } from './grid.js';
 
@@ -14,9 +14,9 @@ export function refuseIfDoomed({ points }: Grid): void {
   const programs = new Map<string, LoadedProgram | PimcError>();
   const mistakeIn = ({ labels, settings }: Point): unknown => {
     const name = JSON.stringify([labels.program, labels.schedule, settings.target, settings.defines]);
-    const program = getOrInsert(programs, name, () => caught(() => loadProgram(settings.source, settings)));
+    const program = getOrInsert(programs, name, () => orRefusal(() => loadProgram(settings.source, settings)));
     if (program instanceof PimcError) return program;
-    return caught(() => {
+    return orRefusal(() => {
       findTarget(program.target).listMachine(settings);
       const { params, seed } = settings;
       bind({ inputs: [], outputs: [], params: program.pipeline.params }, { params, seed }, () => {});
@@ -35,13 +35,4 @@ export function refuseIfDoomed({ points }: Grid): void {
     first ??= mistake;
   }
   throw first;
-}
-
-function caught<Value>(attempt: () => Value): Value | PimcError {
-  try {
-    return attempt();
-  } catch (error) {
-    if (error instanceof PimcError) return error;
-    throw error;
-  }
 }

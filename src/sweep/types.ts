@@ -12,6 +12,8 @@ export interface SweepProgram {
   readonly file?: string;
   /** In place of the sweep's own `inputs`. */
   readonly inputs?: RunOptions['inputs'];
+  /** For the Params that the sweep's own `params` leave out. */
+  readonly params?: RunOptions['params'];
 }
 
 /** Shards count from 1. */

@@ -112,7 +112,9 @@ test('.txt and .tsv are tables', async () => {
 });
 
 test.each([
-  ['a.npz', 'np.load'],
+  ['a.pt', 'safetensors.torch.save_file'],
+  ['a.pth:fc.weight', 'torch.load'],
+  ['a.tar.gz', 'unpack'],
   ['a.MAT', 'writematrix'],
   ['a.pgm', 'make a PNG'],
   ['a.xlsx', 'as CSV'],

@@ -1,10 +1,12 @@
 import { join } from 'node:path';
+import { declaredByBuild } from '../../api/declared-inputs.js';
 import { openBuild, prepareSimulation } from '../../api/simulate.js';
 import { readBuildFolder } from '../../io/build-folder.js';
 import type { Command } from '../command.js';
 import { checkDestinations, finish, profilingOptions } from '../finish.js';
 import { dataFlags, executionFlags, machineFlags, profilingFlags } from '../flags.js';
-import { machineOptions, readInputs } from '../options.js';
+import { readInputs } from '../inputs/read-inputs.js';
+import { machineOptions } from '../options.js';
 import { createProgress } from '../progress.js';
 
 export const simCommand: Command = {
@@ -17,11 +19,12 @@ export const simCommand: Command = {
     const sources = Object.keys(files).map((name) => join(folder, name));
     checkDestinations(sources, flags);
     const build = openBuild({ files }, { ...machineOptions(flags), target: flags.target });
-    const inputs = await readInputs(build.inputs, flags, terminal);
+    const params = Object.fromEntries(flags.param ?? []);
+    const data = await readInputs(declaredByBuild(build), flags.input ?? [], Object.keys(params), terminal);
     const progress = await createProgress(terminal.stderr);
     const options = {
-      inputs,
-      params: Object.fromEntries(flags.param ?? []),
+      inputs: data.inputs,
+      params: { ...data.params, ...params },
       seed: flags.seed,
       maxSteps: flags.maxSteps,
       onProgress: progress?.update,

@@ -1,6 +1,6 @@
 /** From a sweep's flags, and the files that they name, to its grid. */
 
-import { declaredInputs } from '../../api/declared-inputs.js';
+import { declaredBySource } from '../../api/declared-inputs.js';
 import { readText } from '../../io/files.js';
 import { groupBy } from '../../support/collections.js';
 import { type Grid, planGrid } from '../../sweep/grid.js';
@@ -8,7 +8,8 @@ import type { GridOptions, SweepProgram } from '../../sweep/types.js';
 import { valueIn } from '../../targets/options.js';
 import { targetOptions } from '../../targets/registry.js';
 import type { Named } from '../flag-values.js';
-import { loadMachine, readInputs } from '../options.js';
+import { readInputs } from '../inputs/read-inputs.js';
+import { loadMachine } from '../options.js';
 import type { Terminal } from '../terminal.js';
 import type { GridFlags, Listed } from './grid-flags.js';
 
@@ -34,11 +35,13 @@ export async function readGrid(files: readonly string[], flags: GridFlags, termi
   const fixed = Object.fromEntries(
     Object.entries(defines).flatMap(([name, values]) => (values.length === 1 ? [[name, values[0]]] : [])),
   );
+  const first = Object.fromEntries(Object.entries(defines).map(([name, [value]]) => [name, value]));
   const programs: SweepProgram[] = [];
   for (const file of files) {
     const text = readText(file);
-    const inputs = input && (await readInputs(declaredInputs(text, { file, defines: fixed }), { input }, terminal));
-    programs.push({ text, file, inputs });
+    const declared = input && declaredBySource(text, { file, defines: fixed }, { file, defines: first });
+    const data = declared && (await readInputs(declared, input, Object.keys(options.params ?? {}), terminal));
+    programs.push({ text, file, ...data });
   }
   return planGrid(programs, options);
 }

@@ -5,14 +5,16 @@ import { refuse } from '../../support/diagnostic.js';
 import { isFloat, limitsOf } from '../../support/scalar-type.js';
 import { exceeded, LIMITS } from '../limits.js';
 import { plural } from '../problems.js';
-import type { Expression, ExpressionOf, StatementOf } from '../syntax/tree.js';
+import type { Expression, StatementOf } from '../syntax/tree.js';
 import { commonType } from '../values/arithmetic.js';
 import { integer } from '../values/literal.js';
 import { resolveType } from '../values/types.js';
 import { Evaluator } from './expressions.js';
 import { domainsIn } from './inline-reduction.js';
+import { namesIn } from './linear-extents.js';
 import { checkExtents, checkInputRank, checkRank, type Program } from './program.js';
 import { AXES, type Domain, type Meaning, type Scope } from './scope.js';
+import { SETS_ONE_CONST, textOf } from './shapes.js';
 
 export function declareConst(program: Program, scope: Scope, statement: StatementOf<'const'>): Meaning {
   const given = scope === program.globals ? program.shapes.givenValue(statement) : undefined;
@@ -23,16 +25,17 @@ export function declareConst(program: Program, scope: Scope, statement: Statemen
 export function declareInput(program: Program, scope: Scope, statement: StatementOf<'input'>): Meaning {
   const { name, span } = statement;
   const { shapes, globals } = program;
-  const undeclared = statement.extents.filter(
-    (extent): extent is ExpressionOf<'name'> => extent.kind === 'name' && !scope.find(extent.name),
-  );
+  const undeclared = statement.extents.flatMap(namesIn).filter((extent) => !scope.find(extent.name));
   for (const extent of undeclared) globals.bind(extent.name, { what: 'a const', span: extent.span });
   checkInputRank(statement, statement.extents.length);
-  const written = statement.extents.map(({ span: at }) => at.lineText.slice(at.column - 1, at.column - 1 + at.length));
-  shapes.checkShape(statement, written);
+  shapes.checkShape(statement, statement.extents.map(textOf));
 
+  const known = (other: string): number | undefined => {
+    const meaning = scope.find(other)?.meaning;
+    return meaning?.kind === 'integer' ? meaning.value : undefined;
+  };
   const missing = undeclared.filter((extent) => {
-    const value = shapes.givenValue(extent);
+    const value = known(extent.name) ?? shapes.givenValue(extent, { input: statement, known });
     if (value !== undefined)
       globals.bind(extent.name, { what: 'a const', span: extent.span, meaning: integer(value, extent.span) });
     return value === undefined;
@@ -40,10 +43,11 @@ export function declareInput(program: Program, scope: Scope, statement: Statemen
   if (missing.length > 0) {
     const [first] = missing;
     const defines = [...new Set(missing.map((extent) => `-D ${extent.name}=…`))].join(' ');
-    const consts = scope.names().filter((known) => scope.find(known)?.meaning?.kind === 'integer');
+    const consts = scope.names().filter((other) => known(other) !== undefined);
+    const binding = shapes.shapeOf(name) ? `${SETS_ONE_CONST}:` : `bind a file with \`-i ${name}=file\`,`;
     const help =
       program.explainUnknown(first, consts) ??
-      `bind a file with \`-i ${name}=file\`, give \`${defines}\`, or declare \`const ${first.name} = 512;\``;
+      `${binding} give \`${defines}\`, or declare \`const ${first.name} = 512;\``;
     refuse(`the extent \`${first.name}\` of \`${name}\` has no value`, { span: first.span, help });
   }
   const evaluator = new Evaluator(program, scope);

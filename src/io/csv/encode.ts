@@ -22,7 +22,7 @@ function printNumber(value: number, type: ScalarType): string {
   if (Object.is(value, -0)) return '-0';
   if (type === 'f64' || Number.isSafeInteger(value)) return String(value);
   // Six digits print any shorter f32 too, since trailing zeros are dropped.
-  for (let digits = type === 'f16' ? 1 : 6; ; digits++) {
+  for (let digits = type === 'f32' ? 6 : 1; ; digits++) {
     const short = Number(value.toPrecision(digits));
     if (roundTo(type, short) === value) return String(short);
   }
