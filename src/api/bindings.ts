@@ -1,10 +1,11 @@
 /** Gives a program's Inputs and Params their values, checked against what it declares. */
 import { convertArray, type Warn } from '../io/convert.js';
 import { fits, parseNumber } from '../io/number.js';
+import { wellFormed } from '../io/well-formed.js';
 import { type InputSignature, randomInput } from '../reference/random-data.js';
 import { refuse } from '../support/diagnostic.js';
-import { elementCount, type NdArray, printShape } from '../support/nd-array.js';
-import { isFloat, limitsOf, roundTo, SCALAR_TYPES, type ScalarType, storageFor } from '../support/scalar-type.js';
+import { type NdArray, printShape } from '../support/nd-array.js';
+import { isFloat, limitsOf, roundTo, type ScalarType } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
 import { arrayOver, type InputArray, isBare } from './bare-arrays.js';
@@ -92,31 +93,10 @@ function paramValue({ name, type, span }: ParamSignature, given: unknown): numbe
   return wrong(type === 'bool' ? 'true or false' : `a whole number from ${min} to ${max}`);
 }
 
-/** Callers in plain JavaScript have no types to stop them. */
+/** `type` is the Input's, where that is known. */
 export function checkArray(name: string, given: InputArray, type?: ScalarType): NdArray {
   const array = isBare(given) ? arrayOver(given, type) : given;
-  const what = name === '' ? 'the input' : `the input \`${name}\``;
-  const { dtype, shape, data }: Partial<NdArray> = array ?? {};
-  if (
-    !dtype ||
-    !SCALAR_TYPES.includes(dtype) ||
-    !Array.isArray(shape) ||
-    !shape.every((n) => Number.isInteger(n) && n >= 0)
-  ) {
-    refuse(`${what} is not an array`, {
-      help: `an array is a typed array or { dtype, shape, data }, and a dtype one of ${SCALAR_TYPES.join(', ')}`,
-    });
-  }
-  const storage = storageFor(dtype).name;
-  // By tag, since an array from another realm is no instance of ours.
-  if (data?.[Symbol.toStringTag] !== storage) refuse(`${what} is ${dtype}, so its data must be of class ${storage}`);
-  if (data.length !== elementCount(shape)) {
-    refuse(
-      `${what} has shape ${printShape(shape)}, which is ${elementCount(shape)} elements, but its data have ${data.length}`,
-    );
-  }
-  if (dtype === 'bool' && data.some((value) => value > 1)) refuse(`${what} is bool, so its data must be 0 or 1`);
-  return array;
+  return wellFormed(name === '' ? 'the input' : `the input \`${name}\``, array);
 }
 
 function shapedAs({ name, type, extents }: InputSignature, given: InputArray): NdArray {

@@ -20,7 +20,7 @@ export interface Declared {
  * How an image or a table is read depends on its Input's type and rank, and the program's extents depend on what is
  * read. So the declarations are first taken from the syntax alone, where that can tell.
  */
-function declaredInputs(source: string, options: SourceOptions): WantedArray[] {
+export function declaredInputs(source: string, options: SourceOptions): WantedArray[] {
   const written = writtenInputs(source, options.file ?? DEFAULT_FILE, options.defines);
   if (written) return written;
   const { inputs } = loadProgram(source, options).pipeline;

@@ -33,7 +33,7 @@ describe.each(Object.entries(CALLS))('%s', (name, call) => {
     [{ defines: { N: '4' } }, '`defines.N` is a number, not the string "4"'],
     [{ defines: new Map([['N', 4]]) }, '`defines` is an object such as { W: 512 }, not an instance of Map'],
     [{ inputs: null }, '`inputs` is an object'],
-    [{ inputs: { a: new Float32Array(8) } }, 'the input `a` is not an array'],
+    [{ inputs: { a: [1, 2, 3] } }, 'the input `a` is not an array'],
     [{ params: { gain: Symbol('loud') } }, '`params.gain` is'],
     [{ set: ['cubes=1'] }, '`set` is an object'],
     [{ machine: 4 }, '`machine` is'],

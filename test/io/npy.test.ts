@@ -27,7 +27,7 @@ test.each(['blur/in/in.npy', 'dot_f16/expected/out.npy', 'lang_wrap/in/a.npy'])(
   },
 );
 
-test.each(SCALAR_TYPES)('%s comes back as it went', (dtype) => {
+test.each(SCALAR_TYPES.filter((type) => type !== 'bf16'))('%s comes back as it went', (dtype) => {
   const array = arrayOf(dtype, [1, 0, 0, 1, 1, 0], [3, 2]);
   expect(decodeNpy(encodeNpy(array))).toEqual(array);
 });

@@ -8,6 +8,9 @@ import { refuse } from '../../support/diagnostic.js';
 import { present } from '../../support/invariant.js';
 import { type Claim, inputNamed, listInputs, PRECEDENCE } from './claim.js';
 
+/** Every file from `scipy.sparse.save_npz` has these. */
+const SCIPY_KEYS = ['format', 'shape', 'data'];
+
 /** PyTorch's keys, such as `fc1.weight`, are no names until their dots are underscores. */
 const asName = (key: string): string => key.replace(/\W/g, '_');
 
@@ -40,6 +43,12 @@ export function archiveClaim(
   });
 
   const inputs = declared.inputs.map((input) => input.name);
+  const isSparse = SCIPY_KEYS.every((each) => keys.includes(each)) && key === undefined;
+  if (isSparse && (name === '' ? !inputs.some(keyFor) : !keyFor(name))) {
+    refuse(`${file} holds a sparse matrix in SciPy's own form`, {
+      help: `save it as Matrix Market: \`scipy.io.mmwrite('a.mtx', scipy.sparse.load_npz(FILE))\``,
+    });
+  }
   if (name === '' && key === undefined) {
     const chosen = new Map<string, string>();
     for (const wanted of [...inputs, ...declared.params]) {

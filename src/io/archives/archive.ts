@@ -6,6 +6,7 @@ import { didYouMean } from '../../support/suggest.js';
 import type { ByteSource } from '../byte-source.js';
 import type { Warn } from '../convert.js';
 import { checkSize, MAX_ARCHIVE_ARRAYS, MAX_ARRAY_BYTES, MAX_UNPACKED_BYTES } from '../limits.js';
+import { wellFormed } from '../well-formed.js';
 
 /** Of an archive's keys, in a message. */
 const MAX_LISTED = 12;
@@ -48,6 +49,10 @@ export function checkContents(file: string, contents: readonly Content[]): void 
   const total = sizes.reduce((sum, size) => sum + size, 0);
   checkSize(file, total, MAX_ARRAY_BYTES);
 }
+
+/** The arrays that a caller wants written, once they are known to be sound. */
+export const contentsOf = (arrays: NamedArrays): (Content & NdArray)[] =>
+  Object.entries(arrays).map(([key, array]) => ({ ...wellFormed(`\`${excerptOf(key)}\``, array), key }));
 
 /** Refuses, for what they are, the files that a failed download leaves in an archive's place. */
 export function refuseStandIn(source: ByteSource, file: string): void {

@@ -4,7 +4,7 @@ import type { NdArray } from '../../support/nd-array.js';
 import { type ByteSource, sourceOver } from '../byte-source.js';
 import type { Warn } from '../convert.js';
 import { decodeNpy, encodeNpy, npyTypeOf } from '../npy.js';
-import { Archive, checkContents, type NamedArrays, refuseStandIn } from './archive.js';
+import { Archive, checkContents, contentsOf, type NamedArrays, refuseStandIn } from './archive.js';
 import { encodeZip, listZip } from './zip.js';
 
 const SUFFIX = '.npy';
@@ -31,10 +31,10 @@ export const decodeNpz = (bytes: Uint8Array, file = 'the archive', warn: Warn = 
   openNpz(sourceOver(bytes), file).readAll(warn);
 
 export function encodeNpz(arrays: NamedArrays): Uint8Array {
-  const entries = Object.entries(arrays);
+  const contents = contentsOf(arrays);
   checkContents(
     'the archive',
-    entries.map(([key, { dtype, shape }]) => ({ key, shape, dtype: npyTypeOf(dtype) })),
+    contents.map((array) => ({ ...array, dtype: npyTypeOf(array.dtype) })),
   );
-  return encodeZip(entries.map(([key, array]) => [key + SUFFIX, encodeNpy(array)]));
+  return encodeZip(contents.map((array) => [array.key + SUFFIX, encodeNpy(array)]));
 }

@@ -7,7 +7,15 @@ import { type ByteSource, sourceOver } from '../byte-source.js';
 import type { Warn } from '../convert.js';
 import { bufferOver, type ElementLayout, elementsOf } from '../elements.js';
 import { checkSize, MAX_AXES, MAX_INDEX_BYTES } from '../limits.js';
-import { Archive, checkContents, damaged, type Member, type NamedArrays, refuseStandIn } from './archive.js';
+import {
+  Archive,
+  checkContents,
+  contentsOf,
+  damaged,
+  type Member,
+  type NamedArrays,
+  refuseStandIn,
+} from './archive.js';
 
 const LENGTH_BYTES = 8;
 const ALIGNMENT = 8;
@@ -101,10 +109,10 @@ export const decodeSafetensors = (
 
 export function encodeSafetensors(arrays: NamedArrays, metadata?: Readonly<Record<string, string>>): Uint8Array {
   if (Object.hasOwn(arrays, METADATA)) refuse(`a safetensors file cannot hold an array named \`${METADATA}\``);
+  if (!Object.values(metadata ?? {}).every((value) => typeof value === 'string'))
+    refuse('the metadata of a safetensors file must be strings');
   // The widest elements go first, so that every array is aligned.
-  const contents = Object.entries(arrays)
-    .map(([key, array]) => ({ ...array, key }))
-    .sort((a, b) => bytesOf(b.dtype) - bytesOf(a.dtype));
+  const contents = contentsOf(arrays).sort((a, b) => bytesOf(b.dtype) - bytesOf(a.dtype));
   checkContents('the archive', contents);
   let filled = 0;
   const entries = contents.map(({ key, dtype, shape, data }) => {

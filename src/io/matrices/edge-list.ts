@@ -9,6 +9,8 @@ const SHAPE = 'a line has two ids and perhaps a weight, such as `0 7` or `0 7 1.
 /** NetworkX's `write_edgelist` ends each line with the edge's attributes, as a Python dict. */
 const ATTRIBUTES = /\{.*\}$/;
 const WEIGHT = /'weight': (?:np\.\w+\()?([^,})]*)/;
+/** What a heading calls each column. */
+const COLUMN_NAMES = [/^(source|src|from)$/i, /^(target|dst|dest|destination|to)$/i, /^weights?$/i];
 /** In a shorter list, a first edge too often looks like sizes by chance. */
 const MIN_EDGES_FOR_SIZES = 3;
 
@@ -30,7 +32,7 @@ export function parseEdgeList(text: string, file: string, warn: Warn): SparseMat
       heading = line;
       continue;
     }
-    if (!first) checkHeading(heading, line, file, warn);
+    if (!first) checkHeading(heading, line, fields.length, file, warn);
     first ??= { line, fields, delimiter };
     if (fields.length < 2 || fields.length > 3)
       refuse(`${file}:${line.number}: \`${excerptOf(line.text)}\` is not an edge`, { help: SHAPE });
@@ -70,8 +72,17 @@ function fieldsOf(text: string, delimiter: RegExp): string[] {
   return fields;
 }
 
-function checkHeading(heading: Line | undefined, { number }: Line, file: string, warn: Warn): void {
+function checkHeading(heading: Line | undefined, { number }: Line, width: number, file: string, warn: Warn): void {
   if (!heading) return;
+  const names = fieldsOf(heading.text, delimiterOf(heading.text));
+  const roles = names.map((name) => COLUMN_NAMES.findIndex((pattern) => pattern.test(name)));
+  const misplaced = roles.findIndex((role, column) => role >= 0 && (role !== column || column >= width));
+  if (misplaced >= 0 && roles.filter((role) => role >= 0).length > 1) {
+    const cause = misplaced < width ? `is column ${misplaced + 1}` : 'has no values';
+    refuse(`${file}:${heading.number}: \`${names[misplaced]}\` ${cause}`, {
+      help: 'the columns are the source, the target and perhaps the weight, in that order',
+    });
+  }
   if (/^("")?[,;]/.test(heading.text)) {
     refuse(`${file}:${heading.number}: the first column has no heading, so it may be an index and no id`, {
       help: 'remove it; with pandas, write `to_csv(path, index=False)`',
