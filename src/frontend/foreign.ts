@@ -3,7 +3,6 @@ import type { Explanation } from './problems.js';
 
 const INPUT = 'declare an input with its type and extents: `Input<f32> in(W, H);`, and give it a file with `-i`';
 const OUTPUT = 'name each result with `Output f(W, H);`, and save it with `-o`';
-const TUPLE = 'a Func has one value: use a Func for each, or one more dimension';
 const DEBUGGING = 'remove it: `pimc compile --emit ir` shows the loops, and `pimc run -o` saves the values';
 const SATURATE = 'clamp first, as in `u8(clamp(e, 0, 255))`; a cast from a float saturates by itself';
 const APPROXIMATE = 'approximate it with a polynomial in a `def`, or look it up in a table that is an Input';
@@ -71,10 +70,8 @@ const NAMES: Table = [
   [/^unsafe_promise_clamped$/, 'write `clamp`'],
   [/^[iu](8|16|32)_sat$/, SATURATE],
   [/^random_(float|u?int)$/, 'declare an Input and bind no file: it gets seeded random data'],
-  [/^argmax$/, 'find the `maximum`, then the `minimum` of the RVar where the value equals it'],
-  [/^argmin$/, 'find the `minimum`, then the `minimum` of the RVar where the value equals it'],
   [/^M_PI$/, 'declare it: `Expr M_PI = 3.141592653589793;`'],
-  [/^(Tuple|tuple_select)$/, TUPLE],
+  [/^tuple_select$/, 'write `select`, which takes tuples too'],
   [/^load_(and_convert_)?image$/, INPUT],
   [/^natural_vector_size$/, VECTOR_SIZE],
 ];
@@ -136,7 +133,7 @@ const STATEMENTS: readonly (readonly [pattern: RegExp, message: string, help: st
   ],
   [/^GeneratorParam </, 'there is no `GeneratorParam`', 'write `const N = 4;`, and set it with `-D N=8`'],
   [/^Target \w/, 'there is no `Target`', 'choose the target with `-t`, and put its directives in `schedule simb { }`'],
-  [/^while \(/, 'there is no `while`', 'write `for (j = 0; j < N; j++) { }`, or reduce over an RDom'],
+  [/^while \(/, 'there is no `while`', 'write `iterate (step, limit) { … until (condition); }`'],
   [/^(vector|array) < Func/, 'there is no `$1`', 'index a Func with no declaration: `Func g[j](x, y) = …;`'],
   [
     /^(Func|Expr|void) (\w+) \( (const |(Func|Expr|Var|int|float) \w)/,
@@ -160,7 +157,7 @@ const STATEMENTS: readonly (readonly [pattern: RegExp, message: string, help: st
   ],
   [/^Expr (\w+) [;,]/, 'an Expr gets its value where it is declared', 'write `Expr $1 = …;`'],
   [/\bExpr \(/, 'there is no `Expr(…)`', 'write the value alone, or cast it: `f64(0.1)`'],
-  [/^RDom (\w+) (\{|\( .*["{])/, 'an RDom takes a flat list of minimums and extents', 'write `RDom $1(0, W, 0, H);`'],
+  [/^RDom (\w+) (\{|\( .*")/, 'an RDom takes a flat list of minimums and extents', 'write `RDom $1(0, W, 0, H);`'],
   [/ RDom \(/, 'an RDom is a statement of its own', 'write `RDom r(0, N);`, then use `r`'],
   [/^Func (\w+) \( (Float|U?Int) \(/, 'a Func has the type of its value', 'write `Func $1(x, y) = f32(…);`'],
   [/\bTailStrategy\b/, 'there is no `TailStrategy`', 'remove it: any extent works with any factor'],
@@ -170,16 +167,8 @@ const STATEMENTS: readonly (readonly [pattern: RegExp, message: string, help: st
     'remove it; on simb, `load_pgsm(xi, yi)` stages reads in the scratchpad',
   ],
   [/\bnatural_vector_size\b/, 'there is no `natural_vector_size`', VECTOR_SIZE],
-  [/\bsaturating_cast\b/, 'there is no `saturating_cast`', SATURATE],
-  [/\breinterpret(_cast)? </, 'there is no `reinterpret`', 'a cast such as `u32(e)` converts the value'],
+  [/\breinterpret_cast </, 'there is no `reinterpret_cast`', 'write `reinterpret<u32>(e)`'],
   [/\bcast (\(|< (un)?signed)/, 'a cast names one of our types', 'write `cast<u8>(e)` or `u8(e)`'],
-  [
-    /\b(repeat_\w+|mirror_\w+|constant_exterior) \( .*\{/,
-    'a boundary lies at the edges of its Input',
-    'leave out the ranges; for other edges, `clamp` the indices',
-  ],
-  [/\bmux \( .*\{/, 'there is no `mux`', 'write `select(c == 0, a, c == 1, b, default)`'],
-  [/^Tuple \w|\) = \{/, 'there are no Tuples', TUPLE],
   [/\w \[ [^[\]()]* ,/, 'square brackets take one constant', PYTHON_BRACKETS],
   [/[\w)] (and|or) [\w(]/, 'there is no `$1`', 'write `&&` and `||`'],
   [/^\w+ \( .*\) (\+\+|--) ;/, 'there is no `$1` on a Func', 'write `+= 1` or `-= 1`'],

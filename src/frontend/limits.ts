@@ -23,7 +23,7 @@ export const LIMITS = {
   directives: 5000,
   /** Each directive copies the Func's list of loops. */
   directivesOfFunc: 100,
-  dimensions: 4,
+  dimensions: 6,
   arrayElements: 2 ** 31,
   errors: 20,
   /** Statements refused, counting each pass of a loop. */

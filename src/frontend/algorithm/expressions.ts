@@ -3,12 +3,13 @@
 import { type Expr, variable } from '../../ir/expr.js';
 import { PimcError, refuse } from '../../support/diagnostic.js';
 import { isFloat } from '../../support/scalar-type.js';
-import { helpForName, PYTHON_BRACKETS } from '../foreign.js';
+import { PYTHON_BRACKETS } from '../foreign.js';
 import { exceeded, LIMITS } from '../limits.js';
 import { giveUp, isMistake, plural } from '../problems.js';
 import type { Expression, ExpressionOf, Name } from '../syntax/tree.js';
 import { isLiteral, type Value } from '../values/arithmetic.js';
 import { BUILTINS } from '../values/builtins.js';
+import { CONVERSIONS } from '../values/conversions.js';
 import { readNumber } from '../values/literal.js';
 import { resolveType } from '../values/types.js';
 import { impliedDomain, REDUCTIONS, reduceOver } from './inline-reduction.js';
@@ -131,7 +132,9 @@ export class Evaluator {
           return math.infix(node.operator, left, right, span);
         }
         case 'cast':
-          return math.writtenCast(this.value(node.operand), resolveType(node.type), span);
+          return CONVERSIONS[node.conversion](math, this.value(node.operand), resolveType(node.type), span);
+        case 'braces':
+          return refuse('expected a value', { span });
         case 'index':
           return this.indexed(node);
         case 'member':
@@ -211,7 +214,7 @@ export class Evaluator {
   }
 
   private indexed({ object, index }: ExpressionOf<'index'>): Meaning {
-    if (object.kind === 'call') refuse('a value cannot be indexed', { span: index.span, help: helpForName('Tuple') });
+    if (object.kind === 'call') refuse('a value cannot be indexed', { span: index.span, help: undefined });
     const stem = this.arrayName(object);
     if (this.program.isInput(stem.name)) {
       refuse(`an Input is read with round brackets`, { span: stem.span, help: `write \`${stem.name}(x, y)\`` });

@@ -152,7 +152,7 @@ export class Program {
     const input = { name, type: 'f32', extents, span } as const;
     const succeeded = this.problems.attempt(() => {
       checkInputRank(input, dimensions);
-      this.shapes.checkShape(input, ['W', 'H', 'C', 'N'].slice(0, dimensions));
+      this.shapes.checkShape(input, ['W', 'H', 'C', 'N', 'D4', 'D5'].slice(0, dimensions));
       this.addInput(input);
     });
     this.globals.bind(name, { what: 'an Input', span, meaning: succeeded ? { kind: 'array', name } : undefined });

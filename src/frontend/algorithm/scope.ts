@@ -7,7 +7,7 @@ import type { Expression, Name } from '../syntax/tree.js';
 import type { Value } from '../values/arithmetic.js';
 
 /** The fields of an RDom, and the Vars of a boundary Func. */
-export const AXES = ['x', 'y', 'z', 'w'];
+export const AXES = ['x', 'y', 'z', 'w', '4', '5'];
 export const BOUNDARIES = [
   'repeat_edge',
   'repeat_image',

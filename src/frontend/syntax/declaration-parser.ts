@@ -66,6 +66,44 @@ export class DeclarationParser extends ExpressionParser {
     ]);
   });
 
+  /** `State`, `type` and `Tuple` may be names too. They begin a declaration only where no name could stand. */
+  protected beginsWordDeclaration(): boolean {
+    const [{ image }, { tokenType }] = [this.LA(1), this.LA(2)];
+    return image === 'State' ? tokenType === T.Less : ['type', 'Tuple'].includes(image) && tokenType === T.Identifier;
+  }
+
+  protected readonly wordDeclaration = this.RULE('wordDeclaration', (): Statement[] => {
+    const word = this.CONSUME(T.Identifier).image;
+    return this.OR<Statement[]>([
+      {
+        ALT: () => {
+          const type = this.SUBRULE(this.typeArgument);
+          const states: Statement[] = [];
+          this.AT_LEAST_ONE_SEP({
+            SEP: T.Comma,
+            ERR_MSG: 'a name',
+            DEF: () => {
+              const [name, extents] = [this.SUBRULE(this.name), this.SUBRULE(this.arguments)];
+              states.push({ kind: 'state', ...name, type, extents, value: this.SUBRULE(this.initializer) });
+            },
+          });
+          return states;
+        },
+      },
+      {
+        GATE: () => word === 'Tuple',
+        ALT: () => [{ kind: 'expr', ...this.SUBRULE1(this.name), value: this.SUBRULE1(this.initializer) }],
+      },
+      {
+        ALT: () => {
+          const name = this.SUBRULE2(this.name);
+          this.CONSUME(T.Equals);
+          return [{ kind: 'type', ...name, type: this.SUBRULE3(this.name) }];
+        },
+      },
+    ]);
+  });
+
   private readonly func = this.RULE('func', (name: Name): Statement => {
     const indices: Expression[] = [];
     this.MANY(() => indices.push(this.SUBRULE(this.subscript)));

@@ -11,7 +11,7 @@ import { Keyword, T } from './tokens.js';
 /** How much of a broken statement is searched for a habit of C++: past the mistake, and in all. */
 const [LOOK_AHEAD, MAX_TOKENS] = [12, 200];
 
-const STATEMENT_WORDS = 'const Input Param Func RDom Expr Var Output def for if schedule'.split(' ');
+const STATEMENT_WORDS = 'const type Input Param State Func RDom Expr Var Output def for if iterate schedule'.split(' ');
 
 export const describeToken = (token: IToken): string =>
   token.tokenType === EOF ? 'the end of the file' : `\`${token.image.slice(0, 40)}\``;
@@ -60,6 +60,9 @@ function helpFor(found: IToken, earlier: readonly IToken[]): string | undefined 
   if (first.tokenType === T.Param) return 'a Param is declared as `Param<f32> gain = 1.5f;`';
   if (first.tokenType === T.Output) return 'an output is declared as `Output f(W, H);`, and has the type of its Func';
   if (first.tokenType === T.For) return 'a loop is written `for (j = 0; j < N; j++) { }`';
+  if (first.image === 'State') return 'a State is declared as `State<f32> s(N) = first;`, where `first` is a Func';
+  if (first.image === 'iterate') return 'a loop at run time is written `iterate (step, 100) { }`';
+  if (first.image === 'type') return 'a type is named as `type T = f32;`';
   if (first.tokenType === T.Const) return 'a const is declared as `const N = 4;`';
   const count = (bracket: TokenType): number => earlier.filter((token) => token.tokenType === bracket).length;
   const unclosed = count(T.OpenParen) - count(T.CloseParen);
@@ -73,6 +76,7 @@ function helpFor(found: IToken, earlier: readonly IToken[]): string | undefined 
 function explainOpening([first, second]: readonly IToken[]): Explanation | undefined {
   if (first.tokenType !== T.Identifier || (second?.tokenType !== T.Identifier && second?.tokenType !== T.Less))
     return undefined;
+  if (STATEMENT_WORDS.includes(first.image)) return undefined;
   return {
     message: `\`${first.image}\` does not begin a statement`,
     help: didYouMean(first.image, STATEMENT_WORDS) ?? `a declaration begins with one of ${STATEMENT_WORDS.join(', ')}`,

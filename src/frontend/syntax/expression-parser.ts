@@ -5,7 +5,14 @@ import { exceeded, LIMITS } from '../limits.js';
 import { MESSAGES } from './errors.js';
 import { Source } from './source.js';
 import { Infix, Prefix, T, VOCABULARY } from './tokens.js';
-import { type BinaryOperator, type Expression, type Name, PRECEDENCE, type UnaryOperator } from './tree.js';
+import {
+  type BinaryOperator,
+  type Conversion,
+  type Expression,
+  type Name,
+  PRECEDENCE,
+  type UnaryOperator,
+} from './tree.js';
 
 /** An operand, and the token it begins with. */
 interface Operand {
@@ -69,9 +76,20 @@ export class ExpressionParser extends EmbeddedActionsParser {
         { ALT: () => this.SUBRULE(this.parenthesized) },
         {
           ALT: () => {
-            this.CONSUME(T.Cast);
+            this.OR1([{ ALT: () => this.CONSUME(T.Cast) }, { ALT: () => this.CONSUME(T.Conversion) }]);
+            const conversion = first.tokenType === T.Cast ? 'cast' : (first.image as Conversion);
             const type = this.SUBRULE(this.typeArgument);
-            return { kind: 'cast', type, operand: this.SUBRULE1(this.parenthesized), span: this.spanFrom(first) };
+            const operand = this.SUBRULE1(this.parenthesized);
+            return { kind: 'cast', conversion, type, operand, span: this.spanFrom(first) };
+          },
+        },
+        {
+          ALT: () => {
+            const parts: Expression[] = [];
+            this.CONSUME(T.OpenBrace);
+            this.MANY_SEP({ SEP: T.Comma, DEF: () => parts.push(this.SUBRULE(this.expression)) });
+            this.CONSUME(T.CloseBrace);
+            return { kind: 'braces', parts, span: this.spanFrom(first) };
           },
         },
       ],

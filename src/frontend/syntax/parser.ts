@@ -80,6 +80,8 @@ class Parser extends DeclarationParser {
         { ALT: () => [this.SUBRULE(this.conditional)] },
         { ALT: () => [this.SUBRULE(this.scheduleBlock)] },
         { ALT: () => this.terminated(this.SUBRULE(this.declarations)) },
+        { GATE: () => this.beginsWordDeclaration(), ALT: () => this.terminated(this.SUBRULE(this.wordDeclaration)) },
+        { GATE: () => this.beginsIterate(), ALT: () => [this.SUBRULE(this.iterate)] },
         { ALT: () => this.terminated([this.SUBRULE(this.action)]) },
         { ALT: () => this.CONSUME(T.Semicolon) && [] },
         {
@@ -120,6 +122,27 @@ class Parser extends DeclarationParser {
     const next = this.SUBRULE(this.step, { ARGS: [counter] });
     this.CONSUME(T.CloseParen);
     return { kind: 'for', ...counter, start, condition, next, body: this.SUBRULE(this.body) };
+  });
+
+  /** `iterate` may name a Func too, but then no block follows its brackets. */
+  private beginsIterate(): boolean {
+    if (this.LA(1).image !== 'iterate' || this.LA(2).tokenType !== T.OpenParen) return false;
+    let [ahead, open] = [3, 1];
+    for (; open > 0 && ![EOF, T.Semicolon, T.OpenBrace].includes(this.LA(ahead).tokenType); ahead++) {
+      const { tokenType } = this.LA(ahead);
+      open += Number(tokenType === T.OpenParen) - Number(tokenType === T.CloseParen);
+    }
+    return open === 0 && this.LA(ahead).tokenType === T.OpenBrace;
+  }
+
+  private readonly iterate = this.RULE('iterate', (): Statement => {
+    this.CONSUME(T.Identifier);
+    this.CONSUME(T.OpenParen);
+    const counter = this.SUBRULE(this.name);
+    this.CONSUME(T.Comma);
+    const limit = this.SUBRULE(this.expression);
+    this.CONSUME(T.CloseParen);
+    return { kind: 'iterate', ...counter, limit, body: this.SUBRULE(this.block) };
   });
 
   private readonly step = this.RULE('step', (counter: Name): Expression => {

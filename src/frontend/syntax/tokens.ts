@@ -42,13 +42,14 @@ export const T = {
   Else: token('Else', '`else`', /else\b/),
   Cast: token('Cast', '`cast`', /(?:static_)?cast\b/),
   // Else its angle brackets would pass for comparisons.
-  Template: token('Template', 'a template', /(?:saturating_cast|reinterpret(?:_cast)?|natural_vector_size)(?=\s*<)/),
+  Conversion: token('Conversion', 'a conversion', /(?:saturating_cast|reinterpret)(?=\s*<)/),
+  CppTemplate: token('CppTemplate', 'a template', /(?:reinterpret_cast|natural_vector_size)(?=\s*<)/),
   Identifier: token('Identifier', 'a name', /[A-Za-z_]\w*/),
   // Wider than the valid numbers, so that a bad one gets a message of its own.
   Number: token('Number', 'a number', /0[xX]\w*|\.?\d(?:[eE][+-]\d|[\w.])*/),
   String: token('String', 'a string', /"[^"\n]*"/),
   Step: token('Step', '`++`', /\+\+|--/),
-  Compound: token('Compound', '`+=`', /[-+*/]=/),
+  Compound: token('Compound', '`+=`', /[-+*/|&^]=/),
   LongInfix: token('LongInfix', 'an operator', /<<|>>|<=|>=|==|!=|&&|\|\|/, Infix),
   Less: symbol('Less', '<', Infix),
   Greater: symbol('Greater', '>', Infix),

@@ -30,7 +30,8 @@ export const PRECEDENCE = {
 } as const;
 
 export type BinaryOperator = keyof typeof PRECEDENCE;
-export type UpdateOperator = '+' | '-' | '*' | '/';
+export type UpdateOperator = '+' | '-' | '*' | '/' | '|' | '&' | '^';
+export type Conversion = 'cast' | 'saturating_cast' | 'reinterpret';
 
 export type Expression = { readonly span: Span } & (
   | { readonly kind: 'number'; readonly text: string }
@@ -42,7 +43,9 @@ export type Expression = { readonly span: Span } & (
       readonly left: Expression;
       readonly right: Expression;
     }
-  | { readonly kind: 'cast'; readonly type: Name; readonly operand: Expression }
+  | { readonly kind: 'cast'; readonly conversion: Conversion; readonly type: Name; readonly operand: Expression }
+  /** `{a, b}`: a tuple, or the box of a boundary condition. */
+  | { readonly kind: 'braces'; readonly parts: readonly Expression[] }
   | { readonly kind: 'call'; readonly callee: Expression; readonly args: readonly Expression[] }
   | { readonly kind: 'index'; readonly object: Expression; readonly index: Expression }
   | { readonly kind: 'member'; readonly object: Expression; readonly member: Name }
@@ -61,6 +64,14 @@ export type Statement = { readonly span: Span } & (
   | { readonly kind: 'expr'; readonly name: string; readonly value: Expression }
   | { readonly kind: 'input'; readonly name: string; readonly type: Name; readonly extents: readonly Expression[] }
   | { readonly kind: 'param'; readonly name: string; readonly type: Name; readonly value?: Expression }
+  | { readonly kind: 'type'; readonly name: string; readonly type: Name }
+  | {
+      readonly kind: 'state';
+      readonly name: string;
+      readonly type: Name;
+      readonly extents: readonly Expression[];
+      readonly value: Expression;
+    }
   | { readonly kind: 'rdom'; readonly name: string; readonly bounds: readonly Expression[] }
   | { readonly kind: 'def'; readonly name: string; readonly parameters: readonly Name[]; readonly body: Expression }
   /** `Func f;` has no value, and `Func f = repeat_edge(a);` no Vars. */
@@ -78,7 +89,7 @@ export type Statement = { readonly span: Span } & (
       readonly operator?: UpdateOperator;
       readonly value: Expression;
     }
-  /** A `where`, or a chain of schedule directives. */
+  /** A `where`, an `until`, or a chain of schedule directives. */
   | { readonly kind: 'invoke'; readonly expression: Expression }
   | {
       readonly kind: 'for';
@@ -89,6 +100,8 @@ export type Statement = { readonly span: Span } & (
       readonly next: Expression;
       readonly body: readonly Statement[];
     }
+  /** `name` counts the trips. */
+  | { readonly kind: 'iterate'; readonly name: string; readonly limit: Expression; readonly body: readonly Statement[] }
   | { readonly kind: 'if'; readonly branches: readonly Branch[] }
   | { readonly kind: 'schedule'; readonly target: string; readonly body: readonly Statement[] }
   /** A statement with a syntax error, and the names it seems to declare. */
@@ -101,7 +114,8 @@ export type StatementOf<Kind extends Statement['kind']> = Extract<Statement, { k
 export function flatten(statements: readonly Statement[]): Statement[] {
   return statements.flatMap((statement) => {
     if (statement.kind === 'if') return [statement, ...flatten(statement.branches.flatMap((branch) => branch.body))];
-    if (statement.kind === 'for' || statement.kind === 'schedule') return [statement, ...flatten(statement.body)];
+    if (statement.kind === 'for' || statement.kind === 'iterate' || statement.kind === 'schedule')
+      return [statement, ...flatten(statement.body)];
     return statement;
   });
 }
