@@ -1,10 +1,12 @@
 /** Gives a program's Inputs and Params their values, checked against what it declares. */
+
 import { convertArray, type Warn } from '../io/convert.js';
 import { fits, parseNumber } from '../io/number.js';
 import { wellFormed } from '../io/well-formed.js';
 import { type InputSignature, randomInput } from '../reference/random-data.js';
 import { refuse } from '../support/diagnostic.js';
 import { type NdArray, printShape } from '../support/nd-array.js';
+import { leavesOf, type ParamBound, valueOfFormula } from '../support/param-bound.js';
 import { isFloat, limitsOf, roundTo, type ScalarType } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
@@ -23,6 +25,7 @@ export interface Interface {
   readonly inputs: readonly InputSignature[];
   readonly outputs: readonly Omit<InputSignature, 'feedsFloatSum'>[];
   readonly params: readonly ParamSignature[];
+  readonly paramBounds?: readonly (ParamBound & { readonly span?: Span })[];
 }
 
 export interface Bindings {
@@ -43,6 +46,7 @@ export function bind(declared: Interface, options: ExecutionOptions, warn: Warn)
       value ?? refuse(`the Param \`${name}\` has no value`, { span, help: `give one with \`-p ${name}=…\`` }),
     );
   }
+  checkParamBounds(declared, params);
 
   const inputs = new Map<string, NdArray>();
   for (const [input, array] of matchNames('Input', declared.inputs, Object.entries(options.inputs ?? {}))) {
@@ -51,6 +55,26 @@ export function bind(declared: Interface, options: ExecutionOptions, warn: Warn)
   const unbound = declared.inputs.filter(({ name }) => !inputs.has(name));
   for (const input of unbound) inputs.set(input.name, randomInput(input, seed));
   return { inputs, params, random: { seed, inputs: unbound.map(({ name }) => name) } };
+}
+
+/** A bound on a Param that has no value yet is left for later. */
+export function checkParamBounds(
+  { paramBounds = [] }: Pick<Interface, 'paramBounds'>,
+  params: ReadonlyMap<string, number>,
+): void {
+  for (const { array, dimension, lowest, highest, min, max, span } of paramBounds) {
+    const [from, to] = [lowest, highest].map((formula) => valueOfFormula(formula, params));
+    if (!(from < min || to > max)) continue;
+    const names = new Set(leavesOf(from < min ? lowest : highest).filter((leaf) => typeof leaf === 'string'));
+    const values = [...names].map((name) => `\`${name}\` = ${params.get(name)}`).join(' and ');
+    refuse(
+      `with ${values}, index ${dimension + 1} of \`${array}\` would reach ${from < min ? from : to}, and it must lie from ${min} to ${max}`,
+      {
+        span,
+        help: `give another value with \`-p ${[...names][0]}=…\`, or \`clamp\` the index`,
+      },
+    );
+  }
 }
 
 /** Pairs each given value with its declaration. The name `''` stands for the only one. */

@@ -2,7 +2,7 @@ import { printPipeline } from '../ir/print.js';
 import { refuse } from '../support/diagnostic.js';
 import { findTarget } from '../targets/registry.js';
 import type { CompiledBuild, CompileRequest } from '../targets/target.js';
-import { givenParams } from './bindings.js';
+import { checkParamBounds, givenParams } from './bindings.js';
 import { COMPILE_OPTIONS, checkOptions, foreignOptions } from './options.js';
 import { type LoadedProgram, loadProgram } from './program.js';
 import type { Build, CompileOptions } from './types.js';
@@ -17,6 +17,7 @@ export async function compile(source: string, options: CompileOptions = {}): Pro
     if (!Number.isFinite(value))
       refuse(`a build cannot keep ${value} as the default of \`${name}\``, { help: 'give it to `sim`' });
   }
+  checkParamBounds(program.pipeline, given);
   const params = program.pipeline.params.map((param) => ({
     ...param,
     default: given.get(param.name) ?? param.default,

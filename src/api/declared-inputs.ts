@@ -1,10 +1,11 @@
-import { writtenInputs, writtenNames } from '../frontend/index.js';
+import { firstWrittenTarget, writtenInputs, writtenNames } from '../frontend/index.js';
 import type { WantedArray } from '../io/array-format.js';
 import { orRefusal, PimcError } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
+import { TARGETS, targetOfMachine } from '../targets/registry.js';
 import type { Interface } from './bindings.js';
-import { DEFAULT_FILE, loadProgram } from './program.js';
-import type { SourceOptions } from './types.js';
+import { DEFAULT_FILE, loadProgram, realOf } from './program.js';
+import type { CompileOptions, SourceOptions } from './types.js';
 
 /** What a program or a build can be given, as far as that is known before any file is read. */
 export interface Declared {
@@ -20,8 +21,12 @@ export interface Declared {
  * How an image or a table is read depends on its Input's type and rank, and the program's extents depend on what is
  * read. So the declarations are first taken from the syntax alone, where that can tell.
  */
-export function declaredInputs(source: string, options: SourceOptions): WantedArray[] {
-  const written = writtenInputs(source, options.file ?? DEFAULT_FILE, options.defines);
+export function declaredInputs(source: string, options: CompileOptions): WantedArray[] {
+  const asked = options.target ?? targetOfMachine(options.machine)?.name;
+  const machines = TARGETS.map(({ name }) => name);
+  const written = writtenInputs(source, options.file ?? DEFAULT_FILE, options.defines, (statements) =>
+    realOf(asked ?? firstWrittenTarget(statements, machines)),
+  );
   if (written) return written;
   const { inputs } = loadProgram(source, options).pipeline;
   return inputs.map(({ name, type, extents }) => ({ name, type, extents: extents.map(() => undefined) }));

@@ -1,4 +1,4 @@
-import { checkMemory, evaluatePipeline } from '../reference/index.js';
+import { checkMemory, runPipeline } from '../reference/index.js';
 import { REPORT_VERSION, type ReferenceReport } from '../report/report.js';
 import { REFERENCE } from '../targets/registry.js';
 import { bind } from './bindings.js';
@@ -23,7 +23,7 @@ export function prepareEvaluation(source: string, options: EvaluateOptions): Job
   const load = stopwatch.lap();
   const execute = async () => {
     stopwatch.lap();
-    const outputs = evaluatePipeline({
+    const { outputs, trips } = runPipeline({
       ...program,
       ...bindings,
       onProgress: (fraction) => options.onProgress?.('evaluate', fraction),
@@ -32,6 +32,7 @@ export function prepareEvaluation(source: string, options: EvaluateOptions): Job
       formatVersion: REPORT_VERSION,
       target: REFERENCE,
       machine: null,
+      iterations: [...trips.values()],
       random: bindings.random,
       check: { status: 'skipped', maxAbsError: null },
       wallMs: { compile, load, simulate: stopwatch.lap(), check: 0 },

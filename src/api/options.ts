@@ -55,7 +55,7 @@ const EXECUTION = { ...DATA, seed: NUMBER, onProgress: FUNCTION };
 const SOURCE = {
   ...DATA,
   file: STRING,
-  defines: objectOf('{ W: 512 }', NUMBER),
+  defines: objectOf('{ W: 512 }', typeOf('a number, or the name of a type', 'number', 'string')),
   schedule: {
     what: 'the text of a schedule, or { text, file }',
     accepts: (value: unknown) =>

@@ -1,21 +1,21 @@
 /** From source text to an algorithm with its schedule and its bounds. */
 
-import { DEFAULT_FILE, readProgram } from '../frontend/index.js';
+import { DEFAULT_FILE, isTypeName, readProgram } from '../frontend/index.js';
 import { inputsWithRoles } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import { verifyPipeline } from '../ir/verify.js';
 import type { WrittenStatement } from '../ir/written.js';
-
 import { shiftWarnings } from '../passes/analysis/shift-warnings.js';
 import { boundPipeline } from '../passes/analysis/unbounded-reads.js';
 import type { Diagnostic } from '../support/diagnostic.js';
+import type { ScalarType } from '../support/scalar-type.js';
 import { TARGETS, targetOfMachine } from '../targets/registry.js';
 import type { Program } from '../targets/target.js';
 import { checkArray, type Interface } from './bindings.js';
 import { checkSource } from './options.js';
 import type { CompileOptions } from './types.js';
 
-export { DEFAULT_FILE };
+export { DEFAULT_FILE, isTypeName };
 
 export interface LoadedProgram extends Program {
   readonly target: string;
@@ -38,6 +38,7 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
     inputShapes,
     schedule: given,
     target: options.target ?? targetOfMachine(options.machine)?.name,
+    realOf,
     machines: TARGETS.map(({ name }) => name),
     targetsOf: (directive) => TARGETS.flatMap(({ name, directives }) => (directives.includes(directive) ? name : [])),
   });
@@ -49,5 +50,7 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
   if (given && given.file !== file) sources.set(given.file, given.text);
   return { pipeline, schedule, statements, regions, sources, target, warnings };
 }
+
+export const realOf = (target: string): ScalarType => TARGETS.find(({ name }) => name === target)?.real ?? 'f32';
 
 export const interfaceOf = (pipeline: Pipeline): Interface => ({ ...pipeline, inputs: inputsWithRoles(pipeline) });

@@ -3,7 +3,7 @@ import type { ReferenceReport } from '../report/report.js';
 import { refuse } from '../support/diagnostic.js';
 import { findTarget, REFERENCE } from '../targets/registry.js';
 import type { CompiledBuild, Program } from '../targets/target.js';
-import { checkRun } from './check.js';
+import { checkRun, probesFor } from './check.js';
 import { describeCompilation, type OptionFiles } from './compilation.js';
 import { compileProgram } from './compile.js';
 import { prepareEvaluation } from './evaluate.js';
@@ -64,8 +64,17 @@ export function prepareCheckedRun(
   const opened = openBuild(build, {});
   return prepareSimulation(
     // The source's Params have places to point at, and defaults that JSON could not hold.
-    { ...opened, params: program.pipeline.params, warnings: [...build.warnings, ...opened.warnings] },
+    {
+      ...opened,
+      params: program.pipeline.params,
+      paramBounds: program.pipeline.paramBounds,
+      warnings: [...build.warnings, ...opened.warnings],
+    },
     options,
-    { compilation: describeCompilation(program, options, files), complete },
+    {
+      compilation: describeCompilation(program, options, files),
+      complete,
+      probes: options.check === false ? [] : probesFor(program, build),
+    },
   );
 }

@@ -2,6 +2,7 @@ import { MANIFEST } from '../io/build-files.js';
 import { parseJson } from '../io/json.js';
 import { decodeText } from '../io/text.js';
 import { isJsonObject } from '../isa/format-version.js';
+import type { Probe } from '../isa/manifest.js';
 import { checkDrawable } from '../reference/index.js';
 import { REPORT_VERSION } from '../report/report.js';
 import type { Compilation } from '../report/verdict/compilation.js';
@@ -23,6 +24,7 @@ export interface OpenBuild extends Executable {
 /** What `run` adds to a simulation, since it has the program. */
 export interface Provenance {
   readonly compilation: Compilation;
+  readonly probes: readonly Probe[];
   /** Adds the check. */
   complete(report: Report, simulated: Simulated, bindings: Bindings): Report;
 }
@@ -73,13 +75,15 @@ export function prepareSimulation(
   const bindMs = stopwatch.lap();
   const execute = async () => {
     const { onProgress } = options;
-    const { outputs, cycles, seconds, wallMs, profile, timeline, additionOrders, ...details } = await build.simulate({
-      ...bindings,
-      seed: bindings.random.seed,
-      onProgress: onProgress && ((fraction) => onProgress('simulate', fraction)),
-      maxSteps,
-      ...recording,
-    });
+    const { outputs, cycles, seconds, wallMs, profile, timeline, additionOrders, loopRecords, ...details } =
+      await build.simulate({
+        ...bindings,
+        seed: bindings.random.seed,
+        onProgress: onProgress && ((fraction) => onProgress('simulate', fraction)),
+        maxSteps,
+        probes: provenance?.probes,
+        ...recording,
+      });
     const simulated: Report = {
       formatVersion: REPORT_VERSION,
       target: build.target,
@@ -93,7 +97,7 @@ export function prepareSimulation(
       wallMs: { compile: 0, load: build.openMs + bindMs + wallMs.load, simulate: wallMs.simulate, check: 0 },
       machineParameters: build.machine,
     };
-    const checked = provenance?.complete(simulated, { outputs, additionOrders }, bindings) ?? simulated;
+    const checked = provenance?.complete(simulated, { outputs, additionOrders, loopRecords }, bindings) ?? simulated;
     const failure = findTarget(build.target).metrics.failure?.(checked);
     const report = { ...checked, check: failedBy(checked.check, failure) };
     const late = failure ? [failure] : [];

@@ -30,7 +30,8 @@ export interface DataOptions {
 export interface SourceOptions extends DataOptions {
   /** What diagnostics call the source. */
   readonly file?: string;
-  readonly defines?: Readonly<Record<string, number>>;
+  /** A number sets a const, and a string such as `'f16'` a type. */
+  readonly defines?: Readonly<Record<string, number | string>>;
   /** Statements that replace the program's own schedule. */
   readonly schedule?: string | { readonly text: string; readonly file: string };
 }

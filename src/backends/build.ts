@@ -1,10 +1,12 @@
 /** What every back end gives back, and the parts of it that all make alike. */
 
 import { inputsWithRoles } from '../ir/float-sums.js';
+import { iterationsOf } from '../ir/iterations.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import type { RoundingChoices } from '../ir/rounding-choices.js';
 import type { AdditionOrders } from '../isa/addition-orders.js';
 import type { HostProgram } from '../isa/host/program.js';
+import type { Probe } from '../isa/manifest.js';
 import { minBy } from '../support/collections.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { Estimate } from './estimate.js';
@@ -14,6 +16,8 @@ export interface Compiled<Manifest, Kernel> {
   readonly kernels: Map<string, Kernel>;
   readonly hostPrograms: Map<string, HostProgram>;
   readonly warnings: Diagnostic[];
+  /** One for each State. */
+  readonly probes?: readonly Probe[];
   /** The cost model's guess at the build's time. */
   estimate(): Estimate;
   /** How the device regrouped its sums in a run. */
@@ -31,14 +35,26 @@ export function manifestHead<Target extends string, Machine>(
   { name, machine }: NamedMachine<Machine>,
   pipeline: Pipeline,
 ) {
+  const { inputs, outputs, params, paramBounds } = pipeline;
+  const counters = iterationsOf(pipeline).map(({ counter }) => ({
+    name: counter,
+    type: 'i32' as const,
+    isCounter: true,
+  }));
+  const isNew =
+    counters.length > 0 ||
+    paramBounds !== undefined ||
+    inputs.some(({ isResident }) => isResident) ||
+    [...inputs, ...outputs, ...params].some(({ type }) => type === 'bf16');
   return {
-    formatVersion: 1 as const,
+    formatVersion: isNew ? (2 as const) : (1 as const),
     target,
     machineName: name,
     machine,
     inputs: inputsWithRoles(pipeline).map(({ span: _, ...input }) => input),
-    outputs: pipeline.outputs.map(({ span: _, ...output }) => output),
-    params: pipeline.params.map(({ span: _, ...param }) => param),
+    outputs: outputs.map(({ span: _, ...output }) => output),
+    params: [...params.map(({ span: _, ...param }) => param), ...counters],
+    ...(paramBounds && { paramBounds: paramBounds.map(({ span: _, ...bound }) => bound) }),
   };
 }
 

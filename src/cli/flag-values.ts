@@ -1,5 +1,7 @@
 /** Parsers of the values that flags take. Commander puts the flag and its text before their messages. */
+
 import { InvalidArgumentError } from 'commander';
+import { isTypeName } from '../api/program.js';
 
 /** The name is `''` where the flag gave none. */
 export type Named<Value = string> = readonly [name: string, value: Value];
@@ -23,7 +25,10 @@ export function assignment(text: string): Named {
   return [name, value];
 }
 
-export const definition = ([name, value]: Named): Named<number> => [name, integer(value)];
+export const definition = ([name, value]: Named): Named<number | string> => [
+  name,
+  isTypeName(value) ? value : integer(value),
+];
 
 export const filePath = (text: string): string => text || invalid('It must name a file.');
 

@@ -18,7 +18,7 @@ export interface Flags {
   readonly target?: string;
   readonly machine?: string;
   readonly set?: readonly Named[];
-  readonly define?: readonly Named<number>[];
+  readonly define?: readonly Named<number | string>[];
   readonly param?: readonly Named[];
   readonly input?: readonly Named[];
   readonly output?: readonly Named[];
@@ -73,7 +73,7 @@ function targetFlag(name: string, { description, values, default: usual }: Targe
 }
 
 export const compilerFlags = (): Option[] => [
-  repeated('-D, --define <NAME=n>', 'set a const', (text) => definition(assignment(text))),
+  repeated('-D, --define <NAME=n>', 'set a const, or a type as in T=f16', (text) => definition(assignment(text))),
   new Option('--schedule <file>', "schedule statements that replace the program's own"),
   ...[...targetOptions()].map(([name, option]) => targetFlag(name, option)),
   new Option('--verify', "run the compiler's checkers between its passes"),

@@ -3,17 +3,18 @@ import { refuse } from '../support/diagnostic.js';
 import type { Span } from '../support/span.js';
 import {
   declareConst,
+  declareExpr,
   declareInput,
   declareMacro,
   declareOutput,
   declareParam,
-  declareRDom,
-  restrictDomain,
 } from './algorithm/declarations.js';
 import { assign, declareFunc } from './algorithm/definitions.js';
+import { declareRDom, restrictDomain } from './algorithm/domains.js';
 import { Evaluator } from './algorithm/expressions.js';
 import type { Program } from './algorithm/program.js';
 import { type Meaning, refuseDuplicate, Scope } from './algorithm/scope.js';
+import { declareState, iterate, setCondition } from './algorithm/states.js';
 import { exceeded, LIMITS } from './limits.js';
 import { giveUp } from './problems.js';
 import { type Chain, readChain, unchain } from './schedule/directive-calls.js';
@@ -28,6 +29,8 @@ export class Interpreter {
   chains: Chain[] = [];
   /** The target of each schedule block. */
   blocks: string[] = [];
+  /** The Inputs with `resident()`, each with the target of its schedule block. No schedule file takes that back. */
+  readonly resident: { readonly input: string; readonly target?: string }[] = [];
   private target: string | undefined;
   private isScheduleOnly = false;
   private steps = 0;
@@ -53,7 +56,7 @@ export class Interpreter {
       // A block that failed never defined its Funcs, and reading them must raise no further errors.
       for (const inner of flatten([statement]).slice(1)) {
         this.count(statement.span);
-        if (inner.kind === 'func') this.excuse(inner.name, inner.span, scope);
+        if (inner.kind === 'func' || inner.kind === 'state') this.excuse(inner.name, inner.span, scope);
       }
     }
   }
@@ -82,7 +85,18 @@ export class Interpreter {
         this.declare(statement, 'a const', scope, scope, () => declareConst(program, scope, statement));
         break;
       case 'expr':
-        this.declare(statement, 'an Expr', scope, scope, () => new Evaluator(program, scope).value(statement.value));
+        this.declare(statement, 'an Expr', scope, scope, () => declareExpr(program, scope, statement));
+        break;
+      case 'type':
+        this.declare(statement, 'a type', scope, scope, () =>
+          program.types.declare(statement, scope, scope === globals),
+        );
+        break;
+      case 'state':
+        declareState(program, scope, statement);
+        break;
+      case 'iterate':
+        iterate(program, scope, statement, (inner) => this.run(statement.body, inner));
         break;
       case 'rdom':
         this.declare(statement, 'an RDom', scope, scope, () => declareRDom(program, scope, statement));
@@ -164,6 +178,15 @@ export class Interpreter {
 
   private invoke(expression: Expression, scope: Scope): void {
     const { subject, calls } = unchain(expression);
+    if (expression.kind === 'call' && expression.callee.kind === 'name' && expression.callee.name === 'until') {
+      if (this.isScheduleOnly || this.target)
+        refuse('a schedule cannot change the algorithm', {
+          span: expression.span,
+          help: 'move this into its `iterate` block',
+        });
+      setCondition(this.program, scope, expression.args, expression.span);
+      return;
+    }
     const binding = subject.kind === 'name' ? scope.find(subject.name) : undefined;
     if (binding && !binding.meaning) giveUp();
     if (binding?.meaning?.kind === 'param' && calls.length > 0) {
@@ -180,6 +203,18 @@ export class Interpreter {
           refuse('a schedule cannot change the algorithm', { span, help: 'move the `where` next to its RDom' });
         restrictDomain(this.program, scope, binding.meaning.domain, args[0]);
       }
+      return;
+    }
+    const resident = calls.find(({ name }) => name === 'resident');
+    if (resident) {
+      const { name, span } = new Evaluator(this.program, scope).arrayName(subject);
+      if (!this.program.isInput(name) || calls.length > 1 || resident.args.length > 0) {
+        refuse('`resident()` stands alone, on an Input', {
+          span,
+          help: 'write `w.resident();`, where `w` is an Input',
+        });
+      }
+      this.resident.push({ input: name, target: this.target });
       return;
     }
     this.directives += calls.length;

@@ -14,6 +14,11 @@ export const LIMITS = {
   reductionDepth: 300,
   /** Of one RDom, with `a && b` as two. */
   conditions: 32,
+  /** RDoms whose bounds use one another's RVars. */
+  nestedDomains: 8,
+  tupleParts: 16,
+  /** `iterate` blocks, once `for` loops are unrolled. */
+  iterations: 100,
   /** Statements and loop iterations run while unrolling. */
   statements: 100_000,
   /** Operations and operands evaluated while unrolling and expanding. */
@@ -54,6 +59,9 @@ const REFUSALS = {
     'make the inner ones Funcs',
   ],
   conditions: ['this RDom has more than # conditions', 'compute them in a bool Func, and test that'],
+  nestedDomains: ['RDoms are nested more than # deep', 'compute the inner part in a Func of its own'],
+  tupleParts: ['this tuple has more than # parts', 'give the Func one more dimension instead'],
+  iterations: ['the program has more than # `iterate` blocks', 'nest one `iterate` in another, in place of a `for`'],
   statements: [
     'the program unrolls to more than # statements',
     'check that each `for` ends; it is unrolled at compile time, so use an RDom for a long loop',

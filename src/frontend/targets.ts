@@ -2,6 +2,7 @@ import { listNames } from '../ir/directives.js';
 import { refuse } from '../support/diagnostic.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
+import { flatten, type Statement } from './syntax/tree.js';
 
 export const REFERENCE = 'reference';
 
@@ -14,4 +15,12 @@ export function resolveTarget(written: string, machines: readonly string[], bloc
     span: block,
     help: didYouMean(written, choices) ?? `choose from ${listNames(choices)}`,
   });
+}
+
+/** The target of the first schedule block in the text, which an `if` may yet skip; else the first machine. */
+export function firstWrittenTarget(statements: readonly Statement[], machines: readonly string[]): string {
+  const named = flatten(statements).flatMap((block) =>
+    block.kind === 'schedule' ? block.target.replaceAll('_', '-') : [],
+  );
+  return named.find((name) => machines.includes(name)) ?? machines[0];
 }

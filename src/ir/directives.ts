@@ -2,10 +2,12 @@
  * The schedule directives, each a pure function from one schedule to the next. A directive refuses what it can see
  * is illegal; `checkPlacements` judges the finished whole.
  */
+
 import { castDraft, type Draft, Immer } from 'immer';
 import { refuse } from '../support/diagnostic.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
+import { isDynamic } from './domain.js';
 import { type Func, pureVarsOf } from './pipeline.js';
 import { independentRVars, reductionOf } from './reduction.js';
 import {
@@ -71,7 +73,7 @@ export function defaultStages(func: Func): StageSchedule[] {
 export const loopDirectiveOf = ({ stages }: FuncSchedule): Span | undefined => stages.map(firstDirective).find(Boolean);
 
 /** `update(n)`: the stage of that update. */
-export function stageOfUpdate(func: Func, index: number, span: Span): number {
+export function stageOfUpdate(func: { name: string; updates: readonly unknown[] }, index: number, span: Span): number {
   if (index >= 0 && index < func.updates.length) return index + 1;
   if (func.updates.length === 0) {
     refuse(`\`${func.name}\` has no updates`, { span, help: 'remove `.update()` to schedule its pure definition' });
@@ -315,7 +317,16 @@ class LoopEditor {
 
   private positionOf(loop: LoopName): number {
     const position = indexOfLoop(this.stage.loops, loop.name);
-    return position >= 0 ? position : refuseLoop(this.owner, this.stage.loops, loop);
+    if (position < 0) refuseLoop(this.owner, this.stage.loops, loop);
+    const domain = this.site.func.updates[this.site.stage - 1]?.domain;
+    const { id } = this.stage.loops[position];
+    if (domain && isDynamic(domain) && domain.vars.some(({ name }) => name === rootOf(id))) {
+      refuse(`loop \`${loop.name}\` of ${this.owner} belongs to an RDom whose bounds are known only at run time`, {
+        span: loop.span,
+        help: 'schedule the Vars, and leave these loops to the target',
+      });
+    }
+    return position;
   }
 
   private distinctPositions(names: readonly LoopName[]): number[] {

@@ -33,6 +33,8 @@ export interface RVar {
   readonly name: string;
   readonly min: number;
   readonly extent: number;
+  /** Its trips are counted at run time: see `domain.ts`. */
+  readonly isDynamic?: boolean;
 }
 
 export interface RDom {
@@ -60,9 +62,12 @@ export interface Variable extends Node {
   readonly name: string;
 }
 
+/** A Param, or the counter of a loop at run time. */
 export interface ParamRef extends Node {
   readonly kind: 'param';
   readonly name: string;
+  /** Of a counter. */
+  readonly range?: { readonly min: number; readonly max: number };
 }
 
 export interface Operation extends Node {
@@ -88,6 +93,8 @@ export interface Reduce extends Node {
   readonly kind: 'reduce';
   readonly op: ReduceOp;
   readonly vars: readonly RVar[];
+  /** It looks for where an extremum lies: some point meets its conditions, however a target rounds. */
+  readonly isSearch?: boolean;
 }
 
 export type Expr = Const | Variable | ParamRef | Operation | Call | Boundary | Reduce;

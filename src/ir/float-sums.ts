@@ -1,8 +1,10 @@
 /** Float sums over an RDom: the only arithmetic that a target may regroup. */
+
 import type { InputRole } from '../support/input-role.js';
 import { isFloat } from '../support/scalar-type.js';
 import { type Expr, isOp, type Reduce } from './expr.js';
-import { type ArrayDeclaration, type Func, funcExprs, type Pipeline, type Update } from './pipeline.js';
+import { sourcesOfCarried } from './iterations.js';
+import { type Func, funcExprs, type Input, type Pipeline, type Update } from './pipeline.js';
 import { reductionOf } from './reduction.js';
 import { reductionsIn, visit } from './traverse.js';
 
@@ -28,6 +30,18 @@ const floatSumTerms = (func: Func): Expr[] =>
 /** The inputs whose values reach such a sum. One that only gives coordinates or conditions does not. */
 export function inputsFeedingFloatSums(pipeline: Pipeline): Set<string> {
   const feeding = new Set<string>();
+  const carried = sourcesOfCarried(pipeline);
+  let known: number;
+  // A State takes values back to earlier Funcs, so a loop needs more than one pass.
+  do {
+    known = feeding.size;
+    addFeeders(pipeline, feeding);
+    for (const [name, [initial, next]] of carried) if (feeding.has(name)) feeding.add(initial).add(next);
+  } while (carried.size > 0 && known !== feeding.size);
+  return new Set(pipeline.inputs.map(({ name }) => name).filter((name) => feeding.has(name)));
+}
+
+function addFeeders(pipeline: Pipeline, feeding: Set<string>): void {
   for (const func of pipeline.funcs.toReversed()) {
     const values = new Set(floatSumTerms(func));
     if (func.updates.some((update) => floatSumTerm(func, update))) feeding.add(func.name);
@@ -37,7 +51,6 @@ export function inputsFeedingFloatSums(pipeline: Pipeline): Set<string> {
       else for (const operand of valueOperands(expr)) values.add(operand);
     }
   }
-  return new Set(pipeline.inputs.map(({ name }) => name).filter((name) => feeding.has(name)));
 }
 
 /** Whether the result of some float sum reaches `exp` or `tanh`, which lose all trace of a large operand. */
@@ -57,7 +70,7 @@ function sumsMaySaturate({ funcs }: Pipeline): boolean {
 }
 
 /** The Inputs, each with what decides the kind of its random data. */
-export function inputsWithRoles(pipeline: Pipeline): (ArrayDeclaration & InputRole)[] {
+export function inputsWithRoles(pipeline: Pipeline): (Input & InputRole)[] {
   const summed = inputsFeedingFloatSums(pipeline);
   const saturates = sumsMaySaturate(pipeline);
   return pipeline.inputs.map((input) => ({

@@ -1,4 +1,5 @@
 /** The algorithm: what is computed, with no word on where or in what order. All extents are known. */
+import type { ParamBound } from '../support/param-bound.js';
 import type { ScalarType } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';
 import type { Expr, RDom } from './expr.js';
@@ -9,6 +10,11 @@ export interface ArrayDeclaration {
   readonly type: ScalarType;
   readonly extents: readonly number[];
   readonly span: Span;
+}
+
+export interface Input extends ArrayDeclaration {
+  /** It is placed once for many runs. */
+  readonly isResident?: boolean;
 }
 
 export interface Param {
@@ -41,13 +47,42 @@ export interface Func {
   readonly span: Span;
 }
 
+/** An array that a loop carries from trip to trip. `name` is the program's own. */
+export interface State extends ArrayDeclaration {
+  /** The Funcs that give its value before the first trip, and at the end of each. */
+  readonly initial: string;
+  readonly next: string;
+  /** The names under which it is read within a trip, and after the loop. No Func defines these. */
+  readonly current: string;
+  readonly final: string;
+  /** Once a back end has given it storage: the one array that stands for both. */
+  readonly array?: string;
+}
+
+/** An `iterate` block. */
+export interface Iteration {
+  /** The name of the `ParamRef` that counts its trips, such as `step#1`. */
+  readonly counter: string;
+  /** The most trips: a number, or the name of a Param. */
+  readonly limit: number | string;
+  readonly states: readonly State[];
+  /** A bool Func of no Vars. */
+  readonly until?: string;
+  /** The counter of the loop around it. */
+  readonly parent?: string;
+  readonly span: Span;
+}
+
 export interface Pipeline {
-  readonly inputs: readonly ArrayDeclaration[];
+  readonly inputs: readonly Input[];
   readonly params: readonly Param[];
   /** Producers come before their consumers, and every Func feeds an Output. */
   readonly funcs: readonly Func[];
   /** Each names a Func. */
   readonly outputs: readonly ArrayDeclaration[];
+  /** In the order in which they begin. */
+  readonly iterations?: readonly Iteration[];
+  readonly paramBounds?: readonly (ParamBound & { readonly span: Span })[];
 }
 
 /** Both ends are included. */

@@ -1,6 +1,8 @@
 /** Whether each Func can be computed where a schedule puts it, on any target. */
+
 import type { Diagnostic } from '../support/diagnostic.js';
 import { describeDefinition, listNames, loopDirectiveOf } from './directives.js';
+import { resultsOf } from './iterations.js';
 import { type Func, type Pipeline, updateExprs } from './pipeline.js';
 import type { FuncSchedule, LoopLevel, Placement, Schedule } from './schedule.js';
 import { callsIn } from './traverse.js';
@@ -18,7 +20,10 @@ interface Reader {
 export class Consumers {
   private readonly readers = new Map<string, Reader[]>();
 
+  private readonly results: ReadonlySet<string>;
+
   constructor(readonly pipeline: Pipeline) {
+    this.results = new Set(resultsOf(pipeline).map(({ name }) => name));
     for (const func of pipeline.funcs) {
       this.readers.set(func.name, []);
       [[func.value], ...func.updates.map(updateExprs)].forEach((exprs, stage) => {
@@ -40,8 +45,9 @@ export class Consumers {
     return [...reached].flatMap((producer) => this.direct(producer));
   }
 
+  /** An Output, or a Func that a loop takes whole. */
   isOutput(name: string): boolean {
-    return this.pipeline.outputs.some((output) => output.name === name);
+    return this.results.has(name);
   }
 }
 
@@ -55,7 +61,9 @@ export function checkPlacements(consumers: Consumers, schedule: Schedule): Diagn
       problem ? [{ severity: 'error', span: placement.span, ...problem }] : [];
     if (consumers.isOutput(func.name)) {
       const how = placement.kind === 'at' ? 'computed inside another Func' : 'inlined';
-      return report({ message: `\`${func.name}\` is an Output, so it cannot be ${how}`, help: 'use `compute_root()`' });
+      const isWritten = consumers.pipeline.outputs.some(({ name }) => name === func.name);
+      const role = isWritten ? 'is an Output' : 'is stored for a loop';
+      return report({ message: `\`${func.name}\` ${role}, so it cannot be ${how}`, help: 'use `compute_root()`' });
     }
     if (placement.kind === 'at') return report(nestingProblem(func, placement, consumers, entries));
     return report(inlineProblem(func, entry));

@@ -1,7 +1,15 @@
 /** The IR as text for people to read. */
 import { isFloat } from '../support/scalar-type.js';
 import type { Const, Expr, Op, RVar } from './expr.js';
-import { type ArrayDeclaration, type Box, type Func, type Pipeline, type Regions, updateExprs } from './pipeline.js';
+import {
+  type ArrayDeclaration,
+  type Box,
+  type Func,
+  type Iteration,
+  type Pipeline,
+  type Regions,
+  updateExprs,
+} from './pipeline.js';
 import { countUses, visit } from './traverse.js';
 
 interface Printed {
@@ -105,7 +113,8 @@ function printConstant({ type, value }: Const): string {
   return type === 'f32' ? `${text}f` : `${type}(${text})`;
 }
 
-export const printLoop = ({ name, min, extent }: RVar): string => `${name} in [${min}, ${min + extent - 1}]`;
+export const printLoop = ({ name, min, extent, isDynamic }: RVar): string =>
+  isDynamic ? `${name} from 0` : `${name} in [${min}, ${min + extent - 1}]`;
 
 function printDomain(vars: readonly RVar[], conditions: readonly string[]): string {
   const clause = (keyword: string, parts: readonly string[]) => (parts.length ? ` ${keyword} ${parts.join(', ')}` : '');
@@ -122,8 +131,16 @@ export function printPipeline(pipeline: Pipeline, regions?: Regions): string {
     ...pipeline.inputs.map(declare('Input')),
     ...pipeline.params.map((param) => `Param<${param.type}> ${param.name}${initializer(param.default)};`),
     ...pipeline.funcs.flatMap((func) => printFunc(func, regions?.get(func.name))),
+    ...(pipeline.iterations ?? []).flatMap(printIteration),
     ...pipeline.outputs.map(declare('Output')),
   ].join('\n');
+}
+
+function printIteration({ counter, limit, states, until, parent }: Iteration): string[] {
+  return [
+    `iterate (${counter}, ${limit})${parent ? ` in ${parent}` : ''}${until ? ` until ${until}()` : ''}`,
+    ...states.map(({ current, initial, next, final }) => `  ${current} is ${initial}, then ${next}; at last ${final}`),
+  ];
 }
 
 function printFunc(func: Func, region: Box | undefined): string[] {

@@ -62,7 +62,7 @@ function isNarrowing(expr: Expr): boolean {
 
 /**
  * The RVars that are as free as pure Vars: two points of the update that differ in one of them never write the same
- * element, and neither reads what the other writes.
+ * element, and neither reads what the other writes. A dynamic RVar is never one, since its loop cannot be cut.
  */
 export function independentRVars(func: Func, update: Update): Set<string> {
   const selfReads = callsIn(updateExprs(update)).filter((read) => read.name === func.name);
@@ -84,5 +84,5 @@ export function independentRVars(func: Func, update: Update): Set<string> {
       if (isMixedRadix(digits)) for (const { name } of digits) known.add(name);
     }
   }
-  return new Set([...extents.keys()].filter((name) => known.has(name)));
+  return new Set(update.domain.vars.flatMap(({ name, isDynamic }) => (known.has(name) && !isDynamic ? name : [])));
 }

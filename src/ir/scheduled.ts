@@ -5,6 +5,7 @@ import { present } from '../support/invariant.js';
 import { intervalOf } from './dimensions.js';
 import { defaultStages } from './directives.js';
 import { type Expr, variable } from './expr.js';
+import { sourcesOfCarried } from './iterations.js';
 import {
   type Box,
   type Func,
@@ -38,6 +39,8 @@ export interface ScheduledFunc extends Func {
   readonly stages: readonly (ScheduledStage | undefined)[];
   /** The user's Func that it is, or is a part of. */
   readonly origin: string;
+  /** Once States have their storage: the counter of the innermost loop that it runs in. */
+  readonly loop?: string;
 }
 
 export interface ScheduledPipeline extends Pipeline {
@@ -110,10 +113,20 @@ export function calleesOf(func: Func): ReadonlySet<string> {
   return names;
 }
 
+/** Drops the Funcs, States and loops that feed no Output. */
 export function withoutUnusedFuncs<P extends Pipeline>(pipeline: P): P {
   const used = new Set(pipeline.outputs.map((output) => output.name));
-  for (const func of pipeline.funcs.toReversed()) {
-    if (used.has(func.name)) for (const name of calleesOf(func)) used.add(name);
+  const byName = new Map(pipeline.funcs.map((func) => [func.name, func]));
+  const carried = sourcesOfCarried(pipeline);
+  for (const name of used) {
+    const func = byName.get(name);
+    for (const source of func ? calleesOf(func) : (carried.get(name) ?? [])) used.add(source);
   }
-  return { ...pipeline, funcs: pipeline.funcs.filter((func) => used.has(func.name)) };
+  const funcs = pipeline.funcs.filter((func) => used.has(func.name));
+  if (!pipeline.iterations) return { ...pipeline, funcs };
+  const iterations = pipeline.iterations.flatMap((iteration) => {
+    const states = iteration.states.filter(({ current, final }) => used.has(current) || used.has(final));
+    return states.length > 0 ? { ...iteration, states } : [];
+  });
+  return { ...pipeline, funcs, iterations };
 }

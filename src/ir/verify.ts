@@ -1,11 +1,14 @@
 /** Checks what passes may assume of a pipeline. A failure is a bug of ours, never the user's. */
+
 import { invariant } from '../support/invariant.js';
 import { bitsOf, isFloat, isSigned, type ScalarType } from '../support/scalar-type.js';
-import type { Expr, Operation } from './expr.js';
+import { domainOf, isDynamic, levelsOf } from './domain.js';
+import type { Expr, Operation, RDom } from './expr.js';
 import { fitTo } from './fold.js';
+import { carriedArrays, iterationsOf, resultsOf } from './iterations.js';
 import { type Func, funcExprs, isPureDimension, type Pipeline, type Update, updateExprs } from './pipeline.js';
 import { printExpr } from './print.js';
-import { callsIn, freeVariables, visit } from './traverse.js';
+import { callsIn, freeVariables, readsAnyOf, visit } from './traverse.js';
 
 interface Declarations {
   readonly callable: Map<string, { readonly type: ScalarType; readonly rank: number }>;
@@ -13,11 +16,14 @@ interface Declarations {
 }
 
 export function verifyPipeline(pipeline: Pipeline): void {
-  const names = [...pipeline.inputs, ...pipeline.params, ...pipeline.funcs].map(({ name }) => name);
+  const given = [...pipeline.inputs, ...carriedArrays(pipeline)];
+  const counters = iterationsOf(pipeline).map(({ counter }) => ({ name: counter, type: 'i32' as const }));
+  const params = [...pipeline.params, ...counters];
+  const names = [...given, ...params, ...pipeline.funcs].map(({ name }) => name);
   invariant(allDiffer(names), 'two Inputs, Params or Funcs have one name');
   const declared: Declarations = {
-    callable: new Map(pipeline.inputs.map(({ name, type, extents }) => [name, { type, rank: extents.length }])),
-    params: new Map(pipeline.params.map(({ name, type }) => [name, type])),
+    callable: new Map(given.map(({ name, type, extents }) => [name, { type, rank: extents.length }])),
+    params: new Map(params.map(({ name, type }) => [name, type])),
   };
   for (const { name, extents } of [...pipeline.inputs, ...pipeline.outputs]) {
     const arePositive = extents.every((extent) => Number.isInteger(extent) && extent > 0);
@@ -32,9 +38,10 @@ export function verifyPipeline(pipeline: Pipeline): void {
     for (const update of func.updates) verifyUpdate(func, update, declared);
   }
 
-  const needed = new Set(pipeline.outputs.map(({ name }) => name));
-  invariant(needed.size === pipeline.outputs.length && needed.size > 0, 'the Outputs are none, or repeat a Func');
-  for (const { name, type, extents } of pipeline.outputs) {
+  const outputs = pipeline.outputs.map(({ name }) => name);
+  invariant(allDiffer(outputs) && outputs.length > 0, 'the Outputs are none, or repeat a Func');
+  const needed = new Set(resultsOf(pipeline).map(({ name }) => name));
+  for (const { name, type, extents } of resultsOf(pipeline)) {
     const func = pipeline.funcs.find((candidate) => candidate.name === name);
     invariant(func?.type === type && func.vars.length === extents.length, `Output ${name} matches no Func`);
   }
@@ -57,12 +64,24 @@ function verifyUpdate(func: Func, update: Update, declared: Declarations): void 
   const rvars = update.domain.vars.map(({ name }) => name);
   invariant(allDiffer([...func.vars, ...rvars]), `an RVar of ${func.name} has the name of another variable`);
   verifyDefinition(func, updateExprs(update), [...pureVars, ...rvars], declared);
+  verifyDomain(func, update.domain);
   for (const read of callsIn(updateExprs(update))) {
     if (read.name !== func.name) continue;
     const keepsPureVars = read.args.every(
       (arg, dim) => !isPureDimension(func, update, dim) || (arg.kind === 'var' && arg.name === func.vars[dim]),
     );
     invariant(keepsPureVars, `an update of ${func.name} moves a pure Var in ${printExpr(read)}`);
+  }
+}
+
+/** What decides a loop's trips must be known before the loop. */
+function verifyDomain(func: Func, domain: RDom): void {
+  if (!isDynamic(domain)) return;
+  const inner = new Set(domain.vars.map(({ name }) => name));
+  for (const level of levelsOf(domain)) {
+    const tested = level.kind === 'guard' ? level.condition : level.bound?.args[1];
+    invariant(!tested || !readsAnyOf(tested, inner), `a bound or a condition in ${func.name} reads an inner RVar`);
+    if (level.kind === 'loop') inner.delete(level.rvar.name);
   }
 }
 
@@ -73,6 +92,7 @@ function verifyDefinition(func: Func, roots: readonly Expr[], scope: readonly st
   visit(roots, (expr) => {
     if (!isWellFormed(expr, declared)) invariant(false, `${func.name} holds the ill-formed ${printExpr(expr)}`);
     if (expr.kind !== 'reduce') return;
+    verifyDomain(func, domainOf(expr));
     for (const { name } of expr.vars) invariant(!scope.includes(name), `a reduction in ${func.name} captures ${name}`);
   });
 }

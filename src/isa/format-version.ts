@@ -2,13 +2,15 @@ import { refuse } from '../support/diagnostic.js';
 
 /** Tells a file from a newer pimc apart from one that is merely wrong. */
 export function checkFormatVersion(what: string, found: unknown, supported: number): void {
-  if (found === supported) return;
+  if (typeof found === 'number' && Number.isInteger(found) && found >= 1 && found <= supported) return;
   if (typeof found === 'number' && found > supported) {
     refuse(`${what} has formatVersion ${found}, but this pimc reads only up to ${supported}`, {
       help: 'it was written for a newer pimc: upgrade, or make it again with this one',
     });
   }
-  refuse(`${what} needs \`"formatVersion": ${supported}\`, but has ${describeJson(found)}`);
+  refuse(
+    `${what} needs \`"formatVersion": 1\`${supported > 1 ? ` or up to ${supported}` : ''}, but has ${describeJson(found)}`,
+  );
 }
 
 export const isJsonObject = (value: unknown): value is Record<string, unknown> =>

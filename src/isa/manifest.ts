@@ -1,13 +1,15 @@
 /** What the manifest of every target holds. Each part is a schema, and its type is derived from that. */
 import * as z from 'zod/mini';
 import { productOf } from '../support/integers.js';
+import { PARAM_OPERATIONS, type ParamFormula } from '../support/param-bound.js';
 import { SCALAR_TYPES } from '../support/scalar-type.js';
 import { MAX_ELEMENTS, TOO_LARGE } from './arrays.js';
 import { machineSchema } from './parameter-schema.js';
 import type { MachineFamily, ParameterTree, ValuesOf } from './parameters.js';
 import { perAxis, type TypeOf } from './schema.js';
 
-export const MANIFEST_VERSION = 1;
+/** Version 2 added loops, `paramBounds`, resident inputs and bf16. A build that needs none of them is of version 1. */
+export const MANIFEST_VERSION = 2;
 
 /** Schemas are built on demand, to keep them out of the start-up of commands that read no manifest. */
 export function manifestPieces<Target extends string, Tree extends ParameterTree>(family: MachineFamily<Tree, Target>) {
@@ -21,7 +23,13 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
   /** Innermost first. */
   const extents = perAxis(positive).check(z.refine((list) => productOf(list) <= MAX_ELEMENTS, { error: TOO_LARGE }));
   const signature = { name, type, extents };
-  const param = { name, type, default: z.optional(z.number()) };
+  /** The host itself sets one that `isCounter`, before each trip of its loop. */
+  const param = { name, type, default: z.optional(z.number()), isCounter: z.optional(z.boolean()) };
+  const operation = z.enum(Object.keys(PARAM_OPERATIONS) as (keyof typeof PARAM_OPERATIONS)[]);
+  // `parseJson` has bounded how deep it nests.
+  const formula: z.ZodMiniType<ParamFormula> = z.lazy(() =>
+    z.union([z.number(), name, z.tuple([operation, formula, formula])]),
+  );
   const steps = [
     // Runs `<kernel>.asm` until all its work has drained; its cycles count towards `stage`.
     z.object({ kind: z.literal('kernel'), kernel: fileName, stage: z.string() }),
@@ -34,18 +42,34 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
       /** In place of a stage: what it does for one on the device, such as adding up partial sums. */
       work: z.optional(z.string()),
     }),
+    // Repeats the steps up to its `endLoop`, at most `limit` times. That is a number, or the name of a param.
+    z.object({ kind: z.literal('loop'), counter: name, limit: z.union([natural, name]) }),
+    // The loop ends if the host's array `until` holds true.
+    z.object({ kind: z.literal('endLoop'), until: z.optional(name) }),
   ] as const;
   const common = {
-    formatVersion: z.literal(MANIFEST_VERSION),
+    formatVersion: z.literal([1, MANIFEST_VERSION]),
     target: z.literal(family.target),
     /** The preset's or the file's name. */
     machineName: z.string(),
     machine: machineSchema(family.parameters) as z.ZodMiniType<ValuesOf<Tree>>,
-    inputs: z.array(z.object({ ...signature, feedsFloatSum: z.boolean(), feedsActivation: z.optional(z.boolean()) })),
+    inputs: z.array(
+      z.object({
+        ...signature,
+        feedsFloatSum: z.boolean(),
+        feedsActivation: z.optional(z.boolean()),
+        isResident: z.optional(z.boolean()),
+      }),
+    ),
     /** The host holds each under its `outputArrayName`. */
     outputs: z.array(z.object(signature)),
     bound: z.object({ cycles: amount, limitedBy: z.string() }),
     params: z.array(z.object(param)),
+    paramBounds: z.optional(
+      z.array(
+        z.object({ array: name, dimension: natural, lowest: formula, highest: formula, min: z.int(), max: z.int() }),
+      ),
+    ),
   };
   return { natural, positive, amount, name, type, extents, signature, param, steps, common };
 }
@@ -55,10 +79,11 @@ type Common = TypeOf<z.ZodMiniObject<Omit<Pieces['common'], 'machine'>>>;
 
 export type KernelStep = TypeOf<Pieces['steps'][0]>;
 export type HostStep = TypeOf<Pieces['steps'][1]>;
+export type LoopStep = TypeOf<Pieces['steps'][2 | 3]>;
 export type ParamSignature = Common['params'][number];
 
 /** A target adds its own kinds, which move data between the host and the device. */
-export type StepOf<Transfer> = KernelStep | HostStep | Transfer;
+export type StepOf<Transfer> = KernelStep | HostStep | LoopStep | Transfer;
 
 /** The least that a target's own kind of step has. */
 export interface AnyTransfer {
@@ -67,6 +92,19 @@ export interface AnyTransfer {
 
 export const isKernelStep = (step: StepOf<AnyTransfer>): step is KernelStep => step.kind === 'kernel';
 export const isHostStep = (step: StepOf<AnyTransfer>): step is HostStep => step.kind === 'host';
+
+export const isLoopStep = (step: object): step is LoopStep =>
+  'kind' in step && (step.kind === 'loop' || step.kind === 'endLoop');
+
+/** How the check reads a State between trips. It is no part of a build, and costs nothing. */
+export interface Probe<Transfer extends AnyTransfer = AnyTransfer> {
+  readonly counter: string;
+  /** The State's `current` name. */
+  readonly state: string;
+  /** After the `steps`, the host holds the State under this name. A State that lies on the host needs none. */
+  readonly array: string;
+  readonly steps: readonly Transfer[];
+}
 
 /** The parameters that every machine has. */
 export interface AnyMachine {

@@ -1,10 +1,12 @@
 /** What checking a `manifest.json` takes for any target. */
+
 import type * as z from 'zod/mini';
 import { refuse } from '../support/diagnostic.js';
 import { productOf } from '../support/integers.js';
+import { leavesOf } from '../support/param-bound.js';
 import type { ArraySignature } from './arrays.js';
 import { checkFormatVersion, isJsonObject } from './format-version.js';
-import { type AnyMachine, MANIFEST_VERSION, type Manifest } from './manifest.js';
+import { type AnyMachine, isLoopStep, MANIFEST_VERSION, type Manifest } from './manifest.js';
 import type { MachineFamily, ParameterTree, ValuesOf } from './parameters.js';
 import { checkMachine } from './resolve-machine.js';
 import { invalid, type Problem, validate } from './schema.js';
@@ -22,7 +24,7 @@ export function manifestParser<Tree extends ParameterTree, Own extends Manifest<
     checkFormatVersion(FILE, json.formatVersion, MANIFEST_VERSION);
     const manifest = validate(schema(), json, FILE);
     checkMachine(family, manifest.machine);
-    const problems = [...repeatedNames(manifest), ...misfits(manifest)];
+    const problems = [...repeatedNames(manifest), ...misplacedLoops(manifest), ...misfits(manifest)];
     if (problems.length > 0) throw invalid(FILE, problems);
     return manifest;
   };
@@ -44,6 +46,27 @@ export function* misdeclaredInputs<Own extends Manifest>(
     unseen.delete(input.name);
     const [found, declared] = [array, input].map(({ type, extents }) => `${productOf(extents)} of ${type}`);
     if (found !== declared) yield [`steps[${at}]`, `it moves ${found}, but the input \`${input.name}\` is ${declared}`];
+  }
+}
+
+function* misplacedLoops({ steps, params, paramBounds = [] }: Manifest): Generator<Problem> {
+  const isGiven = (name: string): boolean => params.some((param) => param.name === name && !param.isCounter);
+  const unused = new Set(params.flatMap(({ name, type, isCounter }) => (isCounter && type === 'i32' ? name : [])));
+  let open = 0;
+  for (const [at, step] of steps.entries()) {
+    if (!isLoopStep(step)) continue;
+    open += step.kind === 'loop' ? 1 : -1;
+    if (open < 0) return yield [`steps[${at}]`, 'it ends no loop'];
+    if (step.kind !== 'loop') continue;
+    if (!unused.delete(step.counter))
+      yield [`steps[${at}].counter`, 'expected an i32 param with `isCounter`, of no other loop'];
+    if (typeof step.limit === 'string' && !isGiven(step.limit))
+      yield [`steps[${at}].limit`, 'expected a number, or the name of a param'];
+  }
+  if (open > 0) yield ['steps', 'a `loop` has no `endLoop`'];
+  for (const [at, { lowest, highest }] of paramBounds.entries()) {
+    const unknown = [lowest, highest].flatMap(leavesOf).find((leaf) => typeof leaf === 'string' && !isGiven(leaf));
+    if (unknown !== undefined) yield [`paramBounds[${at}]`, `there is no param \`${unknown}\``];
   }
 }
 

@@ -1,6 +1,8 @@
 /** Checking JSON that its user may have edited, and saying where it is wrong. */
+
 import * as z from 'zod/mini';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
+import type { ParamFormula } from '../support/param-bound.js';
 
 const MAX_DIAGNOSTICS = 10;
 /** Of an array's dimensions, or of a layout's digits. It bounds recursion. */
@@ -8,7 +10,8 @@ const MAX_AXES = 64;
 
 export type Problem = readonly [path: string, message: string];
 
-type DeepReadonly<T> = { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
+/** A formula is read-only already, and recursive. */
+type DeepReadonly<T> = [T] extends [ParamFormula] ? T : { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
 
 /** The type of the values that a schema accepts. */
 export type TypeOf<Schema> = DeepReadonly<z.output<Schema>>;

@@ -1,15 +1,20 @@
 /** Judges a target's outputs by the reference's, in the steps that docs/check.md describes. */
 
 import { floatSumsOf } from '../ir/float-sums.js';
+import { statesOf } from '../ir/iterations.js';
+import type { Pipeline } from '../ir/pipeline.js';
 import type { RoundingChoices } from '../ir/rounding-choices.js';
 import { minBy } from '../support/collections.js';
+import { sumOf } from '../support/integers.js';
 import { present } from '../support/invariant.js';
+import type { LoopRecords } from '../support/loop-record.js';
 import type { NdArray } from '../support/nd-array.js';
 import { compare, extrapolate, type Mismatch, type Pair, relativeRadius, widen } from './compare.js';
 import { findFreedom } from './error-bounds/freedom.js';
 import { type BoundingMethod, SAMPLED, SHIFTED, STATISTICAL, WORST_CASE } from './error-bounds/method.js';
-import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem } from './evaluate.js';
+import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem, runPipeline } from './evaluate.js';
 import { inStatedOrders } from './stated-orders.js';
+import { tracesOf } from './traces.js';
 
 /** From best to worst. */
 const STATUSES = ['exact', 'within-bound', 'inconclusive', 'failed'] as const;
@@ -36,30 +41,39 @@ export interface Verdict {
 
 type Finding = Omit<Verdict, 'maxAbsError'>;
 
-/** `choices` is asked only if some value differs. */
+/** `choices` is asked only if some value differs. `records` tell what the machine did in each loop. */
 export function checkOutputs(
   problem: Problem,
-  actual: ReadonlyMap<string, NdArray>,
+  outputs: ReadonlyMap<string, NdArray>,
   choices: () => RoundingChoices = () => ({}),
+  records: LoopRecords = new Map(),
 ): Verdict {
-  const plain = differingOutputs(problem, actual);
+  const expected = runPipeline(problem);
+  const plain = differingAmong(expected.outputs, outputs);
   const maxAbsError = Math.max(0, ...plain.map((output) => output.maxAbsError));
-  if (plain.length === 0) return { status: 'exact', maxAbsError };
+  const tookSameTrips = [...records].every(([counter, { trips }]) => sumOf(trips) === expected.trips.get(counter));
+  if (plain.length === 0 && tookSameTrips) return { status: 'exact', maxAbsError };
 
   const { asWritten = [], orders = [], inOrder, depths, lowered } = choices();
   if (lowered && problem.pipeline.funcs.some((func) => floatSumsOf(func).length > 0)) {
-    const [astray] = differingOutputs(narrowedTo({ ...problem, ...lowered, isLowered: true }, plain), actual);
+    const [astray] = differingOutputs(narrowedTo({ ...problem, ...lowered, isLowered: true }, plain), outputs);
     if (astray) return { status: 'failed', maxAbsError, method: 'stated-order', mismatch: astray.mismatch };
   }
-  const stated = inStatedOrders(narrowedTo(problem, plain), orders);
-  const differing = orders.length > 0 ? differingOutputs(stated.problem, actual) : plain;
+  const traces = tracesOf(problem.pipeline, records);
+  const actual = new Map([...outputs, ...traces.map((trace) => [trace.name, trace.recorded()] as const)]);
+  const stated = inStatedOrders(
+    records.size > 0 ? { ...problem, replay: records } : narrowedTo(problem, plain),
+    orders,
+  );
+  const differing = orders.length > 0 || records.size > 0 ? differingOutputs(stated.problem, actual) : plain;
   if (differing.length === 0) return { status: 'within-bound', maxAbsError, method: 'stated-order', relativeBound: 0 };
 
   const freedom = findFreedom(stated.problem.pipeline, {
     inOrder,
     asWritten: new Set([...asWritten, ...stated.determined]),
   });
-  const wrong = differing.find(({ name }) => !freedom.funcs.has(name));
+  const arrayOf = (name: string): string => traces.find((trace) => trace.name === name)?.of ?? name;
+  const wrong = differing.find(({ name }) => !freedom.funcs.has(arrayOf(name)));
   if (wrong) {
     const wasReordered = orders.length > 0 && findFreedom(problem.pipeline).funcs.has(wrong.name);
     return { status: 'failed', maxAbsError, ...(wasReordered && { method: 'stated-order' }), mismatch: wrong.mismatch };
@@ -75,8 +89,11 @@ interface Differing extends Pair {
   readonly mismatch: Mismatch;
 }
 
-function differingOutputs(problem: Problem, actual: ReadonlyMap<string, NdArray>): Differing[] {
-  return [...evaluatePipeline(problem)].flatMap(([name, expected]) => {
+const differingOutputs = (problem: Problem, actual: ReadonlyMap<string, NdArray>): Differing[] =>
+  differingAmong(evaluatePipeline(problem), actual);
+
+function differingAmong(outputs: ReadonlyMap<string, NdArray>, actual: ReadonlyMap<string, NdArray>): Differing[] {
+  return [...outputs].flatMap(([name, expected]) => {
     const pair = { name, expected, actual: present(actual.get(name), `the output ${name}`) };
     const { maxAbsError, mismatch } = compare(pair);
     return mismatch ? { ...pair, maxAbsError, mismatch } : [];
@@ -142,4 +159,11 @@ function judge(pair: Pair, bounds: OutputBounds): Finding {
     return inconclusive('is within its bound, but depends on a sum so long that the bound could hide a dropped term');
   if (isWide) return inconclusive('has a bound that is wide for its values');
   return { status: 'within-bound', ...held };
+}
+
+/** The States whose values the check needs from every trip, by their `current` names. */
+export function statesToRecord(pipeline: Pipeline): Set<string> {
+  const states = statesOf(pipeline);
+  const free = states.length > 0 ? findFreedom(pipeline).funcs : undefined;
+  return new Set(states.flatMap(({ current }) => (free?.has(current) ? current : [])));
 }

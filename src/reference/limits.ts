@@ -1,4 +1,5 @@
 /** What the reference refuses, where it would otherwise run for days or be killed for its memory. */
+import { funcsIn, statesOf } from '../ir/iterations.js';
 import { type Box, extentOf, type Func, type Pipeline, type Regions, volumeOf } from '../ir/pipeline.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
@@ -37,8 +38,9 @@ export function checkMemory({ pipeline, regions }: { pipeline: Pipeline; regions
     );
   };
   pipeline.inputs.forEach(hold);
-  for (const { func, lastReaderOf } of planEvaluation(pipeline, regions).stored) {
-    hold(func);
+  for (const state of statesOf(pipeline)) hold({ ...state, name: state.current });
+  for (const { item, lastReaderOf } of planEvaluation(pipeline, regions).stored) {
+    funcsIn([item]).forEach(hold);
     for (const name of lastReaderOf) total -= held.get(name) ?? 0;
   }
 }

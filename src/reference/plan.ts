@@ -3,6 +3,15 @@
 import type { Expr, RVar } from '../ir/expr.js';
 import { guardOrder } from '../ir/guard-order.js';
 import {
+  expectedTrips,
+  funcsIn,
+  isLoopNest,
+  loopOfEachFunc,
+  type Nested,
+  nestFuncs,
+  resultsOf,
+} from '../ir/iterations.js';
+import {
   type Func,
   funcExprs,
   isPureDimension,
@@ -23,8 +32,8 @@ const MAX_HEIGHT = 1000;
 const MAX_CHEAP_NODES = 60;
 
 export interface EvaluationPlan {
-  /** Producers first. Each comes with the arrays that no later one reads. */
-  readonly stored: readonly { readonly func: Func; readonly lastReaderOf: readonly string[] }[];
+  /** Producers first. Each Func, or outermost loop, comes with the arrays that no later one reads. */
+  readonly stored: readonly { readonly item: Nested<Func>; readonly lastReaderOf: readonly string[] }[];
   readonly inlined: ReadonlyMap<string, Func>;
 }
 
@@ -34,15 +43,19 @@ interface Demand {
   copies: number;
   depth: number;
   height: number;
-  /** The position of the last stored Func that reads it. */
+  /** The position of the last stored Func, or outermost loop, that reads it. */
   lastReader: number;
 }
 
 export function planEvaluation(pipeline: Pipeline, regions: Regions): EvaluationPlan {
-  const outputs = new Set(pipeline.outputs.map(({ name }) => name));
+  const outputs = new Set(resultsOf(pipeline).map(({ name }) => name));
+  const items = nestFuncs(pipeline);
+  const positions = new Map(items.flatMap((item, position) => funcsIn([item]).map((func) => [func, position])));
+  const loops = loopOfEachFunc(pipeline);
   const demands = new Map<string, Demand>();
   const inlined = new Map<string, Func>();
-  const stored = new Map<number, { func: Func; lastReaderOf: string[] }>();
+  const stored = new Set<Func>();
+  const lastReads = items.map((): string[] => []);
 
   const charge = (exprs: readonly Expr[], user: Demand): void => {
     const height = user.height + heightOf(exprs);
@@ -58,27 +71,34 @@ export function planEvaluation(pipeline: Pipeline, regions: Regions): Evaluation
     }
   };
 
-  for (const [position, func] of [...pipeline.funcs.entries()].reverse()) {
+  for (const func of pipeline.funcs.toReversed()) {
+    const position = present(positions.get(func), func.name);
+    const runs = expectedTrips(pipeline, loops.get(func.name));
     const demand = demands.get(func.name);
     const box = present(regions.get(func.name), `the region of ${func.name}`);
     if (!outputs.has(func.name)) {
       if (!demand) continue;
-      if (isWorthInlining(func, demand, volumeOf(box))) {
+      if (isWorthInlining(func, demand, runs * volumeOf(box))) {
         inlined.set(func.name, func);
         charge([func.value], demand);
         continue;
       }
-      present(stored.get(demand.lastReader), 'a reader').lastReaderOf.push(func.name);
+      lastReads[demand.lastReader].push(func.name);
     }
-    stored.set(position, { func, lastReaderOf: [] });
+    stored.add(func);
     const own = { copies: 1, depth: 0, height: 0, lastReader: position };
-    charge([func.value], { ...own, reads: volumeOf(box) });
+    charge([func.value], { ...own, reads: runs * volumeOf(box) });
     for (const update of func.updates) {
       const pure = volumeOf(box.filter((_, dim) => isPureDimension(func, update, dim)));
-      charge(updateExprs(update), { ...own, reads: pure * pointsIn(update.domain.vars) });
+      charge(updateExprs(update), { ...own, reads: runs * pure * pointsIn(update.domain.vars) });
     }
   }
-  return { stored: [...stored.values()].reverse(), inlined };
+  const storedOf = (item: Nested<Func>): Nested<Func>[] => {
+    if (isLoopNest(item)) return [{ ...item, body: item.body.flatMap(storedOf) }];
+    return stored.has(item) ? [item] : [];
+  };
+  const steps = items.flatMap((whole, at) => storedOf(whole).map((item) => ({ item, lastReaderOf: lastReads[at] })));
+  return { stored: steps, inlined };
 }
 
 function isWorthInlining(func: Func, { reads, copies, depth, height }: Demand, volume: number): boolean {

@@ -22,7 +22,7 @@ interface Common {
 
 export interface Report
   extends Common,
-    Omit<SimulationResult, 'outputs' | 'wallMs' | 'profile' | 'timeline' | 'additionOrders'> {
+    Omit<SimulationResult, 'outputs' | 'wallMs' | 'profile' | 'timeline' | 'additionOrders' | 'loopRecords'> {
   readonly target: string;
   /** The name of the preset or the machine file. */
   readonly machine: string;
@@ -50,6 +50,7 @@ export const NO_METRICS: Metrics = { rows: () => [] };
 export interface ReferenceReport extends Common {
   readonly target: 'reference';
   readonly machine: null;
+  readonly iterations: readonly number[];
 }
 
 /** JSON has no NaN or infinity, and `null` would pass for "no error", so they are written as strings. */

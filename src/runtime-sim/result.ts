@@ -1,4 +1,5 @@
 import type { AdditionOrders } from '../isa/addition-orders.js';
+import type { LoopRecords } from '../support/loop-record.js';
 import type { NdArray } from '../support/nd-array.js';
 import type { Profile, Timeline } from './profile.js';
 
@@ -52,7 +53,11 @@ export interface SimulationResult {
   };
   /** The device's; `parts` are in joules too, and add up. */
   readonly energy: { readonly joules: number; readonly parts: Readonly<Record<string, number>> };
-  /** One for each launch, in order. */
+  /** The trips of each loop, in the order of the program. An inner loop's are added up. */
+  readonly iterations: readonly number[];
+  /** For the check, and not part of the report. */
+  readonly loopRecords?: LoopRecords;
+  /** One for each step that launches a kernel, in order. In a loop, the cycles of its trips are added up. */
   readonly kernels: readonly { readonly name: string; readonly stage: string; readonly cycles: number }[];
   /** Only where the machine may reorder the additions of a sum. It is for the check, and not part of the report. */
   readonly additionOrders?: () => AdditionOrders;

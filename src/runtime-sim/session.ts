@@ -1,4 +1,5 @@
 /** The host's side of a run on any target: its arrays, its walk through a manifest's steps, and its accounts. */
+
 import { type ArraySignature, outputArrayName } from '../isa/arrays.js';
 import {
   type AnyMachine,
@@ -6,9 +7,11 @@ import {
   type HostStep,
   isHostStep,
   isKernelStep,
+  isLoopStep,
   type KernelStep,
   type Manifest,
   type ParamSignature,
+  type Probe,
 } from '../isa/manifest.js';
 import { getOrInsert } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
@@ -16,6 +19,8 @@ import { present } from '../support/invariant.js';
 import type { NdArray } from '../support/nd-array.js';
 import { type Engine, guardMemory } from './engine.js';
 import { addTo, type Figures, ratio, type StallTotals } from './figures.js';
+import type { HostWork } from './host/index.js';
+import { type LoopHost, Loops } from './loops.js';
 import type { Profile, Recording } from './profile.js';
 import type { TimelineCollector } from './recording/timeline-collector.js';
 import type { SimulationResult } from './result.js';
@@ -39,8 +44,10 @@ export interface SessionOptions extends Supervision {
   readonly params: ReadonlyMap<string, number>;
   /** For whatever a target does at random; 0 by default. */
   readonly seed?: number;
+  /** The States to record. */
+  readonly probes?: readonly Probe[];
   /** Runs a `host` step, and adds its results to `arrays`. */
-  readonly runHost?: (program: string, arrays: Map<string, NdArray>) => { cycles: number; work: string };
+  readonly runHost?: (program: string, arrays: Map<string, NdArray>) => HostWork;
 }
 
 export type Launch = Pick<KernelStep, 'kernel' | 'stage'>;
@@ -62,6 +69,8 @@ export interface Simulator<Transfer, Kernel, Own = unknown> {
   readonly profiler?: { finish(cycles: number): Profile };
   readonly tracer?: { readonly timeline: TimelineCollector };
   transfer(step: Transfer): void;
+  /** A loop's counter has a new `paramValue`. */
+  onCount?(counter: string): void;
   launch(step: Launch, kernel: Kernel, onProgress?: OnProgress): void;
   stallTotals(): StallTotals;
   /** After the last step: the figures that every target has, and any of its own. */
@@ -79,7 +88,10 @@ export class Session<Transfer extends AnyTransfer> {
   private readonly started = performance.now();
   private simulateMs = 0;
   private readonly stages = new Map<string, Stage>();
-  private readonly launches: SimulationResult['kernels'][number][] = [];
+  /** A step in a loop has one entry in each, for all its trips. */
+  private readonly launches = new Map<KernelStep, { name: string; stage: string; cycles: number }>();
+  private readonly hostWork = new Map<HostStep, { line: number; operations: number }>();
+  private loops?: Loops;
   /** By cause, in cycles of the run: each launch adds the mean over its units. */
   private readonly stallCycles: Record<string, number> = {};
   private progress = 0;
@@ -108,9 +120,10 @@ export class Session<Transfer extends AnyTransfer> {
     return this.arrays.get(name) ?? refuse(`the manifest needs the array \`${name}\`, but no input or step gives it`);
   }
 
-  paramValue({ name, default: fallback }: ParamSignature): number {
+  paramValue({ name, default: fallback, isCounter }: ParamSignature): number {
     return (
-      this.options.params.get(name) ??
+      this.loops?.countOf(name) ??
+      (isCounter ? 0 : this.options.params.get(name)) ??
       fallback ??
       refuse(`param \`${name}\` has no value`, { help: `pass \`-p ${name}=…\`` })
     );
@@ -130,15 +143,42 @@ export class Session<Transfer extends AnyTransfer> {
   run<Kernel, Own>(simulator: Simulator<Transfer, Kernel, Own>): SimulationResult & Own {
     return guardMemory(simulator.engine, () => {
       const { steps } = this.manifest;
-      for (const [index, step] of steps.entries()) {
-        const tell = (fraction: number) => this.tellProgress((index + fraction) / steps.length);
+      const loops = new Loops(steps, this.loopHost(simulator), this.options.probes);
+      this.loops = loops;
+      for (let index = 0; index < steps.length; ) {
+        const step = steps[index];
+        const tell = (fraction: number) => this.tellProgress(loops.progressAt(index + fraction) / steps.length);
         if (isKernelStep(step)) this.timed(() => this.launch(simulator, step, this.options.onProgress && tell));
         else if (isHostStep(step)) this.timed(() => this.runHost(step));
-        else simulator.transfer(step);
-        tell(1);
+        else if (!isLoopStep(step)) simulator.transfer(step);
+        index = isLoopStep(step) ? loops.take(step, index) : index + 1;
+        tell(0);
       }
       return this.result(simulator);
     });
+  }
+
+  private loopHost<Kernel>(simulator: Simulator<Transfer, Kernel>): LoopHost {
+    return {
+      arrayNamed: (name) => this.arrayNamed(name),
+      paramNamed: (name) =>
+        this.paramValue(
+          present(
+            this.manifest.params.find((param) => param.name === name),
+            name,
+          ),
+        ),
+      onCount: (counter) => simulator.onCount?.(counter),
+      peek: ({ steps, array }) => {
+        const { host } = this;
+        const accounts = { ...host, work: [...host.work] };
+        for (const step of steps) simulator.transfer(step as Transfer);
+        Object.assign(host, accounts);
+        const value = this.arrayNamed(array);
+        // The host updates its own States in place.
+        return steps.length > 0 ? value : { ...value, data: value.data.slice() };
+      },
+    };
   }
 
   private launch<Kernel>(simulator: Simulator<Transfer, Kernel>, step: KernelStep, onProgress?: OnProgress): void {
@@ -154,14 +194,20 @@ export class Session<Transfer extends AnyTransfer> {
         cause,
         cycles * ratio(total - (before.stalls[cause] ?? 0), after.unitCycles - before.unitCycles),
       );
-    this.launches.push({ name: kernel, stage, cycles });
+    getOrInsert(this.launches, step, () => ({ name: kernel, stage, cycles: 0 })).cycles += cycles;
     this.addToStage(stage, 'device', cycles);
   }
 
   private runHost(step: HostStep): void {
-    const { cycles, work } = present(this.options.runHost, 'executor of host steps')(step.program, this.arrays);
+    const { cycles, result, operations } = present(this.options.runHost, 'executor of host steps')(
+      step.program,
+      this.arrays,
+    );
     this.host.cycles += cycles;
-    this.host.work.push(step.work === undefined ? work : `${step.work} (${work})`);
+    const total = getOrInsert(this.hostWork, step, () => ({ line: this.host.work.length, operations: 0 }));
+    total.operations += operations;
+    const work = `${result}: ${total.operations} operations`;
+    this.host.work[total.line] = step.work === undefined ? work : `${step.work} (${work})`;
     if (step.stage !== undefined) this.addToStage(step.stage, 'host', cycles);
   }
 
@@ -191,7 +237,9 @@ export class Session<Transfer extends AnyTransfer> {
       stallShares: Object.fromEntries(
         Object.entries(this.stallCycles).map(([cause, own]) => [cause, ratio(own, cycles)]),
       ),
-      kernels: this.launches,
+      kernels: [...this.launches.values()],
+      iterations: this.loops?.trips ?? [],
+      loopRecords: this.loops?.records,
       wallMs: { load: performance.now() - this.started - simulate, simulate },
       ...figures,
       ...(profiler && { profile: profiler.finish(cycles) }),

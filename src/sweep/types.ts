@@ -31,7 +31,7 @@ export interface GridOptions extends PlainAxes, Pick<RunOptions, 'file' | 'input
   /** `null` is the program's own schedule, and `''` the target's default. */
   readonly schedule?: Values<NonNullable<RunOptions['schedule']> | null>;
   readonly set?: Readonly<Record<string, Values<Setting>>>;
-  readonly defines?: Readonly<Record<string, Values<number>>>;
+  readonly defines?: Readonly<Record<string, Values<number | string>>>;
   readonly params?: Readonly<Record<string, Values<number | boolean | string>>>;
 }
 

@@ -20,6 +20,8 @@ interface Descriptor<Tree extends ParameterTree, OwnManifest, Kernel, Options, O
     BuildRules<Tree, OwnManifest>,
     KernelForms<Kernel> {
   readonly directives?: Target['directives'];
+  /** By default f32. */
+  readonly real?: Target['real'];
   readonly options: OptionTable<Options>;
   readonly metrics?: Metrics<Own>;
   guide(): Promise<Guide<Own>>;
@@ -44,10 +46,19 @@ export function defineTarget<
   Options,
   Own,
 >(descriptor: Descriptor<Tree, OwnManifest, Kernel, Options, Own>): Target {
-  const { family, description, types, steps, directives = [], metrics = NO_METRICS, searchSpace } = descriptor;
+  const {
+    family,
+    description,
+    types,
+    steps,
+    real = 'f32',
+    directives = [],
+    metrics = NO_METRICS,
+    searchSpace,
+  } = descriptor;
   const table = descriptor.options as Readonly<Record<string, TargetOption>>;
   return {
-    ...{ name: family.target, description, presets: family.presets, types, directives, options: table, steps },
+    ...{ name: family.target, description, presets: family.presets, types, real, directives, options: table, steps },
     // Only this target's reports reach these two, and those have its fields.
     metrics: metrics as Metrics,
     guide: descriptor.guide as () => Promise<Guide>,
@@ -71,6 +82,7 @@ export function defineTarget<
       const { manifest, warnings, kernels, runHost } = openBuild(json, readText, options, descriptor);
       return {
         ...manifest,
+        params: manifest.params.filter(({ isCounter }) => !isCounter),
         warnings,
         async simulate(session) {
           const simulate = await descriptor.simulator();

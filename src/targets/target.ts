@@ -33,7 +33,7 @@ export interface CompileRequest extends MachineOptions, PassHooks {
   readonly terse?: boolean;
 }
 
-export interface CompiledBuild extends Pick<Compiled<unknown, unknown>, 'estimate' | 'roundingChoices'> {
+export interface CompiledBuild extends Pick<Compiled<unknown, unknown>, 'estimate' | 'roundingChoices' | 'probes'> {
   readonly files: Files;
   readonly warnings: readonly Diagnostic[];
 }
@@ -51,6 +51,8 @@ export interface Target {
   readonly presets: readonly Preset[];
   /** Those that the device computes in. */
   readonly types: readonly ScalarType[];
+  /** What the type `real` is on it. */
+  readonly real: ScalarType;
   /** Those that it takes beside the directives of every target. */
   readonly directives: readonly string[];
   readonly options: Readonly<Record<string, TargetOption>>;

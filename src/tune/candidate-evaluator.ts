@@ -1,7 +1,7 @@
 /** Puts candidates through the compiler and the simulator, as `--schedule` would. */
 
 import type { Bindings } from '../api/bindings.js';
-import { checkRun, failedBy } from '../api/check.js';
+import { checkRun, failedBy, probesFor } from '../api/check.js';
 import { compileProgram } from '../api/compile.js';
 import { type LoadedProgram, loadProgram } from '../api/program.js';
 import { openBuild } from '../api/simulate.js';
@@ -70,7 +70,12 @@ export class CandidateEvaluator {
   async measure({ program, build }: Pick<Built, 'program' | 'build'>): Promise<Measurement> {
     const { maxSteps } = this.options;
     const opened = openBuild(build, {});
-    const simulated = await opened.simulate({ ...this.bindings, seed: this.bindings.random.seed, maxSteps });
+    const simulated = await opened.simulate({
+      ...this.bindings,
+      seed: this.bindings.random.seed,
+      maxSteps,
+      probes: probesFor(program, build),
+    });
     const { outputs, cycles, host } = simulated;
     const { machineName, bound } = opened;
     const check = (): Verdict => {

@@ -1,12 +1,20 @@
 /** Compiles one Func, with its updates and inline reductions, to a loop program for the host. */
-import { type Expr, isBitOp, type Reduce, type RVar } from '../../ir/expr.js';
-import { guardOrder } from '../../ir/guard-order.js';
+
+import { type Level, levelsOf } from '../../ir/domain.js';
+import { type Expr, isBitOp, type RDom, type Reduce } from '../../ir/expr.js';
 import { extentOf, type Func, funcExprs, isPureDimension, type Pipeline, type Regions } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import { callsIn, freeVariables, readersOf } from '../../ir/traverse.js';
 import { COST, spend, workOn } from '../../ir/work-limit.js';
 import { outputArrayName } from '../../isa/arrays.js';
-import type { HostArray, HostNumber, HostProgram, HostStatement } from '../../isa/host/program.js';
+import {
+  HOST_OPERATIONS,
+  type HostArray,
+  type HostNumber,
+  type HostProgram,
+  type HostStatement,
+} from '../../isa/host/program.js';
+import { keepsArray } from '../../passes/funcs/assign-states.js';
 import { REWRITING } from '../../passes/funcs/on-device.js';
 import { getOrInsert } from '../../support/collections.js';
 import { invariant, present } from '../../support/invariant.js';
@@ -25,21 +33,35 @@ export function compileHostStage(func: Func, pipeline: Pipeline, regions: Region
 
   const writer = new ProgramWriter(readersOf(func.name, funcExprs(func)));
   const pureLoops = func.vars.map((name, dim) => ({ name, ...result.box[dim] }));
-  writer.define(pureLoops, [], func.vars, func.value);
+  const keeps = keepsArray(func);
+  if (!keeps) writer.define({ vars: pureLoops, where: [] }, func.vars, func.value);
   for (const update of func.updates) {
-    const loops = [...update.domain.vars, ...pureLoops.filter((_, dim) => isPureDimension(func, update, dim))];
-    writer.define(loops, update.domain.where, update.args, update.value);
+    const vars = [...update.domain.vars, ...pureLoops.filter((_, dim) => isPureDimension(func, update, dim))];
+    writer.define({ ...update.domain, vars }, update.args, update.value);
   }
 
   const output = pipeline.outputs.find(({ name }) => name === func.name);
+  const reads = [...callees.values()].map(describe);
+  const { body } = writer.root;
+  const isNew = keeps || [result, ...reads].some(({ type }) => type === 'bf16') || body.some(needsVersion2);
   return {
-    formatVersion: 1,
-    reads: [...callees.values()].map(describe),
+    formatVersion: isNew ? 2 : 1,
+    reads,
     result,
+    ...(keeps && { keeps }),
     registers: writer.registers,
-    body: writer.root.body,
+    body,
     ...(output && { crop: { name: outputArrayName(output.name), extents: output.extents } }),
   };
+}
+
+const OPERATIONS = Object.keys(HOST_OPERATIONS);
+const OPERATIONS_OF_VERSION_1 = OPERATIONS.slice(0, OPERATIONS.indexOf('mirror_interior') + 1);
+
+function needsVersion2(statement: HostStatement): boolean {
+  if ('body' in statement) return 'count' in statement || statement.body.some(needsVersion2);
+  if (statement.kind !== 'compute') return false;
+  return !OPERATIONS_OF_VERSION_1.includes(statement.op) || [statement.type, statement.operandType].includes('bf16');
 }
 
 interface Block {
@@ -60,38 +82,37 @@ class ProgramWriter {
 
   constructor(private readonly selfReaders: ReadonlySet<Expr>) {}
 
-  define(loops: readonly RVar[], where: readonly Expr[], at: readonly (Expr | string)[], value: Expr): void {
+  define(domain: RDom, at: readonly (Expr | string)[], value: Expr): void {
+    const levels = levelsOf(domain);
+    const depth = levels.findLastIndex(({ kind }) => kind === 'loop') + 1;
     const definition: Block = { body: this.root.body, computed: new Map() };
-    this.inLoops(definition, loops, (innermost) => {
+    this.inLevels(definition, levels.slice(0, depth), (innermost) => {
       this.storing = innermost;
-      this.inGuards(innermost, guardOrder(where), (block) => {
+      this.inLevels(innermost, levels.slice(depth), (block) => {
         const coordinates = at.map((arg) => (typeof arg === 'string' ? counterOf(arg, block) : this.value(arg, block)));
         block.body.push({ kind: 'store', at: coordinates, from: this.value(value, block) });
       });
     });
   }
 
-  private inLoops(outer: Block, loops: readonly RVar[], fill: (block: Block) => void): void {
-    const loop = loops.at(-1);
-    if (!loop) {
+  private inLevels(outer: Block, [level, ...inner]: readonly Level[], fill: (block: Block) => void): void {
+    if (!level) {
       fill(outer);
       return;
     }
-    const counter = { name: loop.name, register: this.registers++ };
-    const block: Block = { parent: outer, body: [], computed: new Map(), counter, guarded: loop.extent <= 0 };
-    this.inLoops(block, loops.slice(0, -1), fill);
-    outer.body.push({ kind: 'loop', counter: counter.register, min: loop.min, extent: loop.extent, body: block.body });
-  }
-
-  private inGuards(outer: Block, [first, ...rest]: readonly Expr[], fill: (block: Block) => void): void {
-    if (!first) {
-      fill(outer);
+    if (level.kind === 'guard') {
+      const condition = this.value(level.condition, outer);
+      const block: Block = { parent: outer, body: [], computed: new Map(), guarded: true };
+      this.inLevels(block, inner, fill);
+      outer.body.push({ kind: 'if', condition, body: block.body });
       return;
     }
-    const condition = this.value(first, outer);
-    const block: Block = { parent: outer, body: [], computed: new Map(), guarded: true };
-    this.inGuards(block, rest, fill);
-    outer.body.push({ kind: 'if', condition, body: block.body });
+    const { name, min, extent } = level.rvar;
+    const trips = level.bound && { count: this.value(level.bound.args[1], outer) };
+    const counter = { name, register: this.registers++ };
+    const block: Block = { parent: outer, body: [], computed: new Map(), counter, guarded: extent <= 0 || !!trips };
+    this.inLevels(block, inner, fill);
+    outer.body.push({ kind: 'loop', counter: counter.register, min, extent, ...trips, body: block.body });
   }
 
   /** Computes `expr` once, in the outermost block where it can be. */
@@ -126,12 +147,10 @@ class ProgramWriter {
 
   private reduce({ op, type, vars, args: [term, ...where] }: Reduce, outer: Block): number {
     const total = this.constant(identityOf(op, type), outer);
-    this.inLoops(outer, vars, (innermost) =>
-      this.inGuards(innermost, guardOrder(where), (block) => {
-        const args = [total, this.value(term, block)];
-        block.body.push({ kind: 'compute', to: total, op, type, operandType: type, args });
-      }),
-    );
+    this.inLevels(outer, levelsOf({ vars, where }), (block) => {
+      const args = [total, this.value(term, block)];
+      block.body.push({ kind: 'compute', to: total, op, type, operandType: type, args });
+    });
     return total;
   }
 

@@ -17,7 +17,7 @@ export interface GridFlags extends Pick<Flags, 'input' | 'verify' | 'maxSteps' |
   readonly machine?: Listed<string>;
   readonly schedule?: Listed<string>;
   readonly set?: Listed<Named>;
-  readonly define?: Listed<Named<number>>;
+  readonly define?: Listed<Named<number | string>>;
   readonly param?: Listed<Named>;
   readonly seed?: Listed<number>;
 }

@@ -1,25 +1,23 @@
-/** The declarations other than Funcs. Each gives what its name will mean. */
-import { guardOrder } from '../../ir/guard-order.js';
-import { visit } from '../../ir/traverse.js';
 import { refuse } from '../../support/diagnostic.js';
-import { isFloat, limitsOf } from '../../support/scalar-type.js';
-import { exceeded, LIMITS } from '../limits.js';
-import { plural } from '../problems.js';
-import type { Expression, StatementOf } from '../syntax/tree.js';
+import { isFloat } from '../../support/scalar-type.js';
+import type { Expression, ExpressionOf, StatementOf } from '../syntax/tree.js';
 import { commonType } from '../values/arithmetic.js';
 import { integer } from '../values/literal.js';
-import { resolveType } from '../values/types.js';
 import { Evaluator } from './expressions.js';
-import { domainsIn } from './inline-reduction.js';
 import { namesIn } from './linear-extents.js';
 import { checkExtents, checkInputRank, checkRank, type Program } from './program.js';
-import { AXES, type Domain, type Meaning, type Scope } from './scope.js';
+import type { Meaning, Readable, Scope } from './scope.js';
 import { SETS_ONE_CONST, textOf } from './shapes.js';
 
 export function declareConst(program: Program, scope: Scope, statement: StatementOf<'const'>): Meaning {
   const given = scope === program.globals ? program.shapes.givenValue(statement) : undefined;
   const declared = new Evaluator(program, scope).integer(statement.value, 'a const');
   return integer(given ?? declared, statement.span);
+}
+
+export function declareExpr(program: Program, scope: Scope, { value }: StatementOf<'expr'>): Meaning {
+  const written = new Evaluator(program, scope).valueOrParts(value);
+  return Array.isArray(written) ? { kind: 'tuple', parts: written, span: value.span } : written;
 }
 
 export function declareInput(program: Program, scope: Scope, statement: StatementOf<'input'>): Meaning {
@@ -53,13 +51,13 @@ export function declareInput(program: Program, scope: Scope, statement: Statemen
   const evaluator = new Evaluator(program, scope);
   const extents = statement.extents.map((extent) => evaluator.integer(extent, 'an extent'));
   shapes.checkShape(statement, extents);
-  program.addInput({ name, type: resolveType(statement.type), extents, span });
+  program.addInput({ name, type: program.types.resolve(statement.type, scope), extents, span });
   return { kind: 'array', name };
 }
 
 export function declareParam(program: Program, scope: Scope, statement: StatementOf<'param'>): Meaning {
   const { name, span } = statement;
-  const type = resolveType(statement.type);
+  const type = program.types.resolve(statement.type, scope);
   let initial: number | undefined;
   if (statement.value) {
     const value = new Evaluator(program, scope).constant(statement.value, 'the default of a Param');
@@ -74,60 +72,6 @@ export function declareParam(program: Program, scope: Scope, statement: Statemen
   }
   program.params.push({ name, type, span, ...(initial === undefined ? {} : { default: initial }) });
   return program.nodes.intern({ kind: 'param', name, type, args: [], span });
-}
-
-export function declareRDom(program: Program, scope: Scope, { name, bounds, span }: StatementOf<'rdom'>): Meaning {
-  const evaluator = new Evaluator(program, scope);
-  const [first] = bounds;
-  const over = bounds.length === 1 && first.kind === 'name' && program.isInput(first.name) && program.array(first);
-  const numbers =
-    over && 'extents' in over
-      ? over.extents.flatMap((extent) => [0, extent])
-      : bounds.map((bound) => evaluator.integer(bound, 'the bound of an RDom'));
-  if (numbers.length === 0 || numbers.length % 2 === 1 || numbers.length > 2 * LIMITS.dimensions) {
-    const given = plural(numbers.length, 'number');
-    refuse(`an RDom takes 1 to ${LIMITS.dimensions} pairs of a minimum and an extent, but this has ${given}`, {
-      span,
-      help: `write \`RDom ${name}(0, W);\` or \`RDom ${name}(0, W, 0, H);\``,
-    });
-  }
-  const limits = limitsOf('i32');
-  const vars = AXES.slice(0, numbers.length / 2).map((axis, dim) => {
-    const [min, extent] = numbers.slice(2 * dim);
-    if (extent < 0 || extent > limits.max || min < limits.min || min + extent > limits.max) {
-      refuse(`\`${name}.${axis}\` cannot start at ${min} and have the extent ${extent}`, {
-        span: (bounds[2 * dim + 1] ?? first).span,
-        help: 'an extent is a count, 0 or more, and an RVar must fit in i32',
-      });
-    }
-    return program.freshRVar({ name: `${name}.${axis}`, min, extent });
-  });
-  const domain = { name, vars, where: [] };
-  program.addDomain(domain);
-  return { kind: 'domain', domain };
-}
-
-export function restrictDomain(program: Program, scope: Scope, domain: Domain, node: Expression): void {
-  const { span } = node;
-  if (domain.usedAt) {
-    refuse(`\`${domain.name}\` is already in use, so it cannot be restricted`, {
-      span,
-      notes: [{ message: 'it is used here', span: domain.usedAt }],
-      help: 'move the `where` before that, or declare another RDom',
-    });
-  }
-  const condition = program.math.condition(new Evaluator(program, scope).value(node), span);
-  const foreign = domainsIn(program, [condition]).find((other) => other !== domain);
-  if (foreign) {
-    refuse(`a condition on \`${domain.name}\` cannot use the RDom \`${foreign.name}\``, {
-      span,
-      help: 'use one RDom of more dimensions',
-    });
-  }
-  domain.where.push(condition);
-  // Each new condition walks them all, which counts against the limit on expansion.
-  visit(domain.where, (expr) => program.nodes.spend(expr.span));
-  if (guardOrder(domain.where).length > LIMITS.conditions) throw exceeded('conditions', span);
 }
 
 export function declareMacro(scope: Scope, { name, parameters, body }: StatementOf<'def'>): Meaning {
@@ -146,12 +90,29 @@ export function declareOutput(program: Program, scope: Scope, target: Expression
     refuse('an Output needs its extents', { span, help: 'write `Output f(W, H);`, or `Output s();` for a scalar' });
   }
   const evaluator = new Evaluator(program, scope);
-  const func = program.array(evaluator.arrayName(target.callee));
-  const { name, type } = func;
-  if (!('vars' in func) || name.includes('[')) {
-    refuse(`an Output is a Func with a plain name, but \`${name}\` is ${'vars' in func ? 'indexed' : 'an Input'}`, {
+  const named = evaluator.arrayName(target.callee);
+  const parts = program.tuples.get(named.name)?.parts ?? [named.name];
+  for (const name of parts) addOutput(program, evaluator, program.array({ ...named, name }), target);
+}
+
+function addOutput(
+  program: Program,
+  evaluator: Evaluator,
+  array: Readable,
+  { args, span }: ExpressionOf<'call'>,
+): void {
+  const { name, type } = array;
+  const isInput = program.inputs.has(name);
+  if (isInput || name.includes('[')) {
+    refuse(`an Output is a Func with a plain name, but \`${name}\` is ${isInput ? 'an Input' : 'indexed'}`, {
       span,
       help: `wrap it: \`Func out(x, y) = ${name}(x, y);\``,
+    });
+  }
+  if (program.block) {
+    refuse('an Output cannot be declared in an `iterate` block', {
+      span,
+      help: 'make a State the Output, after the block',
     });
   }
   const earlier = program.outputs.get(name);
@@ -162,8 +123,8 @@ export function declareOutput(program: Program, scope: Scope, target: Expression
       help: 'remove one',
     });
   }
-  checkRank(func, target.args.length, span);
-  const output = { name, type, extents: target.args.map((extent) => evaluator.integer(extent, 'an extent')), span };
+  checkRank(array, args.length, span);
+  const output = { name, type, extents: args.map((extent) => evaluator.integer(extent, 'an extent')), span };
   checkExtents(output);
   program.outputs.set(name, output);
 }

@@ -2,26 +2,30 @@
 
 import { writtenName } from '../../ir/directives.js';
 import { refuse } from '../../support/diagnostic.js';
-import { exceeded, LIMITS } from '../limits.js';
+import { LIMITS } from '../limits.js';
 import { giveUp } from '../problems.js';
-import type { Expression, Name, StatementOf } from '../syntax/tree.js';
+import type { Expression, Name, StatementOf, UpdateOperator } from '../syntax/tree.js';
+import type { Value } from '../values/arithmetic.js';
 import { integer } from '../values/literal.js';
 import { boundaryDefinition } from './boundaries.js';
 import { Evaluator } from './expressions.js';
+import { bindArray, pipelineName, visibleBinding } from './local-names.js';
 import { type Program, stemOf } from './program.js';
-import { type Definition, type FuncDraft, refuseDuplicate, type Scope } from './scope.js';
+import { type Definition, type FuncDraft, refuseDuplicate, type Scope, type TupleDraft } from './scope.js';
+import { assignState } from './states.js';
+import { addTuple } from './tuples.js';
 import { addUpdate } from './updates.js';
 import { checkVariables } from './variables.js';
 
 export function declareFunc(program: Program, scope: Scope, statement: StatementOf<'func'>): void {
   const { span, vars, value } = statement;
-  const earlier = scope.find(statement.name);
+  const earlier = visibleBinding(program, scope, statement.name);
   if (earlier?.meaning && earlier.what !== 'a Func') refuseDuplicate(statement, earlier);
   const evaluator = new Evaluator(program, scope);
-  let name = statement.name;
+  let name = earlier?.meaning?.kind === 'array' ? earlier.meaning.name : pipelineName(program, statement.name);
   try {
     name = statement.indices.reduce((stem, index) => evaluator.indexedName(stem, index), name);
-    const twin = program.funcs.get(name);
+    const twin = program.funcs.get(name) ?? program.tuples.get(name);
     if (twin) refuseDuplicate({ name, span }, { what: 'a Func', span: twin.span });
     if (value) {
       const definition = vars
@@ -33,8 +37,7 @@ export function declareFunc(program: Program, scope: Scope, statement: Statement
     program.failedFuncs.add(name);
     throw error;
   } finally {
-    if (!earlier?.meaning)
-      program.globals.bind(statement.name, { what: 'a Func', span, meaning: { kind: 'array', name: statement.name } });
+    if (!earlier?.meaning) bindArray(program, statement.name, 'a Func', span);
   }
 }
 
@@ -66,7 +69,12 @@ export function assign(program: Program, scope: Scope, statement: StatementOf<'a
   }
   if (program.failedFuncs.has(name) || program.failedFuncs.has(stemOf(name))) giveUp();
 
-  const known = program.funcs.get(name);
+  const state = program.states.get(name);
+  if (state) {
+    assignState(program, scope, state, statement);
+    return;
+  }
+  const known = program.funcs.get(name) ?? program.tuples.get(name);
   if (known) {
     if (target.kind !== 'call')
       refuse(`an update of \`${name}\` needs indices`, {
@@ -90,12 +98,9 @@ export function assign(program: Program, scope: Scope, statement: StatementOf<'a
   program.failedFuncs.delete(name);
 }
 
-function addFunc(program: Program, { name, span }: Name, definition: Definition): FuncDraft {
-  if (program.funcs.size >= LIMITS.funcs) throw exceeded('funcs', span);
-  const func = { name, span, type: definition.value.type, updates: [], ...definition };
-  program.markReads(name, [func.value]);
-  program.funcs.set(name, func);
-  return func;
+/** A list of definitions makes a Func of tuples. */
+function addFunc(program: Program, named: Name, definition: Definition | Definition[]): FuncDraft | TupleDraft {
+  return Array.isArray(definition) ? addTuple(program, named, definition) : program.addFunc(named, definition);
 }
 
 function checkVarCount(name: string, args: readonly Expression[]): void {
@@ -112,7 +117,7 @@ function pureDefinition(
   name: string,
   args: readonly Expression[],
   body: Expression,
-): Definition {
+): Definition | Definition[] {
   checkVarCount(name, args);
   const vars: string[] = [];
   for (const arg of args) {
@@ -127,29 +132,35 @@ function pureDefinition(
       refuse(`\`${name}\` has the Var \`${arg.name}\` twice`, { span: arg.span, help: 'rename one' });
     vars.push(arg.name);
   }
-  const value = program.math.typed(new Evaluator(program, scope, { name, vars }).value(body));
-  checkVariables(program, scope, [value], vars, (stray) => {
+  const written = new Evaluator(program, scope, { name, vars }, true).valueOrParts(body);
+  const values = [written].flat().map((value) => program.math.typed(value));
+  checkVariables(program, scope, values, vars, (stray) => {
     if (!program.domainOf(stray)) return undefined;
     return {
       message: `the RVar \`${writtenName(stray)}\` is outside any reduction`,
       help: 'put it inside `sum`, `product`, `maximum` or `minimum`, or use it in an update',
     };
   });
-  return { vars, value };
+  const definitions = values.map((value) => ({ vars, value }));
+  return Array.isArray(written) ? definitions : definitions[0];
 }
 
-/** As in Halide, `f(i) += e` on a Func with no definition starts from 0, and `*=` from 1. */
+const IDENTITIES: Partial<Record<UpdateOperator, number>> = { '*': 1, '/': 1, '&': -1 };
+
+/** As in Halide, `f(i) += e` on a Func with no definition starts from 0, and `*=` from 1. `&=` starts from all ones. */
 function identityDefinition(
   program: Program,
   evaluator: Evaluator,
   args: readonly Expression[],
   { operator, value, span }: StatementOf<'assign'>,
-): Definition {
+): Definition | Definition[] {
   const { math } = program;
   const names = evaluator
     .indices(args)
     .map((arg) => (arg.kind === 'var' && !program.domainOf(arg.name) ? arg.name : ''));
   const vars = names.map((name, dim) => (name && names.indexOf(name) === dim ? name : `_${dim}`));
-  const identity = integer(operator === '*' || operator === '/' ? 1 : 0, span);
-  return { vars, value: math.coerce(identity, math.typed(evaluator.value(value)).type) };
+  const identity = integer((operator && IDENTITIES[operator]) ?? 0, span);
+  const startOf = (term: Value): Definition => ({ vars, value: math.cast(identity, math.typed(term).type, span) });
+  const written = evaluator.valueOrParts(value);
+  return Array.isArray(written) ? written.map(startOf) : startOf(written);
 }

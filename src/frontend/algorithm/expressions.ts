@@ -2,7 +2,9 @@
 
 import { type Expr, variable } from '../../ir/expr.js';
 import { PimcError, refuse } from '../../support/diagnostic.js';
+import { upTo } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
+import type { Span } from '../../support/span.js';
 import { PYTHON_BRACKETS } from '../foreign.js';
 import { exceeded, LIMITS } from '../limits.js';
 import { giveUp, isMistake, plural } from '../problems.js';
@@ -11,15 +13,19 @@ import { isLiteral, type Value } from '../values/arithmetic.js';
 import { BUILTINS } from '../values/builtins.js';
 import { CONVERSIONS } from '../values/conversions.js';
 import { readNumber } from '../values/literal.js';
-import { resolveType } from '../values/types.js';
+import { ARG_EXTREMA, argExtremum } from './arg-extremum.js';
 import { impliedDomain, REDUCTIONS, reduceOver } from './inline-reduction.js';
 import { Expansions } from './macros.js';
-import { dimensionAskedBy, extentOf, fieldOf, onlyRVar } from './members.js';
-import { type Program, stemOf } from './program.js';
+import { dimensionAskedBy, extentOf, fieldOf, onlyRVar, rvarAt } from './members.js';
+import { nestOf, useDomains } from './nesting.js';
+import { checkRank, type Program, stemOf } from './program.js';
 import { AXES, type Binding, BOUNDARIES, type Macro, type Meaning, type Scope } from './scope.js';
 
 /** Expanding a macro takes as much stack as this many operations. */
 const MACRO_DEPTH = 2;
+const BOOLS = ['true', 'false'];
+
+type Tuple = Extract<Meaning, { kind: 'tuple' }>;
 
 export class Evaluator {
   private scope: Scope;
@@ -27,11 +33,15 @@ export class Evaluator {
   private readonly macros: Expansions;
   private readonly mistakes = new Set<PimcError>();
 
-  /** `defined` is the Func that the statement defines or updates. Its Vars hide Funcs and Inputs of their names. */
+  /**
+   * `defined` is the Func that the statement defines or updates. Its Vars hide Funcs and Inputs of their names. With
+   * `isClosed` no RVar may stay free, so an outermost reduction also runs over the RDoms that its own is nested in.
+   */
   constructor(
     private readonly program: Program,
     private readonly site: Scope,
     private readonly defined?: { readonly name: string; readonly vars: readonly string[] },
+    private isClosed = false,
   ) {
     this.scope = site;
     this.macros = new Expansions(program.nodes);
@@ -39,17 +49,35 @@ export class Evaluator {
   }
 
   value(node: Expression): Value {
+    return this.asValue(this.meaning(node), node.span);
+  }
+
+  /** A value, or those of a tuple. */
+  valueOrParts(node: Expression): Value | Value[] {
     const meaning = this.meaning(node);
-    if (meaning.kind === 'domain') return this.program.nodes.intern(onlyRVar(meaning.domain, node.span));
-    if (meaning.kind === 'array' || meaning.kind === 'macro') {
-      const array = meaning.kind === 'array' && this.program.isInput(meaning.name) ? 'an Input' : 'a Func';
-      const what = meaning.kind === 'macro' ? 'a macro' : array;
-      refuse(`\`${meaning.name}\` is ${what}, not a value`, {
-        span: node.span,
-        help: `call it: \`${meaning.name}(…)\``,
-      });
-    }
-    return meaning;
+    return meaning.kind === 'tuple' ? this.partsOf(meaning) : this.asValue(meaning, node.span);
+  }
+
+  /** The values of a tuple of `count` parts; with no count, the one value. */
+  parts(node: Expression, count: number | undefined): Value[] {
+    if (count === undefined) return [this.value(node)];
+    const written = this.valueOrParts(node);
+    if (Array.isArray(written) && written.length === count) return written;
+    const found = Array.isArray(written) ? `has ${written.length}` : 'is a single value';
+    return refuse(`expected a tuple of ${plural(count, 'part')}, but this ${found}`, {
+      span: node.span,
+      help: 'write every part, as in `{a, b}`',
+    });
+  }
+
+  /** Whether it names a Func, an Input or a State, and calls none. */
+  namesArray(node: Expression): boolean {
+    if (node.kind === 'index') return this.namesArray(node.object);
+    return (
+      node.kind === 'name' &&
+      (!this.lookUp(node.name) || this.lookUp(node.name)?.meaning?.kind === 'array') &&
+      !BOOLS.includes(node.name)
+    );
   }
 
   indices(nodes: readonly Expression[]): Expr[] {
@@ -111,6 +139,40 @@ export class Evaluator {
     return refuse(`expected a Func or an Input, found ${what}`, { span: node.span, help });
   }
 
+  private asValue(meaning: Meaning, span: Span): Value {
+    const { program } = this;
+    switch (meaning.kind) {
+      case 'domain':
+        return onlyRVar(program.nodes, meaning.domain, span);
+      case 'tuple':
+        return refuse('expected a single value, found a tuple', { span, help: 'choose a part, as in `f(x)[0]`' });
+      case 'array':
+      case 'macro':
+      case 'type': {
+        const { name, kind } = meaning;
+        const kinds = [
+          [kind !== 'array', `a ${kind}`],
+          [program.isInput(name), 'an Input'],
+          [program.states.has(name), 'a State'],
+        ] as const;
+        const what = kinds.find(([holds]) => holds)?.[1] ?? 'a Func';
+        return refuse(`\`${name}\` is ${what}, not a value`, { span, help: `call it: \`${name}(…)\`` });
+      }
+      default:
+        return meaning;
+    }
+  }
+
+  private partsOf({ parts, span }: Tuple): Value[] {
+    return parts.map((part) => this.asValue(part, 'span' in part ? part.span : span));
+  }
+
+  private tuple(nodes: readonly Expression[], span: Span): Tuple {
+    if (nodes.length === 0) refuse('a tuple needs a part', { span, help: 'write `{a, b}`' });
+    if (nodes.length > LIMITS.tupleParts) throw exceeded('tupleParts', span);
+    return { kind: 'tuple', parts: this.each(nodes, (node) => this.value(node)), span };
+  }
+
   private meaning(node: Expression): Meaning {
     const { math, nodes } = this.program;
     const { span } = node;
@@ -132,13 +194,18 @@ export class Evaluator {
           return math.infix(node.operator, left, right, span);
         }
         case 'cast':
-          return CONVERSIONS[node.conversion](math, this.value(node.operand), resolveType(node.type), span);
+          return CONVERSIONS[node.conversion](
+            math,
+            this.value(node.operand),
+            this.program.types.resolve(node.type, this.scope),
+            span,
+          );
         case 'braces':
-          return refuse('expected a value', { span });
+          return this.tuple(node.parts, span);
         case 'index':
           return this.indexed(node);
         case 'member':
-          return nodes.intern(fieldOf(this.callee(node.object), node));
+          return fieldOf(nodes, this.callee(node.object), node);
         case 'call':
           return this.call(node);
       }
@@ -177,7 +244,7 @@ export class Evaluator {
       const meaning = binding.meaning ?? giveUp();
       return meaning.kind === 'integer' || meaning.kind === 'real' ? { ...meaning, span } : meaning;
     }
-    if (name === 'true' || name === 'false') return this.program.nodes.constant('bool', Number(name === 'true'), span);
+    if (BOOLS.includes(name)) return this.program.nodes.constant('bool', Number(name === 'true'), span);
     if (!isOwnVar && this.program.isImplicitInput(name)) return { kind: 'array', name };
     return this.program.nodes.intern(variable(name, span));
   }
@@ -190,9 +257,9 @@ export class Evaluator {
     if (meaning && meaning.kind !== 'var') return meaning;
     // A macro's argument that names nothing was taken for a Var; one that names a Func may have been hidden by one.
     const { name, span } = meaning ?? node;
-    if (this.program.isImplicitInput(name) || this.program.globals.find(name)?.meaning?.kind === 'array') {
-      return { kind: 'array', name };
-    }
+    const hidden = this.program.globals.find(name)?.meaning;
+    if (hidden?.kind === 'array') return hidden;
+    if (this.program.isImplicitInput(name)) return { kind: 'array', name };
     if (this.defined && stemOf(this.defined.name) === name) {
       refuse(`\`${this.defined.name}\` reads \`${name}\` before it is defined`, {
         span,
@@ -205,7 +272,7 @@ export class Evaluator {
         help: `write \`Func edge = ${name}(…);\` and call \`edge\``,
       });
     }
-    const candidates = [...this.scope.names(), ...BUILTINS.keys(), ...REDUCTIONS.keys()];
+    const candidates = [...this.scope.names(), ...BUILTINS.keys(), ...REDUCTIONS.keys(), ...ARG_EXTREMA.keys()];
     const help = this.program.explainUnknown({ name, span }, candidates);
     return refuse(`\`${name}\` is not defined`, {
       span,
@@ -213,13 +280,28 @@ export class Evaluator {
     });
   }
 
-  private indexed({ object, index }: ExpressionOf<'index'>): Meaning {
-    if (object.kind === 'call') refuse('a value cannot be indexed', { span: index.span, help: undefined });
-    const stem = this.arrayName(object);
-    if (this.program.isInput(stem.name)) {
-      refuse(`an Input is read with round brackets`, { span: stem.span, help: `write \`${stem.name}(x, y)\`` });
+  private indexed({ object, index, span }: ExpressionOf<'index'>): Meaning {
+    const owner = this.callee(object);
+    if (owner.kind === 'domain') {
+      const dim = this.integer(index, 'the number of an RVar');
+      return rvarAt(this.program.nodes, owner.domain, dim, `[${dim}]`, span);
     }
-    return { kind: 'array', name: this.indexedName(stem.name, index) };
+    if (owner.kind === 'tuple') {
+      const at = this.integer(index, 'the number of a part');
+      const help = `its parts are 0 to ${owner.parts.length - 1}`;
+      return owner.parts[at] ?? refuse(`this tuple has no part ${at}`, { span: index.span, help });
+    }
+    if (owner.kind !== 'array')
+      refuse('a single value cannot be indexed', {
+        span: index.span,
+        help: 'only a tuple, such as `{a, b}`, has parts',
+      });
+    const { name } = owner;
+    if (this.program.isInput(name) || this.program.states.has(name)) {
+      const what = this.program.isInput(name) ? 'an Input' : 'a State';
+      refuse(`${what} is read with round brackets`, { span: object.span, help: `write \`${name}(x, y)\`` });
+    }
+    return { kind: 'array', name: this.indexedName(name, index) };
   }
 
   private call(node: ExpressionOf<'call'>): Meaning {
@@ -236,31 +318,56 @@ export class Evaluator {
       if (result) return result;
     }
     const target = this.callee(callee);
-    if (target.kind === 'macro') return this.expand(target.name, target.macro, node);
+    if (target.kind === 'macro') return this.leavingRVarsFree(() => this.expand(target.name, target.macro, node));
     const name = target.kind === 'array' ? { name: target.name, span: callee.span } : this.arrayName(callee);
-    return this.program.read(this.program.array(name, args.length), this.indices(args), span);
+    const { program } = this;
+    const parts = program.tuples.get(name.name)?.parts;
+    if (!parts) return program.read(program.array(name, args.length), this.indices(args), span);
+    const arrays = parts.map((part) => program.array({ ...name, name: part }));
+    checkRank({ ...arrays[0], name: name.name }, args.length, span);
+    const indices = this.indices(args);
+    return { kind: 'tuple', parts: arrays.map((array) => program.read(array, indices, span)), span };
   }
 
-  private builtin(name: string, { args, span }: ExpressionOf<'call'>): Value | undefined {
+  private builtin(name: string, { args, span }: ExpressionOf<'call'>): Meaning | undefined {
     const { program } = this;
     const misuse = (usage: string): never =>
       refuse(`\`${name}\` cannot take ${plural(args.length, 'argument')}`, {
         span,
         help: `write \`${name}(${usage})\``,
       });
+    const type = program.types.find(name, this.scope.find(name) ? this.scope : this.site);
+    if (type) return args.length === 1 ? program.math.writtenCast(this.value(args[0]), type, span) : misuse('e');
+    if (name === 'Tuple') return this.tuple(args, span);
     const builtin = BUILTINS.get(name);
     if (builtin) {
       if (!builtin.accepts(args.length)) misuse(builtin.usage);
-      const values = this.each(args, (arg) => this.value(arg));
-      return builtin.apply(program.math, values, span);
+      const operands = this.each(args, (arg) => (name === 'select' ? this.valueOrParts(arg) : this.value(arg)));
+      return applyToParts(operands, span, (values) => builtin.apply(program.math, values, span));
     }
-    const op = REDUCTIONS.get(name);
+    const extremum = ARG_EXTREMA.get(name);
+    const op = extremum ?? REDUCTIONS.get(name);
     if (!op) return undefined;
     if (args.length !== 1 && args.length !== 2) misuse('e');
     const given = args.length === 2 ? this.meaning(args[0]) : undefined;
-    const body = program.math.typed(this.value(args[args.length - 1]));
-    if (!given) return reduceOver(program, op, impliedDomain(program, name, body, span), body, span);
-    return given.kind === 'domain' ? reduceOver(program, op, given.domain, body, span) : misuse('e');
+    if (given && given.kind !== 'domain') return misuse('e');
+    const isOutermost = this.isClosed;
+    const body = this.leavingRVarsFree(() => program.math.typed(this.value(args[args.length - 1])));
+    const domain = given?.domain ?? impliedDomain(program, name, body, span);
+    const domains = isOutermost ? nestOf(domain) : [domain];
+    if (extremum) return { kind: 'tuple', parts: argExtremum(program, extremum, domains, body, span), span };
+    return reduceOver(program, useDomains(domains, span), body, { op, span });
+  }
+
+  /** For the inside of a reduction, and for a macro, which may put its arguments inside one. */
+  private leavingRVarsFree<Result>(evaluate: () => Result): Result {
+    const { isClosed } = this;
+    this.isClosed = false;
+    try {
+      return evaluate();
+    } finally {
+      this.isClosed = isClosed;
+    }
   }
 
   private expand(name: string, macro: Macro, call: ExpressionOf<'call'>): Meaning {
@@ -278,4 +385,20 @@ export class Evaluator {
       }
     });
   }
+}
+
+/** `select` chooses between tuples part by part. Its conditions are single values. */
+function applyToParts(operands: readonly (Value | Value[])[], span: Span, apply: (values: Value[]) => Value): Meaning {
+  const count = operands.find((operand) => Array.isArray(operand))?.length;
+  const valuesOf = (part: number): Value[] =>
+    operands.map((operand) => (Array.isArray(operand) ? operand[part] : operand));
+  if (count === undefined) return apply(valuesOf(0));
+  const isCondition = (at: number): boolean => at % 2 === 0 && at < operands.length - 1;
+  const fits = operands.every((operand, at) => (Array.isArray(operand) ? operand.length === count : isCondition(at)));
+  if (!fits)
+    refuse('the values of a `select` must be tuples of one length, or none', {
+      span,
+      help: 'give each the same parts',
+    });
+  return { kind: 'tuple', parts: upTo(count).map((part) => apply(valuesOf(part))), span };
 }

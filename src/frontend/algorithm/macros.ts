@@ -64,6 +64,10 @@ export class Expansions {
         return `${meaning.kind} ${Object.is(meaning.value, -0) ? '-0' : meaning.value}`;
       case 'array':
         return meaning.name;
+      case 'type':
+        return `type ${meaning.type}`;
+      case 'tuple':
+        return `{${meaning.parts.map((part) => this.keyOf(part))}}`;
       case 'macro':
         return `macro ${meaning.macro.body.span.line}:${meaning.macro.body.span.column}`;
       case 'domain':

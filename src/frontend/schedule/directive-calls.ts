@@ -7,6 +7,7 @@ import { refuse } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import { didYouMean } from '../../support/suggest.js';
 import type { Evaluator } from '../algorithm/expressions.js';
+import { AXES } from '../algorithm/scope.js';
 import { explainStatement, helpForDirective } from '../foreign.js';
 import { plural } from '../problems.js';
 import type { Expression, Name } from '../syntax/tree.js';
@@ -40,6 +41,13 @@ function loopName(node: Expression): Name {
   if (node.kind === 'name') return node;
   if (node.kind === 'member' && node.object.kind === 'name')
     return { name: `${node.object.name}.${node.member.name}`, span: node.span };
+  if (
+    node.kind === 'index' &&
+    node.object.kind === 'name' &&
+    node.index.kind === 'number' &&
+    AXES[Number(node.index.text)]
+  )
+    return { name: `${node.object.name}.${AXES[Number(node.index.text)]}`, span: node.span };
   return refuse('expected the name of a loop', {
     span: node.span,
     help: 'name a Var, an RVar such as `r.x`, or a part of a split',

@@ -6,6 +6,7 @@ import { Consumers, checkPlacements } from '../../ir/placement.js';
 import type { FuncSchedule, Schedule } from '../../ir/schedule.js';
 import { refuse } from '../../support/diagnostic.js';
 import type { Program } from '../algorithm/program.js';
+import type { TupleDraft } from '../algorithm/scope.js';
 import { exceeded, LIMITS } from '../limits.js';
 import type { Name } from '../syntax/tree.js';
 import { REFERENCE } from '../targets.js';
@@ -63,6 +64,7 @@ class Scheduler {
     if (this.failed.size > 0) return this.schedule;
 
     this.rootHosts();
+    this.placeTerms();
     for (const diagnostic of checkPlacements(this.consumers, this.schedule)) problems.add(diagnostic);
     for (const entry of this.schedule) {
       const span = entry.placement?.kind === 'host' && loopDirectiveOf(entry);
@@ -85,36 +87,50 @@ class Scheduler {
     for (const entry of directive(part)) this.entries.set(entry.func, entry);
   }
 
-  /** Nothing for a Func that feeds no Output. */
-  private resolve(named: Name): Func | undefined {
-    if ('extents' in this.program.array(named)) {
-      refuse(`\`${named.name}\` is an Input, and has no schedule`, {
-        span: named.span,
-        help: 'schedule a Func that reads it',
-      });
-    }
-    return this.funcs.get(named.name);
+  /** The Funcs that a name stands for, and for each of its definitions theirs. Some may feed no Output. */
+  private resolve({ name, span }: Name): { pieces: string[]; definitions?: TupleDraft['definitions'] } {
+    const { tuples, states, funcs } = this.program;
+    const several = tuples.get(name) ?? states.get(name);
+    if (several) return { ...several, pieces: [...several.pieces] };
+    if (!funcs.has(name) && 'extents' in this.program.array({ name, span }))
+      refuse(`\`${name}\` is an Input, and has no schedule`, { span, help: 'schedule a Func that reads it' });
+    return { pieces: [name] };
   }
 
   private apply(chain: Chain): void {
-    const func = this.resolve(chain.func);
-    if (!func) {
-      this.program.problems.warn(`\`${chain.func.name}\` feeds no Output, so its schedule has no effect`, {
-        span: chain.func.span,
-        help: 'use the Func, or remove this statement',
-      });
+    const { name, span } = chain.func;
+    const { pieces, definitions } = this.resolve(chain.func);
+    const funcs = pieces.flatMap((piece) => this.funcs.get(piece) ?? []);
+    if (funcs.length === 0) {
+      const isState = this.program.states.has(name);
+      this.program.problems.warn(
+        `\`${name}\` ${isState ? 'is a State' : 'feeds no Output'}, so its schedule has no effect`,
+        {
+          span,
+          help: isState ? 'schedule the Funcs that give it its values' : 'use the Func, or remove this statement',
+        },
+      );
       return;
     }
-    let stage = 0;
+    // A Func of tuples has the updates that were written, whatever they became.
+    const asWritten = { name, updates: definitions?.slice(1) ?? funcs[0].updates };
+    let written = 0;
     for (const directive of chain.directives) {
-      const site = { func, stage, span: directive.span };
-      const count = (this.directiveCounts.get(func.name) ?? 0) + 1;
+      const count = (this.directiveCounts.get(name) ?? 0) + 1;
       if (count > LIMITS.directivesOfFunc) throw exceeded('directivesOfFunc', directive.span);
-      this.directiveCounts.set(func.name, count);
+      this.directiveCounts.set(name, count);
       this.checkTarget(directive, chain);
-      if (directive.kind === 'loops') this.edit([func], (part) => directive.apply(part, site));
-      else if (directive.kind === 'update') stage = stageOfUpdate(func, directive.index, directive.span);
-      else this.choosePlacing({ site, directive });
+      const { span } = directive;
+      if (directive.kind === 'update') written = stageOfUpdate(asWritten, directive.index, span);
+      else if (directive.kind !== 'loops')
+        for (const func of funcs) this.choosePlacing({ site: { func, stage: 0, span }, directive });
+      else {
+        for (const { func: piece, stage } of definitions?.[written] ??
+          pieces.map((func) => ({ func, stage: written }))) {
+          const func = this.funcs.get(piece);
+          if (func) this.edit([func], (part) => directive.apply(part, { func, stage, span }));
+        }
+      }
     }
   }
 
@@ -152,7 +168,13 @@ class Scheduler {
     }
     const { name } = directive.consumer;
     if (this.failed.has(name)) return;
-    const consumer = this.resolve(directive.consumer);
+    if (this.resolve(directive.consumer).pieces[0] !== name) {
+      refuse(`\`${func.name}\` cannot be computed at \`${name}\`, which stands for several Funcs`, {
+        span,
+        help: 'use `compute_root()` or `compute_inline()`',
+      });
+    }
+    const consumer = this.funcs.get(name);
     const readers = this.consumers.transitive(func.name);
     const stages = readers.filter((reader) => reader.func === consumer).map((reader) => reader.stage);
     if (!consumer || stages.length === 0) {
@@ -167,6 +189,17 @@ class Scheduler {
     }
     stages.sort((a, b) => a - b);
     this.edit([consumer, func], (part) => computeAt(part, site, consumer, stages, directive.loop));
+  }
+
+  /** No statement can name the terms of an `argmin`, so they go to the host with their readers. */
+  private placeTerms(): void {
+    for (const name of [...this.program.termFuncs].reverse()) {
+      const func = this.funcs.get(name);
+      const placements = this.consumers.direct(name).map((reader) => this.entries.get(reader.func.name)?.placement);
+      const [placement] = placements;
+      if (func && placement && placements.every((each) => each?.kind === 'host'))
+        this.edit([func], (part) => place(part, func, placement));
+    }
   }
 
   /** A Func that another is computed in must keep its loops, so the target may not inline it. */

@@ -3,6 +3,7 @@
 import { constant, type Expr, type Op, operation } from '../../ir/expr.js';
 import { foldOperation } from '../../ir/fold.js';
 import { guardOrder } from '../../ir/guard-order.js';
+import { rewriter } from '../../ir/traverse.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { exceeded, LIMITS } from '../limits.js';
@@ -61,6 +62,18 @@ export class Nodes {
     this.interned.set(key, expr);
     this.facts.set(expr, { id: this.facts.size, depth, reductions, readsData });
     return expr;
+  }
+
+  /** A bottom-up rewrite whose results come from here. */
+  rewriter(rule: (expr: Expr) => Expr): (expr: Expr) => Expr {
+    return rewriter((expr) => {
+      this.spend(expr.span);
+      return this.intern(rule(expr));
+    });
+  }
+
+  substituter(values: ReadonlyMap<string, Expr>): (expr: Expr) => Expr {
+    return this.rewriter((expr) => (expr.kind === 'var' && values.get(expr.name)) || expr);
   }
 
   constant(type: ScalarType, value: number, span: Span): Expr {

@@ -22,7 +22,7 @@ export const TYPE_NAMES: ReadonlyMap<string, ScalarType> = new Map(
   SCALAR_TYPES.flatMap((type) => [type, ...TYPE_ALIASES[type]].map((name) => [name, type] as const)),
 );
 
-export function resolveType({ name, span }: Name): ScalarType {
+export function resolveType({ name, span }: Pick<Name, 'name'> & Partial<Name>): ScalarType {
   const type = TYPE_NAMES.get(name);
   if (type) return type;
   const guess = /^bf(loat)?16/.test(name) ? undefined : didYouMean(name, TYPE_NAMES.keys());

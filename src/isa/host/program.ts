@@ -8,7 +8,8 @@ import { SCALAR_TYPES } from '../../support/scalar-type.js';
 import { MAX_ELEMENTS, TOO_LARGE } from '../arrays.js';
 import { perAxis, type TypeOf } from '../schema.js';
 
-export const HOST_PROGRAM_VERSION = 1;
+/** Version 2 added `count`, `keeps`, bf16 and more operations. A program that needs none of them is of version 1. */
+export const HOST_PROGRAM_VERSION = 2;
 const MAX_REGISTERS = 1 << 24;
 
 /** Each operation with the number of its operands. */
@@ -71,9 +72,11 @@ export function headSchema() {
     .object({ name: z.string(), type: z.enum(SCALAR_TYPES), box: perAxis(z.object(rangeFields())) })
     .check(z.refine((array) => productOf(shapeOf(array)) <= MAX_ELEMENTS, { error: TOO_LARGE }));
   return z.object({
-    formatVersion: z.literal(HOST_PROGRAM_VERSION),
+    formatVersion: z.literal([1, HOST_PROGRAM_VERSION]),
     reads: z.array(array),
     result: array,
+    /** The result starts as the array that the host holds under its name, and not as zeros. */
+    keeps: z.optional(z.boolean()),
     registers: below(MAX_REGISTERS),
     /** Also keeps the result's part from the origin to `extents` as the array `name`. */
     crop: z.optional(z.object({ name: z.string(), extents: perAxis(below(2 ** 31)) })),
@@ -96,7 +99,8 @@ export function statementSchema<Body extends z.ZodMiniType>(registers: number, b
     z.object({ kind: z.literal('load'), to: register, array: z.string(), at: z.array(register) }),
     // Writes the program's result.
     z.object({ kind: z.literal('store'), from: register, at: z.array(register) }),
-    z.object({ kind: z.literal('loop'), counter: register, ...rangeFields(), body }),
+    // With `count`, it takes as many trips as that register says when the loop begins, and `extent` at most.
+    z.object({ kind: z.literal('loop'), counter: register, ...rangeFields(), count: z.optional(register), body }),
     z.object({ kind: z.literal('if'), condition: register, body }),
   ]);
 }

@@ -5,8 +5,10 @@
  *
  *   f(x) = g(x - 1) + g(x + 1), f over [0, 99]   →   g over [-1, 100]
  */
+
+import { levelsOf } from '../../ir/domain.js';
 import type { Expr, RDom, Reduce, RVar } from '../../ir/expr.js';
-import { guardOrder } from '../../ir/guard-order.js';
+import { carriedArrays, resultsOf, writtenArrayName } from '../../ir/iterations.js';
 import {
   type ArrayDeclaration,
   type Box,
@@ -27,7 +29,7 @@ import { analysisOver, callBoundsOf } from './value-bounds.js';
 
 const MAX_ELEMENTS = 2 ** 31;
 /** An index with this many possible values has, in effect, no bound. */
-const UNBOUNDED_EXTENT = 2 ** 31 - 1;
+export const UNBOUNDED_EXTENT = 2 ** 31 - 1;
 
 /**
  * What several guarded reductions share is walked under each of their conditions. After this many nodes of a Func, a
@@ -35,10 +37,20 @@ const UNBOUNDED_EXTENT = 2 ** 31 - 1;
  */
 const MAX_GUARDED_NODES = 20_000;
 
-interface Access {
+export interface Access {
   readonly name: string;
   readonly box: Box;
   readonly span: Span;
+  /** An Output's has none. */
+  readonly origin?: AccessOrigin;
+}
+
+export interface AccessOrigin {
+  readonly reader: string;
+  readonly args: readonly Expr[];
+  readonly analysis: IntervalAnalysis;
+  /** The trips of each dynamic RVar around it. */
+  readonly counts: ReadonlyMap<string, Expr>;
 }
 
 /** A definition, or within an outer scope either loops over `vars` or a condition. */
@@ -49,7 +61,10 @@ interface Scope {
   readonly vars?: readonly RVar[];
   /** Of a condition: the scope of the loops that it belongs to. */
   readonly loops?: Scope;
+  readonly counts?: AccessOrigin['counts'];
 }
+
+const NO_COUNTS: AccessOrigin['counts'] = new Map();
 
 const boxOf = (extents: readonly number[]): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
 const covers = (outer: Box, inner: Box): boolean => outer.every((interval, dim) => contains(interval, inner[dim]));
@@ -66,6 +81,7 @@ export interface BoundsProblem {
   readonly diagnostic: Diagnostic;
   /** The Func, if its box is only too large to hold. */
   readonly oversized?: Func;
+  readonly accesses?: readonly Access[];
 }
 
 /** The regions are complete only if there is no problem. */
@@ -73,8 +89,10 @@ export function findRegions(pipeline: Pipeline): { regions: Regions; problems: B
   const callBounds = callBoundsOf(pipeline);
   const regions = new Map<string, Box>();
   const problems: BoundsProblem[] = [];
-  const demands = new Map<string, Access[]>([...pipeline.inputs, ...pipeline.funcs].map(({ name }) => [name, []]));
-  for (const { name, extents, span } of pipeline.outputs) demands.get(name)?.push({ name, box: boxOf(extents), span });
+  const given = [...pipeline.inputs, ...carriedArrays(pipeline)];
+  const demands = new Map<string, Access[]>([...given, ...pipeline.funcs].map(({ name }) => [name, []]));
+  for (const { name, extents, span } of resultsOf(pipeline))
+    demands.get(name)?.push({ name, box: boxOf(extents), span });
 
   for (const func of pipeline.funcs.toReversed()) {
     const demanded = demands.get(func.name) ?? [];
@@ -93,9 +111,10 @@ export function findRegions(pipeline: Pipeline): { regions: Regions; problems: B
     for (const access of outcome.accesses) demands.get(access.name)?.push(access);
   }
 
-  for (const input of pipeline.inputs) {
-    const diagnostic = checkInput(input, demands.get(input.name) ?? []);
-    if (diagnostic) problems.push({ diagnostic });
+  for (const input of given) {
+    const accesses = demands.get(input.name) ?? [];
+    const diagnostic = checkInput({ ...input, name: writtenArrayName(pipeline, input.name) }, accesses);
+    if (diagnostic) problems.push({ diagnostic, accesses });
     regions.set(input.name, boxOf(input.extents));
   }
   return { regions, problems };
@@ -112,7 +131,7 @@ function settleRegion(
   for (let round = 0; round <= func.vars.length + 1; round++) {
     const region = enclose(own);
     const diagnostic = checkSize(func, region, own);
-    if (diagnostic) return { diagnostic, oversized: func };
+    if (diagnostic) return { diagnostic, oversized: func, accesses: own };
     const accesses = accessesOf(func, region, callBounds);
     const beyond = accesses.filter(({ name, box }) => name === func.name && !covers(region, box));
     if (beyond.length === 0) return { region, accesses };
@@ -129,8 +148,9 @@ function settleRegion(
 
 function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
   const accesses: Access[] = [];
-  const touch = (name: string, args: readonly Expr[], span: Span, analysis: IntervalAnalysis): void => {
-    accesses.push({ name, box: args.map((arg) => analysis.of(arg)), span });
+  const touch = (name: string, args: readonly Expr[], span: Span, { analysis, counts = NO_COUNTS }: Scope): void => {
+    const origin = { reader: func.name, args, analysis, counts };
+    accesses.push({ name, box: args.map((arg) => analysis.of(arg)), span, origin });
   };
 
   // These wait until the scope around them is walked, so that they can leave out what it has covered.
@@ -151,19 +171,26 @@ function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
       return;
     }
     for (const arg of expr.args) collect(arg, scope);
-    if (expr.kind === 'call') touch(expr.name, expr.args, expr.span, scope.analysis);
+    if (expr.kind === 'call') touch(expr.name, expr.args, expr.span, scope);
   };
 
-  const enter = ({ vars, where }: RDom, outer: Scope): Scope | undefined => {
+  const enter = (domain: RDom, outer: Scope): Scope | undefined => {
+    const { vars } = domain;
+    const levels = levelsOf(domain);
     const inLoops = outer.analysis.within(vars);
     if (!inLoops) return undefined;
-    const loops: Scope = { analysis: inLoops, seen: new Set(), outer, vars };
+    const counts = new Map(outer.counts);
+    for (const level of levels)
+      if (level.kind === 'loop' && level.bound) counts.set(level.rvar.name, level.bound.args[1]);
+    const loops: Scope = { analysis: inLoops, seen: new Set(), outer, vars, counts };
     let scope = loops;
-    for (const condition of guardOrder(where)) {
+    for (const condition of levels.flatMap((level) =>
+      level.kind === 'guard' ? level.condition : (level.bound ?? []),
+    )) {
       collect(condition, scope);
       const analysis = scope.analysis.assuming(condition);
       if (!analysis) return undefined;
-      scope = { analysis, seen: new Set(), outer: scope, loops };
+      scope = { analysis, seen: new Set(), outer: scope, loops, counts };
     }
     return scope;
   };
@@ -173,7 +200,7 @@ function accessesOf(func: Func, region: Box, callBounds: CallBounds): Access[] {
     const inside = enter(update.domain, { analysis: analysisOver(func, region, callBounds, update), seen: new Set() });
     if (!inside) continue;
     for (const expr of [...update.args, update.value]) collect(expr, inside);
-    touch(func.name, update.args, update.span, inside.analysis);
+    touch(func.name, update.args, update.span, inside);
   }
   for (const [{ vars, args }, scope] of reductions) {
     const inside = enter({ vars, where: args.slice(1) }, scope);

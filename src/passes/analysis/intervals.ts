@@ -209,7 +209,7 @@ export class IntervalAnalysis {
       case 'var':
         return this.variables.get(expr.name) ?? limitsOf(expr.type);
       case 'param':
-        return limitsOf(expr.type);
+        return expr.range ?? limitsOf(expr.type);
       case 'call':
         return this.callBounds?.(expr, this) ?? limitsOf(expr.type);
       case 'boundary':

@@ -4,8 +4,10 @@
  *
  *   g(i) = i * i; f(x) = g(a(x))   →   f(x) = a(x) * a(x)
  */
+
 import { loopDirectiveOf } from '../../ir/directives.js';
 import type { Expr } from '../../ir/expr.js';
+import { resultsOf } from '../../ir/iterations.js';
 import { type Func, funcExprs, type Pipeline, type Regions } from '../../ir/pipeline.js';
 import type { Schedule } from '../../ir/schedule.js';
 import { calleesOf, mapFuncExprs, withoutUnusedFuncs } from '../../ir/scheduled.js';
@@ -17,6 +19,7 @@ import { depthInside, MAX_CHOSEN_DEPTH } from '../exprs/depth.js';
 import { Simplifier } from '../exprs/simplify.js';
 import { withOwnNames } from '../exprs/unroll-reduction.js';
 import { type BoundsProblem, findRegions } from './bounds.js';
+import { guardParamReads } from './param-reads.js';
 
 /** A reader with more nodes than this would not compile for any target. */
 const MAX_NODES = 50_000;
@@ -34,6 +37,7 @@ export function boundPipeline(original: Pipeline, schedule: Schedule): { pipelin
       const { regions, problems } = findRegions(pipeline);
       if (problems.length === 0) return { pipeline, regions };
       for (const problem of problems) inliner.resolve(problem);
+      if (inliner.pipeline === pipeline) inliner.pipeline = guardParamReads(pipeline, problems);
       if (inliner.pipeline === pipeline) throw new PimcError(problems.map((problem) => inliner.explain(problem)));
     }
   });
@@ -84,7 +88,7 @@ class Inliner {
     const entry = this.schedule.find(({ func }) => func === name);
     const placement = entry?.placement;
     if (nested || placement?.kind === 'host') return (nested?.placement ?? placement)?.span;
-    if (!entry || this.pipeline.outputs.some((output) => output.name === name)) return undefined;
+    if (!entry || resultsOf(this.pipeline).some((output) => output.name === name)) return undefined;
     return placement && placement.kind !== 'inline' ? placement.span : loopDirectiveOf(entry);
   }
 

@@ -3,6 +3,7 @@
  *
  *   g(x) = a(x) * 2; f(x) = g(x) + g(x + 1)   →   f(x) = a(x) * 2 + a(x + 1) * 2
  */
+import { expectedTrips, loopOfEachFunc, resultsOf } from '../../ir/iterations.js';
 import type { Func } from '../../ir/pipeline.js';
 import { calleesOf, isOnHost, mapFuncExprs, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { readsData } from '../../ir/traverse.js';
@@ -40,6 +41,9 @@ export function inlineBy(policy: InliningPolicy, pipeline: ScheduledPipeline, ex
   const sizeOf = (func: ScheduledFunc): number => getOrInsert(sizes, func, () => policy.sizeOf(func));
   const costOf = (func: ScheduledFunc): number => getOrInsert(costs, func, () => policy.cyclesOf(func));
 
+  const loops = loopOfEachFunc(pipeline);
+  const runsOf = ({ name }: Func): number => expectedTrips(pipeline, loops.get(name));
+
   const fuse = (func: ScheduledFunc, consumers: readonly ScheduledFunc[]): ScheduledFunc[] =>
     consumers.map((consumer) => {
       workOn(INLINING, consumer);
@@ -65,8 +69,8 @@ export function inlineBy(policy: InliningPolicy, pipeline: ScheduledPipeline, ex
     // Rewriting a huge consumer for each of its many producers would take quadratic time.
     if (largestOf(consumers) > 2 * maxSize.chosen) return undefined;
     const fused = fuse(func, consumers);
-    const isQuicker =
-      largestOf(fused) <= maxSize.chosen && sumOf(fused.map(costOf)) <= costOf(func) + sumOf(consumers.map(costOf));
+    const total = (some: readonly ScheduledFunc[]): number => sumOf(some.map((each) => runsOf(each) * costOf(each)));
+    const isQuicker = largestOf(fused) <= maxSize.chosen && total(fused) <= total([func]) + total(consumers);
     return isQuicker ? fused : undefined;
   }
 
@@ -94,8 +98,8 @@ function refuseToInline({ name, placement, span }: ScheduledFunc, size: string, 
   });
 }
 
-export const mayVanish = ({ name, updates }: Func, { outputs }: ScheduledPipeline): boolean =>
-  updates.length === 0 && outputs.every((output) => output.name !== name);
+export const mayVanish = ({ name, updates }: Func, pipeline: ScheduledPipeline): boolean =>
+  updates.length === 0 && resultsOf(pipeline).every((output) => output.name !== name);
 
 /** It only reads another array at other coordinates. */
 export const isView = ({ value }: Func): boolean => value.kind === 'call' && !value.args.some(readsData);

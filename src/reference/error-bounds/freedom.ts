@@ -2,7 +2,8 @@
 
 import type { Expr } from '../../ir/expr.js';
 import { floatSumTerm, isInlineFloatSum } from '../../ir/float-sums.js';
-import { funcExprs, type Pipeline } from '../../ir/pipeline.js';
+import { statesOf } from '../../ir/iterations.js';
+import { type Func, funcExprs, type Pipeline } from '../../ir/pipeline.js';
 import type { RoundingChoices } from '../../ir/rounding-choices.js';
 import { callsIn, visit } from '../../ir/traverse.js';
 
@@ -11,7 +12,7 @@ const TRANSCENDENTAL = new Set(['exp', 'log', 'pow', 'sin', 'cos', 'tanh']);
 export const isTranscendental = (expr: Expr): boolean => expr.kind === 'op' && TRANSCENDENTAL.has(expr.op);
 
 export interface Freedom {
-  /** The Funcs whose values may differ. */
+  /** The Funcs and States whose values may differ. */
   readonly funcs: ReadonlySet<string>;
   /** Whether an expression itself, or a Func that it reads, leaves a target any freedom. */
   isInexact(expr: Expr): boolean;
@@ -28,11 +29,18 @@ export function findFreedom(pipeline: Pipeline, { asWritten, inOrder }: Rounding
     });
     return found;
   };
-  for (const func of pipeline.funcs) {
-    const isFree = asWritten?.has(func.name)
+  const isFree = (func: Func): boolean =>
+    asWritten?.has(func.name)
       ? callsIn(funcExprs(func)).some(({ name }) => funcs.has(name))
       : anyInexact(funcExprs(func)) || func.updates.some((update) => floatSumTerm(func, update));
-    if (isFree) funcs.add(func.name);
-  }
+  // A State takes its freedom back to earlier Funcs.
+  const states = statesOf(pipeline);
+  let known: number;
+  do {
+    known = funcs.size;
+    for (const func of pipeline.funcs) if (!funcs.has(func.name) && isFree(func)) funcs.add(func.name);
+    for (const { initial, next, current, final } of states)
+      if (funcs.has(initial) || funcs.has(next)) funcs.add(current).add(final);
+  } while (states.length > 0 && known !== funcs.size);
   return { funcs, isInexact: (expr) => anyInexact([expr]) };
 }

@@ -70,6 +70,7 @@ export class Code {
   readonly root = new Scope();
   private readonly captured = new Map<unknown, string>();
   private names = 0;
+  private compiled?: () => void;
 
   literal(value: number): Term {
     const text = value < 0 || Object.is(value, -0) ? `(-${-value})` : String(value);
@@ -96,10 +97,11 @@ export class Code {
     return { text: name, scope, min, max };
   }
 
-  loop(outer: Scope, first: Term, last: Term, fill: (counter: Term) => void): void {
+  /** `trips` counts towards the work. */
+  loop(outer: Scope, first: Term, last: Term, fill: (counter: Term) => void, trips = last.max - first.min + 1): void {
     const text = `i${this.names++}`;
     const header = `for (let ${text} = ${first.text}; ${text} <= ${last.text}; ${text}++)`;
-    outer.nest(header, (scope) => fill({ text, scope, min: first.min, max: last.max }), last.max - first.min + 1);
+    outer.nest(header, (scope) => fill({ text, scope, min: first.min, max: last.max }), trips);
   }
 
   capture(object: unknown): string {
@@ -108,10 +110,17 @@ export class Code {
   }
 
   run(): void {
+    this.compiled ??= this.compile();
+    this.compiled();
+  }
+
+  private compile(): () => void {
     const captured = [...this.captured.keys()];
     const spilled = new Float64Array(Math.max(0, this.names - MAX_VARIABLES));
     const named = [...this.captured].slice(0, MAX_VARIABLES).map(([object, name]) => [name, object] as const);
     const parameters = new Map([...Object.entries({ ...RUNTIME, captured, spilled }), ...named]);
-    new Function(...parameters.keys(), `'use strict';\n${this.root.lines.join('\n')}`)(...parameters.values());
+    const body = new Function(...parameters.keys(), `'use strict';\n${this.root.lines.join('\n')}`);
+    const values = [...parameters.values()];
+    return () => body(...values);
   }
 }

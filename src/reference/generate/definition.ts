@@ -7,7 +7,7 @@ import { present } from '../../support/invariant.js';
 import { type Code, isPoint, point, type Scope, type Term, type Value } from './code.js';
 import { ExpressionWriter } from './expression.js';
 import type { Context, Site } from './writer.js';
-import { forEachNonzeroTerm, holdsNegativeZero } from './zero-terms.js';
+import { forEachNonzeroTerm, holdsNegativeZero, maySkipZeros } from './zero-terms.js';
 
 export function writePureDefinition(func: Func, context: Context): Code {
   const writer = new ExpressionWriter(context);
@@ -20,7 +20,7 @@ export function writePureDefinition(func: Func, context: Context): Code {
 }
 
 export function writeUpdate(func: Func, update: Update, context: Context): Code {
-  const f16Term = func.type === 'f16' && !context.bounding && floatSumTerm(func, update);
+  const f16Term = maySkipZeros(func.type, update.domain, context) && floatSumTerm(func, update);
   if (f16Term && !holdsNegativeZero(gridOf(func, context))) return writeF16Sum(func, update, f16Term, context);
   const writer = new ExpressionWriter(context);
   const { access, arithmetic } = writer;
@@ -50,15 +50,15 @@ export function writeUpdate(func: Func, update: Update, context: Context): Code 
   };
 
   writer.inLoops(writer.top, pureLoops(func, context).filter(isPure), (outer) => {
-    writer.inLoops(outer, update.domain.vars, (inner) => {
-      writer.updating = { name: func.name, scope: inner.scope };
-      writer.inGuards(inner, update.domain.where, (site) => {
-        const target = writer.coordinates(func.name, update.args, site);
-        const reached = target.every(isPoint)
-          ? site.reached
-          : writer.both(site.reached, arithmetic.whetherPoints(target));
-        forEachCandidate(writer.code, site.scope, target, (scope, at) => writeElement({ ...site, scope }, at, reached));
-      });
+    const writePoint = (site: Site): void => {
+      const target = writer.coordinates(func.name, update.args, site);
+      const reached = target.every(isPoint)
+        ? site.reached
+        : writer.both(site.reached, arithmetic.whetherPoints(target));
+      forEachCandidate(writer.code, site.scope, target, (scope, at) => writeElement({ ...site, scope }, at, reached));
+    };
+    writer.inDomain(outer, update.domain, writePoint, ({ scope }) => {
+      writer.updating = { name: func.name, scope };
     });
     if (sums) outer.scope.lines.push(`${sums}.settleInto(${writer.code.capture(grid)});`);
   });

@@ -1,5 +1,6 @@
 /** Generates the code of expressions, visiting each node of their graph once. */
-import type { Call, Expr, Reduce, RVar } from '../../ir/expr.js';
+import { levelsOf } from '../../ir/domain.js';
+import type { Call, Expr, RDom, Reduce, RVar } from '../../ir/expr.js';
 import { isInlineFloatSum } from '../../ir/float-sums.js';
 import { guardOrder } from '../../ir/guard-order.js';
 import { identityOf } from '../../ir/reduce-identity.js';
@@ -15,7 +16,7 @@ import { pointsIn } from '../plan.js';
 import { GridAccess } from './access.js';
 import { Code, deepest, endsOf, isPoint, point, type Scope, type Term, type Value } from './code.js';
 import type { Bindings, Context, Site, Writer } from './writer.js';
-import { forEachNonzeroTerm } from './zero-terms.js';
+import { forEachNonzeroTerm, maySkipZeros } from './zero-terms.js';
 
 export class ExpressionWriter implements Writer {
   readonly code = new Code();
@@ -50,6 +51,37 @@ export class ExpressionWriter implements Writer {
     this.code.loop(outer.scope, first, last, (counter) =>
       this.inLoops(this.withVariable(outer, loop.name, counter), vars.slice(0, -1), fill),
     );
+  }
+
+  /** `onLoops` is called inside the innermost loop, before the conditions that are tested there. */
+  inDomain(outer: Site, domain: RDom, fill: (site: Site) => void, onLoops?: (site: Site) => void): void {
+    const levels = levelsOf(domain);
+    const depth = levels.findLastIndex(({ kind }) => kind === 'loop') + 1;
+    const nest = (site: Site, at: number): void => {
+      if (at === depth) onLoops?.(site);
+      const level = levels[at];
+      const next = (inner: Site): void => nest(inner, at + 1);
+      if (!level) fill(site);
+      else if (level.kind === 'guard') this.inGuards(site, [level.condition], next);
+      else if (level.bound) this.inDynamicLoop(site, level.rvar, level.bound, next);
+      else this.inLoops(site, [level.rvar], next);
+    };
+    if (pointsIn(domain.vars) > 0) nest(outer, 0);
+  }
+
+  private inDynamicLoop(outer: Site, { name, extent }: RVar, bound: Expr, fill: (site: Site) => void): void {
+    const { code } = this;
+    const count = this.value(bound.args[1], outer);
+    const last = code.define(`${count.hi.text} - 1`, [count.hi], {
+      min: -Infinity,
+      max: Math.min(count.hi.max, extent) - 1,
+    });
+    const enter = (counter: Term): void => {
+      // A read that only an empty loop would take out of range must stay inside it.
+      const site = { ...this.withVariable(outer, name, counter), guard: counter.scope };
+      this.inGuards(site, isPoint(count) ? [] : [bound], fill);
+    };
+    code.loop(outer.scope, code.literal(0), last, enter, 1);
   }
 
   /** The inside of the loop that gives a variable this value. */
@@ -102,8 +134,11 @@ export class ExpressionWriter implements Writer {
     switch (expr.kind) {
       case 'const':
         return point(this.code.literal(expr.value));
-      case 'param':
+      case 'param': {
+        const counter = this.context.counters.get(expr.name);
+        if (counter) return point(this.code.define(`${this.code.capture(counter)}[0]`, [], expr.range));
         return point(this.code.literal(present(this.context.params.get(expr.name), `the Param ${expr.name}`)));
+      }
       case 'var':
         return lookUp(expr.name, site.bindings);
       case 'boundary':
@@ -148,9 +183,9 @@ export class ExpressionWriter implements Writer {
     const scope = this.outermostScope(expr, site);
     const outer = { ...site, scope, reached: undefined };
     const forEachTerm = (fill: (site: Site) => void): void => {
-      if (op === 'add' && type === 'f16' && !this.context.bounding)
+      if (op === 'add' && maySkipZeros(type, expr, this.context))
         forEachNonzeroTerm(this, outer, { vars, where, term }, fill);
-      else this.inLoops(outer, vars, (inner) => this.inGuards(inner, where, fill));
+      else this.inDomain(outer, { vars, where }, fill);
     };
 
     const isInexact = this.context.bounding?.freedom.isInexact(expr) || !operandsOf(expr, site).every(isPoint);
@@ -169,7 +204,15 @@ export class ExpressionWriter implements Writer {
 
     const start = () => this.code.declare('let', this.code.literal(identityOf(op, type)).text, scope, limitsOf(type));
     const total = isInexact ? { lo: start(), hi: start() } : point(start());
+    // One of the points that may meet a search's conditions does, so the result is at most the last of them.
+    const latest = isInexact && expr.isSearch ? start() : undefined;
     forEachTerm((inner) => {
+      if (latest) {
+        const { text } = this.value(term, inner).hi;
+        inner.scope.lines.push(
+          `if (${latest.text} === ${latest.max} || ${text} > ${latest.text}) ${latest.text} = ${text};`,
+        );
+      }
       // Copies made here, so that nothing which reads the running total is hoisted.
       const copy = (end: 'lo' | 'hi') => this.code.declare('const', total[end].text, inner.scope, limitsOf(type));
       const before = isPoint(total) ? point(copy('lo')) : { lo: copy('lo'), hi: copy('hi') };
@@ -178,6 +221,7 @@ export class ExpressionWriter implements Writer {
       inner.scope.lines.push(`${total.lo.text} = ${after.lo.text};`);
       if (!isPoint(total)) inner.scope.lines.push(`${total.hi.text} = ${after.hi.text};`);
     });
+    if (latest) scope.lines.push(`${total.hi.text} = Math.min(${total.hi.text}, ${latest.text});`);
     return total;
   }
 

@@ -16,6 +16,10 @@ export interface Bounding extends Pick<RoundingChoices, 'depths'> {
 export interface Context {
   readonly regions: Regions;
   readonly params: ReadonlyMap<string, number>;
+  /** Of the loops at run time. The code reads each when it runs. */
+  readonly counters: ReadonlyMap<string, Int32Array>;
+  /** The code runs in every trip of a loop, so it cannot rely on what the arrays hold now. */
+  readonly isRepeated: boolean;
   readonly grids: ReadonlyMap<string, Grid>;
   readonly inlined: ReadonlyMap<string, Func>;
   readonly isLowered?: boolean;

@@ -2,13 +2,15 @@
  * Leaves out the terms of an f16 sum that are zero, since rounding to f16 is dear and such sums are often sparse.
  * Adding a zero changes only a total of −0, and a total that does not start as −0 never becomes it.
  */
+
+import { isDynamic } from '../../ir/domain.js';
 import type { Expr, RVar } from '../../ir/expr.js';
 import { callsIn, freeVariables } from '../../ir/traverse.js';
-import type { TypedArray } from '../../support/scalar-type.js';
+import type { ScalarType, TypedArray } from '../../support/scalar-type.js';
 import type { Grid } from '../grid.js';
 import { wasDrawn } from '../random-data.js';
 import { deepest, type Scope } from './code.js';
-import type { Site, Writer } from './writer.js';
+import type { Context, Site, Writer } from './writer.js';
 
 const NEGATIVE_ZERO = 0x8000;
 /** The list of a factor's nonzero places is as long as its loop. */
@@ -21,6 +23,9 @@ export interface Sum {
   readonly where: readonly Expr[];
   readonly term: Expr;
 }
+
+export const maySkipZeros = (type: ScalarType, domain: Pick<Sum, 'vars'>, context: Context): boolean =>
+  type === 'f16' && !context.bounding && !context.isRepeated && !isDynamic(domain);
 
 export const holdsNegativeZero = (grid: Grid): boolean => grid.lo.includes(NEGATIVE_ZERO);
 

@@ -6,10 +6,11 @@ import { faultError, RAISE_MAX_STEPS } from '../fault.js';
 import { arithmeticFor } from './arithmetic.js';
 import { certainSteps, maxHostSteps } from './steps.js';
 
-interface HostWork {
+export interface HostWork {
   readonly cycles: number;
-  /** For the report. */
-  readonly work: string;
+  /** The array that it computed. */
+  readonly result: string;
+  readonly operations: number;
 }
 
 /**
@@ -25,11 +26,11 @@ export function runHostProgram(
   const { result, crop } = program;
   const machine = new Machine(program, arrays, params, maxHostSteps(maxSteps));
   machine.charge(certainSteps(program.body));
-  arrays.set(result.name, allocateArray(result.type, shapeOf(result)));
+  if (!program.keeps) arrays.set(result.name, allocateArray(result.type, shapeOf(result)));
   machine.prepare(program.body)();
   if (crop) arrays.set(crop.name, machine.crop(crop.extents));
   const { operations } = machine;
-  return { cycles: Math.ceil(operations / operationsPerCycle), work: `${result.name}: ${operations} operations` };
+  return { cycles: Math.ceil(operations / operationsPerCycle), result: result.name, operations };
 }
 
 function fault(program: HostProgram, cause: string, help?: string): never {
@@ -134,10 +135,13 @@ class Machine {
         };
       }
       case 'loop': {
-        const { counter, min, extent } = statement;
+        const { counter, min, extent, count } = statement;
         const body = this.prepare(statement.body);
+        const steps = 1 + certainSteps(statement.body);
         return () => {
-          for (let i = min; i < min + extent; i++) {
+          const trips = count === undefined ? extent : Math.min(registers[count], extent);
+          if (count !== undefined && trips > 0) this.charge(trips * steps);
+          for (let i = min; i < min + trips; i++) {
             registers[counter] = i;
             body();
           }

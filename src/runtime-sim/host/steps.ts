@@ -9,10 +9,12 @@ const STEPS_PER_DEVICE_STEP = 1000;
 export const maxHostSteps = (maxSteps: number | undefined): number =>
   maxSteps === undefined ? DEFAULT_MAX_STEPS : maxSteps * STEPS_PER_DEVICE_STEP;
 
-/** Those that the body takes whatever the data, which is all but those within an `if`. */
+/** Those that the body takes whatever the data, which is all but those within an `if` or a loop with a `count`. */
 export const certainSteps = (body: readonly HostStatement[]): number =>
   sumOf(
     body.map((statement) =>
-      statement.kind === 'loop' && statement.extent > 0 ? 1 + statement.extent * (1 + certainSteps(statement.body)) : 1,
+      statement.kind === 'loop' && statement.extent > 0 && statement.count === undefined
+        ? 1 + statement.extent * (1 + certainSteps(statement.body))
+        : 1,
     ),
   );

@@ -23,6 +23,7 @@ export const hbmPim = defineTarget({
   family: HBM_PIM_FAMILY,
   description: "Samsung's HBM-PIM: f16 units between the banks, stepped by the host's column commands.",
   types: ['f16'],
+  real: 'f16',
   options,
   steps: 'commands in a kernel (4 million)',
   metrics: HBM_PIM_METRICS,

@@ -1,0 +1,34 @@
+/** What a program asks of its Params, so that the indices that they make stay within their arrays. */
+
+export const PARAM_OPERATIONS = {
+  add: (a: number, b: number) => a + b,
+  mul: (a: number, b: number) => a * b,
+  div: (a: number, b: number) => Math.floor(a / b),
+  min: Math.min,
+  max: Math.max,
+};
+
+/** A number, a Param's name, or an operation. Its arithmetic does not wrap. */
+export type ParamFormula = number | string | readonly [keyof typeof PARAM_OPERATIONS, ParamFormula, ParamFormula];
+
+/** An index of `array` runs from `lowest` to `highest`, and those must lie from `min` to `max`. */
+export interface ParamBound {
+  readonly array: string;
+  /** From 0. */
+  readonly dimension: number;
+  readonly lowest: ParamFormula;
+  readonly highest: ParamFormula;
+  readonly min: number;
+  readonly max: number;
+}
+
+export function valueOfFormula(formula: ParamFormula, params: ReadonlyMap<string, number>): number {
+  if (typeof formula === 'number') return formula;
+  if (typeof formula === 'string') return params.get(formula) ?? NaN;
+  const [op, a, b] = formula;
+  return PARAM_OPERATIONS[op](valueOfFormula(a, params), valueOfFormula(b, params));
+}
+
+/** Its numbers and names. */
+export const leavesOf = (formula: ParamFormula): (number | string)[] =>
+  typeof formula === 'object' ? [...leavesOf(formula[1]), ...leavesOf(formula[2])] : [formula];
