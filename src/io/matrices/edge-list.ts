@@ -14,6 +14,8 @@ const COLUMN_NAMES = [/^(source|src|from)$/i, /^(target|dst|dest|destination|to)
 /** In a shorter list, a first edge too often looks like sizes by chance. */
 const MIN_EDGES_FOR_SIZES = 3;
 
+type Delimiter = string | RegExp;
+
 export const decodeEdgeList = (
   content: Uint8Array | string,
   file = 'the edge list',
@@ -23,7 +25,7 @@ export const decodeEdgeList = (
 export function parseEdgeList(text: string, file: string, warn: Warn): SparseMatrix {
   const entries = new Entries(file);
   let heading: Line | undefined;
-  let first: { line: Line; fields: string[]; delimiter: RegExp } | undefined;
+  let first: { line: Line; fields: string[]; delimiter: Delimiter } | undefined;
   let largest = 0;
   for (const line of linesOf(text, file)) {
     const delimiter = first?.delimiter ?? delimiterOf(line.text);
@@ -55,17 +57,19 @@ export function parseEdgeList(text: string, file: string, warn: Warn): SparseMat
 }
 
 /** What follows the first id separates all the values, so that a decimal comma is never taken for a delimiter. */
-function delimiterOf(text: string): RegExp {
+function delimiterOf(text: string): Delimiter {
   const mark = /^[^\s,;|]*\s*([,;|])/.exec(text)?.[1];
-  return mark ? new RegExp(`[${mark}]`) : /\s+/;
+  return mark ?? /\s+/;
 }
 
-function fieldsOf(text: string, delimiter: RegExp): string[] {
+const unquoted = (field: string): string => (field.startsWith('"') && field.endsWith('"') ? field.slice(1, -1) : field);
+
+function fieldsOf(text: string, delimiter: Delimiter): string[] {
   const attributes = text.endsWith('}') ? ATTRIBUTES.exec(text) : null;
   const fields = text
     .slice(0, attributes?.index)
     .split(delimiter)
-    .map((field) => field.trim().replace(/^"(.*)"$/, '$1'));
+    .map((field) => unquoted(field.trim()));
   while (fields.at(-1) === '') fields.pop();
   // NetworkX takes a missing weight as 1.
   if (attributes) fields.push(WEIGHT.exec(attributes[0])?.[1] ?? '1');

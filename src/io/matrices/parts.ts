@@ -24,7 +24,9 @@ export function arrayFor(wanted: WantedArray, name: string, matrix: SparseMatrix
   if (!part) return denseArray(matrix, wanted, file);
   const values = matrix[part];
   if (values.length === 0) refuse(`${file} has no entries, and \`${wanted.name}\` cannot be empty`);
-  const array = allocateArray(wanted.type, [values.length]);
+  const shape = [values.length];
+  if (wanted.type === (part === 'val' ? 'f64' : 'i32')) return { dtype: wanted.type, shape, data: values };
+  const array = allocateArray(wanted.type, shape);
   const convert = part === 'val' ? valueFor : indexFor;
   for (let at = 0; at < values.length; at++) setElement(wanted.type, array.data, at, convert(values[at], wanted, file));
   return array;

@@ -39,7 +39,7 @@ export class Entries {
 
   /** Entries of one place are added up, as SciPy and MATLAB do; those of a pattern stay 1. */
   toMatrix(rows: number, columns: number, { isPattern }: { isPattern: boolean }): SparseMatrix {
-    const inFileOrder = Int32Array.from(this.row.keys());
+    const inFileOrder = new Int32Array(this.count).map((_, at) => at);
     const order = sortedBy(this.row, rows, sortedBy(this.col, columns, inFileOrder));
     const ptr = new Int32Array(rows + 1);
     const [row, col, val] = [new Int32Array(this.count), new Int32Array(this.count), new Float64Array(this.count)];
