@@ -8,7 +8,8 @@
 import { invariant, present } from '../support/invariant.js';
 import { type Expr, isOp, type RDom, type Reduce, type RVar } from './expr.js';
 import { guardOrder } from './guard-order.js';
-import { freeVariables } from './traverse.js';
+import { type Func, funcExprs } from './pipeline.js';
+import { freeVariables, reductionsIn } from './traverse.js';
 
 /** The extent of a dynamic RVar of which nothing more is known. */
 export const MAX_TRIPS = 2 ** 31 - 1;
@@ -16,6 +17,9 @@ export const MAX_TRIPS = 2 ** 31 - 1;
 export const domainOf = ({ vars, args }: Reduce): RDom => ({ vars, where: args.slice(1) });
 
 export const isDynamic = ({ vars }: { readonly vars: readonly RVar[] }): boolean => vars.some((rvar) => rvar.isDynamic);
+
+export const hasDynamicLoops = (func: Func): boolean =>
+  func.updates.some(({ domain }) => isDynamic(domain)) || reductionsIn(funcExprs(func)).some(isDynamic);
 
 /** The condition `rvar < count` of a dynamic RVar. */
 export function boundOf({ name }: RVar, where: readonly Expr[]): Expr {
