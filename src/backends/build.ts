@@ -7,7 +7,6 @@ import type { RoundingChoices } from '../ir/rounding-choices.js';
 import type { AdditionOrders } from '../isa/addition-orders.js';
 import type { HostProgram } from '../isa/host/program.js';
 import type { Probe } from '../isa/manifest.js';
-import { minBy } from '../support/collections.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { Estimate } from './estimate.js';
 
@@ -56,15 +55,4 @@ export function manifestHead<Target extends string, Machine>(
     params: [...params.map(({ span: _, ...param }) => param), ...counters],
     ...(paramBounds && { paramBounds: paramBounds.map(({ span: _, ...bound }) => bound) }),
   };
-}
-
-export interface Bound {
-  readonly cycles: number;
-  readonly limitedBy: string;
-}
-
-/** `floors` are the cycles that each resource needs by itself. */
-export function boundOf(floors: Readonly<Record<string, number>>): Bound {
-  const [limitedBy, cycles] = minBy(Object.entries(floors), ([, floor]) => -floor);
-  return { cycles: Math.ceil(cycles), limitedBy };
 }

@@ -47,6 +47,9 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     // The loop ends if the host's array `until` holds true.
     z.object({ kind: z.literal('endLoop'), until: z.optional(name) }),
   ] as const;
+  const parts = z.array(
+    z.object({ counter: z.optional(name), inner: z.array(name), amounts: z.record(z.string(), amount) }),
+  );
   const common = {
     formatVersion: z.literal([1, MANIFEST_VERSION]),
     target: z.literal(family.target),
@@ -63,7 +66,8 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     ),
     /** The host holds each under its `outputArrayName`. */
     outputs: z.array(z.object(signature)),
-    bound: z.object({ cycles: amount, limitedBy: z.string() }),
+    /** With loops, `cycles` is for the fewest trips, and `parts` give the floor of any run: see `floor.ts`. */
+    bound: z.object({ cycles: amount, limitedBy: z.string(), parts: z.optional(parts) }),
     params: z.array(z.object(param)),
     paramBounds: z.optional(
       z.array(
@@ -71,7 +75,7 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
       ),
     ),
   };
-  return { natural, positive, amount, name, type, extents, signature, param, steps, common };
+  return { natural, positive, amount, name, type, extents, signature, param, steps, parts, common };
 }
 
 type Pieces = ReturnType<typeof manifestPieces<string, ParameterTree>>;
@@ -80,6 +84,7 @@ type Common = TypeOf<z.ZodMiniObject<Omit<Pieces['common'], 'machine'>>>;
 export type KernelStep = TypeOf<Pieces['steps'][0]>;
 export type HostStep = TypeOf<Pieces['steps'][1]>;
 export type LoopStep = TypeOf<Pieces['steps'][2 | 3]>;
+export type Bound = Common['bound'];
 export type ParamSignature = Common['params'][number];
 
 /** A target adds its own kinds, which move data between the host and the device. */

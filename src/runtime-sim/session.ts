@@ -16,6 +16,7 @@ import {
 import { getOrInsert } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
+import { type Trips, tripsIn } from '../support/loop-record.js';
 import type { NdArray } from '../support/nd-array.js';
 import { type Engine, guardMemory } from './engine.js';
 import { addTo, type Figures, ratio, type StallTotals } from './figures.js';
@@ -74,7 +75,7 @@ export interface Simulator<Transfer, Kernel, Own = unknown> {
   launch(step: Launch, kernel: Kernel, onProgress?: OnProgress): void;
   stallTotals(): StallTotals;
   /** After the last step: the figures that every target has, and any of its own. */
-  results(time: Pick<SimulationResult, 'cycles' | 'seconds'>): Figures & Own;
+  results(time: Pick<SimulationResult, 'cycles' | 'seconds'>, trips: Trips): Figures & Own;
 }
 
 type Stage = { name: string; placement: 'device' | 'host'; cycles: number };
@@ -216,7 +217,7 @@ export class Session<Transfer extends AnyTransfer> {
     const { now: cycles, profiler, tracer } = simulator;
     const secondsOf = (amount: number): number => amount * machine.tCK * SECONDS_A_NANOSECOND;
     const time = { cycles, seconds: secondsOf(cycles) };
-    const figures = this.timed(() => simulator.results(time));
+    const figures = this.timed(() => simulator.results(time, tripsIn(this.loops?.records)));
     const { host, simulateMs: simulate } = this;
     const link = Math.min(machine.host.bytesPerCycle, simulator.linkLimit ?? Infinity);
     const placing = Math.ceil((host.bytesIn - this.bytesInKernels) / link);

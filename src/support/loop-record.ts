@@ -1,3 +1,4 @@
+import { sumOf } from './integers.js';
 import type { NdArray } from './nd-array.js';
 
 /** What a machine did in one loop, for the check. */
@@ -12,3 +13,9 @@ export interface LoopRecord {
 
 /** By the counter of each loop. */
 export type LoopRecords = ReadonlyMap<string, LoopRecord>;
+
+/** By its counter, each loop's trips over all the times that it began. */
+export type Trips = ReadonlyMap<string, number>;
+
+export const tripsIn = (records: LoopRecords = new Map()): Trips =>
+  new Map([...records].map(([counter, { trips }]) => [counter, sumOf(trips)]));

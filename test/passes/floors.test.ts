@@ -7,7 +7,7 @@ import { Simplifier } from '../../src/passes/exprs/simplify.js';
 import { compulsoryWork } from '../../src/passes/work/compulsory-work.js';
 
 function workOf(source) {
-  const { operations, serialOperations, traffic } = compulsoryWork(
+  const [{ operations, serialOperations, traffic }] = compulsoryWork(
     loadProgram(source, {}),
     ['add', 'sub'],
     new Simplifier(),

@@ -1,7 +1,8 @@
 /** Compiles element-wise i32 arithmetic on vectors of one length. Every Func is inlined. */
-import { boundOf, manifestHead } from '../../src/backends/build.js';
+import { manifestHead } from '../../src/backends/build.js';
 import { isOp } from '../../src/ir/expr.js';
 import { outputArrayName } from '../../src/isa/arrays.js';
+import { boundOf } from '../../src/isa/floor.js';
 import { Simplifier } from '../../src/passes/exprs/simplify.js';
 import { compulsoryWork } from '../../src/passes/work/compulsory-work.js';
 import { getOrInsert } from '../../src/support/collections.js';

@@ -1,12 +1,16 @@
 /** The flops of the algorithm itself, whatever its schedule: no point counts twice, and none that a mask discards. */
 import { dimsOf, pointsIn } from '../../ir/dimensions.js';
 import { type Expr, isTranscendental, type RVar } from '../../ir/expr.js';
+import { loopOfEachFunc, resultsOf } from '../../ir/iterations.js';
 import { type Func, isPureUpdate, type Update } from '../../ir/pipeline.js';
-import { type CheckedProgram, definitionsOf, hostFuncs, pureDimensions } from '../../ir/scheduled.js';
-import { freeVariables, readersOf } from '../../ir/traverse.js';
+import { attachSchedule, type CheckedProgram, definitionsOf, hostFuncs, pureDimensions } from '../../ir/scheduled.js';
+import { freeVariables, readersOf, readsAnyOf } from '../../ir/traverse.js';
+import type { Part } from '../../isa/floor.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
+import { limitTrips } from '../../passes/funcs/limit-trips.js';
 import { productOf } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
+import { partOf } from '../floor.js';
 import { shareThatHolds } from './guard-share.js';
 
 const FLOP_OPS: readonly string[] = ['add', 'sub', 'mul', 'div', 'sqrt'];
@@ -21,21 +25,26 @@ interface Scope {
   readonly isCertain: boolean;
 }
 
-export function usefulFlops({ pipeline, regions, schedule }: CheckedProgram, exprs: Simplifier): number {
+/** In parts, if the program has loops. */
+export function usefulFlops(program: CheckedProgram, exprs: Simplifier): number | Part[] {
+  const { pipeline, schedule } = program;
   const onHost = hostFuncs(schedule);
-  const reads = new Map(pipeline.outputs.map(({ name, extents }) => [name, productOf(extents)]));
-  let flops = 0;
-  for (const func of pipeline.funcs.toReversed()) {
-    const dims = dimsOf({ ...func, region: regions.get(func.name) ?? [] });
+  const reads = new Map(resultsOf(pipeline).map(({ name, extents }) => [name, productOf(extents)]));
+  const loops = loopOfEachFunc(pipeline);
+  const flops = new Map<string | undefined, number>([[undefined, 0]]);
+  for (const func of attachSchedule(program).funcs.map(limitTrips(exprs)).reverse()) {
+    const loop = loops.get(func.name);
+    const dims = dimsOf(func);
     // A region is a box around what is read, so it may have more points than there are reads.
     const isPointwise = func.updates.every((update) => isPureUpdate(func, update));
     const needed = isPointwise ? Math.min(1, (reads.get(func.name) ?? 0) / Math.max(1, pointsIn(dims))) : 1;
     for (const definition of definitionsOf(func)) {
       const own = flopsOf(func, definition, dims, needed, reads, exprs);
-      if (!onHost.has(func.name)) flops += own;
+      if (!onHost.has(func.name)) flops.set(loop, (flops.get(loop) ?? 0) + own);
     }
   }
-  return Math.round(flops);
+  if (loops.size === 0) return Math.round(flops.get(undefined) ?? 0);
+  return [...flops].map(([loop, own]) => partOf(pipeline, loop, { flops: Math.round(own) }));
 }
 
 /** `needed` is the share of the Func's points that count. The definition's reads are added to `reads`. */
@@ -56,7 +65,12 @@ function flopsOf(
 
   function enter(outer: Scope, vars: readonly RVar[], where: readonly Expr[]): Scope {
     const dims = [...outer.dims.filter(({ name }) => vars.every((bound) => bound.name !== name)), ...vars];
-    for (const guard of where) count(guard, { ...outer, dims });
+    // What follows a dynamic loop's bound is tested only in that loop's trips.
+    const dynamic = new Set(vars.flatMap(({ name, isDynamic }) => (isDynamic ? name : [])));
+    for (const [at, guard] of where.entries()) {
+      const bounds = where.slice(0, at).filter((earlier) => readsAnyOf(earlier, dynamic));
+      count(guard, { ...outer, dims, ...(bounds.length > 0 && shareThatHolds([...outer.guards, ...bounds], dims)) });
+    }
     if (where.length === 0) return { ...outer, dims };
     const guards = [...outer.guards, ...where];
     return { dims, guards, ...shareThatHolds(guards, dims) };

@@ -1,12 +1,13 @@
 /** The traffic of the stages on the device, and the least time that it takes. */
 
 import { pointsIn } from '../../ir/dimensions.js';
+import { boundOf } from '../../isa/floor.js';
 import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
+import type { Bound } from '../../isa/manifest.js';
 import { elementsOf } from '../../passes/analysis/affine-access.js';
 import { sumOf } from '../../support/integers.js';
-import { type Bound, boundOf } from '../build.js';
 import type { StagePlan } from './plan/plan.js';
 
 const ELEMENT_BYTES = 2;

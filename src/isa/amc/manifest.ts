@@ -22,7 +22,7 @@ export interface LoopSchedule {
 }
 
 export function manifestSchema() {
-  const { natural, amount, name, type, extents, param, steps, common } = manifestPieces(AMC_FAMILY);
+  const { natural, amount, name, type, extents, param, steps, parts, common } = manifestPieces(AMC_FAMILY);
   // An array of the host's in the cube: its element (i, j, …) is at the byte `address + i × strides[0] + …`.
   const buffer = z.object({ array: name, type, address: natural, extents, strides: perAxis(z.int()) });
   const loop: z.ZodMiniType<LoopSchedule> = z.object({
@@ -51,7 +51,7 @@ export function manifestSchema() {
     steps: z.array(z.discriminatedUnion('kind', [z.object({ kind: z.enum(['place', 'collect']), buffer }), ...steps])),
     loops: z.array(loop),
     /** The algorithm's own, on the device. An older or hand-written build may not state them. */
-    usefulFlops: z.optional(amount),
+    usefulFlops: z.optional(z.union([amount, parts])),
   });
 }
 

@@ -2,72 +2,147 @@
  * The least work of an algorithm, whatever its schedule and its data. Every count errs on the low side, so that no run can
  * beat a floor made of them.
  *
- * Operations of one shape, on the same Inputs at any indices, may be the same operation seen from two points. They count
- * once, for the one that has the most distinct operands. Work under a condition on coordinates counts where that
+ * Operations of one value number, on the same Inputs at any indices, may be the same operation seen from two points. They
+ * count once, for the one that has the most distinct operands. Work under a condition on coordinates counts where that
  * holds, and work under a `where` on data does not count, since the data may leave none.
+ *
+ * A trip of a loop starts with all data in memory, and leaves its States there. An operation counts in the innermost loop
+ * that changes its operands.
  */
 
 import { dimsOf, pointsIn } from '../../ir/dimensions.js';
 import type { Op, RVar } from '../../ir/expr.js';
-import type { ArrayDeclaration, Func, Pipeline } from '../../ir/pipeline.js';
+import { carriedArrays, iterationsOf, sourcesOfCarried, statesOf } from '../../ir/iterations.js';
+import type { ArrayDeclaration, Func, Pipeline, State } from '../../ir/pipeline.js';
 import type { Schedule } from '../../ir/schedule.js';
-import { type CheckedProgram, calleesOf, hostFuncs, mapFuncExprs } from '../../ir/scheduled.js';
+import { attachSchedule, type CheckedProgram, calleesOf, hostFuncs, mapFuncExprs } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import { unmetered } from '../../ir/work-limit.js';
 import { getOrInsert } from '../../support/collections.js';
 import { productOf, sumOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import type { Simplifier } from '../exprs/simplify.js';
+import { limitTrips } from '../funcs/limit-trips.js';
 import { elementsRead } from './demand.js';
 import { DistinctIndices } from './distinct-indices.js';
-import { Shapes } from './shapes.js';
+import { Stores, type Traffic } from './stores.js';
+import { ValueNumbers } from './value-numbers.js';
+import { type LoopName, loopsWithin, Variance } from './variance.js';
 import { WorkCounter } from './work-counter.js';
 
+/** That of one trip of a loop, or of all that is outside the loops. It holds if each loop within runs at least once. */
 export interface CompulsoryWork {
+  readonly loop: LoopName;
   readonly operations: number;
   /** The most operations that must run one after another. */
   readonly serialOperations: number;
-  /** The elements of each input that are used, and of each output. */
-  readonly traffic: readonly { readonly array: ArrayDeclaration; readonly elements: number }[];
+  /** The elements that are read of each Input and State, and those that are written of each Output and State. */
+  readonly traffic: readonly Traffic[];
 }
 
-/** A product counts as one operation with any of the `fused` ones that takes it. What the host computes is left out. */
-export function compulsoryWork(
-  { pipeline, regions, schedule }: CheckedProgram,
-  fused: readonly Op[],
-  exprs: Simplifier,
-): CompulsoryWork {
-  const onHost = hostFuncs(schedule);
-  const loopsOf = ({ name, vars }: Func): RVar[] => dimsOf({ vars, region: present(regions.get(name), name) });
+/**
+ * First what is outside the loops, and then each loop's. A product counts as one operation with any of the `fused` ones that
+ * takes it. What the host computes is left out.
+ */
+export function compulsoryWork(program: CheckedProgram, fused: readonly Op[], exprs: Simplifier): CompulsoryWork[] {
   // It takes a few passes over a program that has compiled, and must not be what refuses it.
   return unmetered(() => {
-    const funcs = withDirectReads(pipeline, onHost, exprs);
-    const inlinedIntoHost = mayBeInlinedIntoHost(pipeline.funcs, schedule);
-    // Many Funcs have the same loops, and can share what is known of their indices.
-    const nests = new Map<string, DistinctIndices>();
-    const indicesOver = (loops: readonly RVar[]): DistinctIndices =>
-      getOrInsert(nests, JSON.stringify(loops), () => new DistinctIndices(loops));
-    const shapes = new Shapes(funcs, onHost, (func) => indicesOver(loopsOf(func)));
-    const counter = new WorkCounter(shapes, fused, indicesOver);
-    const wanted = new Map(pipeline.outputs.map(({ name, extents }) => [name, productOf(extents)]));
-    for (const func of funcs.toReversed()) {
-      const loops = loopsOf(func);
-      const reads = counter.readsOf(func.name);
-      const isOnDevice = !onHost.has(func.name) && !inlinedIntoHost.has(func.name);
-      const needed = Math.max(wanted.get(func.name) ?? 0, elementsRead(reads, pointsIn(loops)));
-      if (needed > 0) counter.add(func, loops, Math.min(1, needed / pointsIn(loops)), isOnDevice);
-    }
-    const read = pipeline.inputs.map((array) => {
-      const onDevice = counter.readsOf(array.name).filter(({ isOnDevice }) => isOnDevice);
-      return { array, elements: elementsRead(onDevice, productOf(array.extents)) };
-    });
-    const written = pipeline.outputs.map((array) => ({
-      array,
-      elements: onHost.has(array.name) ? 0 : productOf(array.extents),
-    }));
-    const { operations, serialOperations } = counter;
-    return { operations: sumOf([...operations.values()]), serialOperations, traffic: [...read, ...written] };
+    const analysis = new Analysis(program, fused, exprs);
+    const states = statesOf(program.pipeline);
+    const all = analysis.count(states);
+    const live = analysis.liveStates(all.counter);
+    return analysis.workOf(live.length === states.length ? all : analysis.count(live));
   });
+}
+
+interface Counts {
+  readonly counter: WorkCounter;
+  readonly stores: Stores;
+}
+
+class Analysis {
+  private readonly pipeline: Pipeline;
+  private readonly onHost: ReadonlySet<string>;
+  private readonly inlinedIntoHost: ReadonlySet<string>;
+  private readonly values: ValueNumbers;
+  private readonly variance: Variance;
+  /** Many Funcs have the same loops, and can share what is known of their indices. */
+  private readonly nests = new Map<string, DistinctIndices>();
+
+  constructor(
+    private readonly program: CheckedProgram,
+    private readonly fused: readonly Op[],
+    exprs: Simplifier,
+  ) {
+    this.onHost = hostFuncs(program.schedule);
+    this.inlinedIntoHost = mayBeInlinedIntoHost(program.pipeline.funcs, program.schedule);
+    const limited = { ...program.pipeline, funcs: attachSchedule(program).funcs.map(limitTrips(exprs)) };
+    this.pipeline = { ...limited, funcs: withDirectReads(limited, this.onHost, exprs) };
+    this.values = new ValueNumbers(this.pipeline.funcs, this.onHost, (func) => this.indicesOver(this.loopsOf(func)));
+    this.variance = new Variance(this.pipeline);
+  }
+
+  count(states: readonly State[]): Counts {
+    const { pipeline, variance } = this;
+    const counter = new WorkCounter(this.values, variance, this.fused, (loops) => this.indicesOver(loops));
+    const stores = new Stores(pipeline, states, variance, {
+      isOnDevice: (name) => this.isOnDevice(name),
+      loopsOf: (func) => this.loopsOf(func),
+    });
+    for (const func of pipeline.funcs.toReversed()) {
+      const loops = this.loopsOf(func);
+      const shareOf = (elements: number): number => Math.min(1, elements / pointsIn(loops));
+      const read = elementsRead(counter.readsOf(func.name), pointsIn(loops));
+      const needed = Math.max(stores.wanted.get(func.name) ?? 0, read);
+      const ofPure = Math.max(read, stores.inPlace.get(func.name) ?? needed);
+      if (needed > 0) counter.add(func, loops, shareOf(needed), this.isOnDevice(func.name), shareOf(ofPure));
+    }
+    return { counter, stores };
+  }
+
+  /** Those on which an Output is sure to depend. A compiler may drop the others. */
+  liveStates(counter: WorkCounter): State[] {
+    const { pipeline } = this;
+    if (iterationsOf(pipeline).length === 0) return [];
+    const sources = sourcesOfCarried(pipeline);
+    for (const { name } of [...pipeline.funcs, ...carriedArrays(pipeline)])
+      for (const { reader } of counter.readsOf(name)) getOrInsert(sources, reader, () => []).push(name);
+    for (const { name, value } of pipeline.funcs)
+      if (value.kind === 'call') getOrInsert(sources, name, () => []).push(value.name);
+    const live = new Set(pipeline.outputs.map(({ name }) => name));
+    for (const name of live) for (const source of sources.get(name) ?? []) live.add(source);
+    return statesOf(pipeline).filter(({ current, final }) => live.has(current) || live.has(final));
+  }
+
+  workOf({ counter, stores }: Counts): CompulsoryWork[] {
+    const { pipeline, variance } = this;
+    const readIn = (loop: LoopName, { name, extents }: ArrayDeclaration): number => {
+      const reads = counter.readsOf(name).filter((read) => read.isOnDevice && variance.ofArray(read.reader) === loop);
+      return elementsRead(reads, productOf(extents));
+    };
+    return [undefined, ...iterationsOf(pipeline).map(({ counter }) => counter)].map((loop) => {
+      const inner = loopsWithin(pipeline, loop);
+      // A Func that is inlined into an inner loop may share that loop's reads.
+      const read = [...pipeline.inputs, ...carriedArrays(pipeline)].map((array) => ({
+        array,
+        elements: Math.max(0, readIn(loop, array) - sumOf(inner.map((other) => readIn(other, array)))),
+      }));
+      const traffic = [...read, ...stores.writtenIn(loop)];
+      return { loop, operations: counter.operationsIn(loop), serialOperations: counter.longestChainIn(loop), traffic };
+    });
+  }
+
+  private isOnDevice(name: string): boolean {
+    return !this.onHost.has(name) && !this.inlinedIntoHost.has(name);
+  }
+
+  private loopsOf({ name, vars }: Func): RVar[] {
+    return dimsOf({ vars, region: present(this.program.regions.get(name), name) });
+  }
+
+  private indicesOver(loops: readonly RVar[]): DistinctIndices {
+    return getOrInsert(this.nests, JSON.stringify(loops), () => new DistinctIndices(loops));
+  }
 }
 
 /** Those with `compute_inline` that the host reads, and any that a back end may choose to inline into those. */
@@ -86,20 +161,20 @@ function mayBeInlinedIntoHost(funcs: readonly Func[], schedule: Schedule): Set<s
   return inlined;
 }
 
-/** Simplified, with each read of a Func that only moves data replaced by the read that it stands for. */
-function withDirectReads({ funcs, inputs }: Pipeline, onHost: ReadonlySet<string>, exprs: Simplifier): Func[] {
-  const movers = new Map<string, Func>();
+/** Simplified, after copy propagation: each read of a Func that only copies is replaced by the read that it stands for. */
+function withDirectReads(pipeline: Pipeline, onHost: ReadonlySet<string>, exprs: Simplifier): Func[] {
+  const stored = new Set([...pipeline.inputs, ...carriedArrays(pipeline)].map(({ name }) => name));
+  const copies = new Map<string, Func>();
   const rewrite = exprs.rewriter((expr) => {
-    const mover = expr.kind === 'call' && movers.get(expr.name);
-    return mover ? exprs.instantiate(mover, expr.args) : expr;
+    const copy = expr.kind === 'call' && copies.get(expr.name);
+    return copy ? exprs.instantiate(copy, expr.args) : expr;
   });
-  return funcs.map((original) => {
+  return pipeline.funcs.map((original) => {
     const func = mapFuncExprs(original, rewrite);
-    // Only those that read an Input, so that a long chain of them cannot grow.
+    // Only copies of an Input or a State, so that a long chain of them cannot grow.
     const [source, ...others] = callsIn([original.value]);
-    const isMover = func.updates.length === 0 && original.value === source && others.length === 0;
-    if (isMover && !onHost.has(func.name) && inputs.some(({ name }) => name === source.name))
-      movers.set(func.name, func);
+    const isCopy = func.updates.length === 0 && original.value === source && others.length === 0;
+    if (isCopy && !onHost.has(func.name) && stored.has(source.name)) copies.set(func.name, func);
     return func;
   });
 }

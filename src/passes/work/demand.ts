@@ -10,6 +10,8 @@ export interface Read {
   readonly loops: DistinctIndices;
   /** The share of the loops' points at which it is sure to be needed. */
   readonly share: number;
+  /** The Func that reads. */
+  readonly reader: string;
   readonly isOnDevice: boolean;
 }
 

@@ -5,23 +5,26 @@ import { type Func, isPureUpdate, type Update } from '../../ir/pipeline.js';
 import { definitionsOf, pureDimensions } from '../../ir/scheduled.js';
 import { callsIn, findNodes, freeVariables, readsData } from '../../ir/traverse.js';
 import { getOrInsert } from '../../support/collections.js';
+import { sumOf } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Read } from './demand.js';
 import type { DistinctIndices } from './distinct-indices.js';
 import { longestRecurrence } from './recurrences.js';
 import { ALL, type Mask, Samples, shareOf } from './samples.js';
-import type { Shapes } from './shapes.js';
 import { sureBoxes } from './sure-boxes.js';
+import type { ValueNumbers } from './value-numbers.js';
+import type { LoopName, Variance } from './variance.js';
 
 /** Boxes tried in the search for a long run of points that a `where` leaves. */
 const MAX_BOXES = 128;
 
 /** What holds throughout one definition. */
 interface Definition {
+  readonly func: string;
   /** The share of its Func's points that is needed. */
   readonly share: number;
   readonly isOnDevice: boolean;
-  /** Operations of one shape count once among the definitions that have the same scope. */
+  /** Operations of one value number count once among the definitions that have the same scope. */
   readonly scope: string;
   readonly samples: Samples;
 }
@@ -35,13 +38,14 @@ interface Use {
 }
 
 export class WorkCounter {
-  /** By scope and shape. */
-  readonly operations = new Map<string, number>();
-  serialOperations = 0;
+  /** By loop, and then by scope and value number. */
+  private readonly operations = new Map<LoopName, Map<string, number>>();
+  private readonly chains = new Map<LoopName, number>();
   private readonly reads = new Map<string, Read[]>();
 
   constructor(
-    private readonly shapes: Shapes,
+    private readonly values: ValueNumbers,
+    private readonly variance: Variance,
     private readonly fused: readonly Op[],
     private readonly indicesOver: (loops: readonly RVar[]) => DistinctIndices,
   ) {}
@@ -50,7 +54,16 @@ export class WorkCounter {
     return getOrInsert(this.reads, name, () => []);
   }
 
-  add(func: Func, pure: readonly RVar[], share: number, isOnDevice: boolean): void {
+  operationsIn(loop: LoopName): number {
+    return sumOf([...(this.operations.get(loop)?.values() ?? [])]);
+  }
+
+  longestChainIn(loop: LoopName): number {
+    return this.chains.get(loop) ?? 0;
+  }
+
+  /** Where its pure definition may take no code, only `pureShare` of that is needed. */
+  add(func: Func, pure: readonly RVar[], share: number, isOnDevice: boolean, pureShare = share): void {
     const definitions = definitionsOf(func);
     const overwrites = (update: Update): boolean =>
       isPureUpdate(func, update) &&
@@ -60,10 +73,19 @@ export class WorkCounter {
       const loops = [...update.domain.vars, ...pureDimensions(func, update).map((dim) => pure[dim])];
       if (pointsIn(loops) === 0) continue;
       const scope = isPureUpdate(func, update) ? '' : `${func.name} ${at}`;
-      this.countDefinition(update, loops, { share, isOnDevice, scope, samples: new Samples() });
+      this.countDefinition(update, loops, {
+        func: func.name,
+        share: at === 0 ? pureShare : share,
+        isOnDevice,
+        scope,
+        samples: new Samples(),
+      });
       const { where } = update.domain;
       if (isOnDevice && loops.length > 0 && !where.some(readsData))
-        this.addChain(longestRecurrence(func, update, sureBoxes(loops, where, MAX_BOXES)));
+        this.addChain(
+          this.variance.ofArray(func.name),
+          longestRecurrence(func, update, sureBoxes(loops, where, MAX_BOXES)),
+        );
     }
   }
 
@@ -81,7 +103,7 @@ export class WorkCounter {
       samples.enter(nest.loops);
       const tested = where.reduce((mask, condition) => mask & (samples.where(condition) ?? ALL), outside);
       const onData = where.find((condition) => samples.where(condition) === undefined);
-      if (onData) need(onData, tested, nest);
+      if (onData) need(testIn(onData, nest.loops, where), tested, nest);
       return onData ? 0n : tested;
     };
 
@@ -114,9 +136,10 @@ export class WorkCounter {
   }
 
   private countNode(expr: Expr, use: Use, definition: Definition): void {
-    const { share, isOnDevice } = definition;
-    if (expr.kind === 'call')
-      this.readsOf(expr.name).push({ call: expr, loops: use.loops, share: share * shareOf(use.mask), isOnDevice });
+    const { func: reader, isOnDevice } = definition;
+    const share = definition.share * shareOf(use.mask);
+    if (expr.kind === 'call' && share > 0)
+      this.readsOf(expr.name).push({ call: expr, loops: use.loops, share, reader, isOnDevice });
     if (expr.kind === 'op' && expr.op !== 'cast' && !use.isFused) this.addOperations(expr, use, definition, 1);
   }
 
@@ -125,7 +148,8 @@ export class WorkCounter {
     // The first term needs no operation, unless its product is counted here.
     this.addOperations(reduce, use, definition, this.productIn(reduce) === reduce.args[0] ? points : points - 1);
     const isOrdered = reduce.op === 'mul' && isFloat(reduce.type) && reduce.args.length === 1;
-    if (isOrdered && definition.isOnDevice && this.shapes.of(reduce).readsInput) this.addChain(points - 1);
+    if (isOrdered && definition.isOnDevice && this.values.of(reduce).readsInput)
+      this.addChain(this.variance.of(reduce), points - 1);
   }
 
   private productIn(expr: Expr): Expr | undefined {
@@ -135,14 +159,22 @@ export class WorkCounter {
 
   private addOperations(expr: Expr, { mask, loops }: Use, definition: Definition, each: number): void {
     const { share, isOnDevice, scope } = definition;
-    const { id, readsInput } = this.shapes.of(expr);
+    const { id, readsInput } = this.values.of(expr);
     if (!isOnDevice || !readsInput) return;
-    const operations = each * shareOf(mask) * this.shapes.distinctValues(expr, loops, share);
+    const operations = each * shareOf(mask) * this.values.distinctValues(expr, loops, share);
     const key = `${scope} ${id}`;
-    this.operations.set(key, Math.max(this.operations.get(key) ?? 0, operations));
+    const counts = getOrInsert(this.operations, this.variance.of(expr), () => new Map<string, number>());
+    counts.set(key, Math.max(counts.get(key) ?? 0, operations));
   }
 
-  private addChain(operations: number): void {
-    this.serialOperations = Math.max(this.serialOperations, operations);
+  private addChain(loop: LoopName, operations: number): void {
+    this.chains.set(loop, Math.max(this.longestChainIn(loop), operations));
   }
+}
+
+/** Of a dynamic loop's bound, only the count is computed, and that once. */
+function testIn(condition: Expr, loops: readonly RVar[], where: readonly Expr[]): Expr {
+  const [first, count] = condition.args;
+  if (first?.kind !== 'var' || !loops.some(({ name, isDynamic }) => isDynamic && name === first.name)) return condition;
+  return where.find((other) => freeVariables(other).has(first.name)) === condition ? count : condition;
 }

@@ -4,6 +4,8 @@
  */
 
 import type { AmcManifest, Transfer } from '../../isa/amc/manifest.js';
+import { totalOver } from '../../isa/floor.js';
+import type { Trips } from '../../support/loop-record.js';
 import { allocateArray } from '../../support/nd-array.js';
 import type { StallTotals } from '../figures.js';
 import { Stats } from '../recording/stats.js';
@@ -85,10 +87,11 @@ class AmcSimulator implements Simulator<Transfer, LoadedKernel> {
     return this.stats.stallTotals();
   }
 
-  results(time: { cycles: number; seconds: number }) {
+  results(time: { cycles: number; seconds: number }, trips: Trips) {
     const { stats } = this;
     const { machine, usefulFlops, loops } = this.manifest;
-    return { ...stats.figures(time.seconds), ...flopFigures(stats, machine, usefulFlops), loops };
+    const stated = typeof usefulFlops === 'object' ? totalOver(usefulFlops, trips).flops : usefulFlops;
+    return { ...stats.figures(time.seconds), ...flopFigures(stats, machine, stated), loops };
   }
 
   private count(step: Launch, kernel: LoadedKernel, cycles: number): void {

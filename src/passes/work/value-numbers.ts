@@ -12,7 +12,7 @@ import type { DistinctIndices } from './distinct-indices.js';
 /** More indices than this add little to a count, and leaving some out only lowers it. */
 const MAX_INDICES = 12;
 
-export interface Shape {
+export interface Value {
   readonly id: number;
   /** Otherwise a compiler may know its values. */
   readonly readsInput: boolean;
@@ -22,25 +22,25 @@ export interface Shape {
   readonly variety: number;
 }
 
-interface ArrayShape extends Omit<Shape, 'indices'> {
+interface ArrayValue extends Omit<Value, 'indices'> {
   /** The dimensions along which its values change, if not all. */
   readonly dims?: readonly number[];
 }
 
-export class Shapes {
+export class ValueNumbers {
   private readonly ids = new Map<string, number>();
-  private readonly shapes = new Map<Expr, Shape>();
-  private readonly arrays = new Map<string, ArrayShape>();
+  private readonly values = new Map<Expr, Value>();
+  private readonly arrays = new Map<string, ArrayValue>();
 
   constructor(funcs: readonly Func[], onHost: ReadonlySet<string>, loopsOf: (func: Func) => DistinctIndices) {
     for (const func of funcs.filter(({ name }) => !onHost.has(name))) {
-      const shape = func.updates.length > 0 ? this.ofUpdated(func) : this.ofPure(func, loopsOf(func));
-      this.arrays.set(func.name, shape);
+      const value = func.updates.length > 0 ? this.ofUpdated(func) : this.ofPure(func, loopsOf(func));
+      this.arrays.set(func.name, value);
     }
   }
 
-  of(expr: Expr): Shape {
-    return getOrInsert(this.shapes, expr, () => {
+  of(expr: Expr): Value {
+    return getOrInsert(this.values, expr, () => {
       if (!readsData(expr)) {
         const id = this.idOf(expr.kind === 'const' ? `${expr.type} ${expr.value}` : 'no data');
         return { id, readsInput: false, indices: new Set(freeVariables(expr).size > 0 ? [expr] : []), variety: 1 };
@@ -72,7 +72,7 @@ export class Shapes {
     return Math.min(share, variety) * loops.count(indices, freeVariables(expr));
   }
 
-  private ofPure({ vars, value }: Func, nest: DistinctIndices): ArrayShape {
+  private ofPure({ vars, value }: Func, nest: DistinctIndices): ArrayValue {
     const { id, readsInput, indices } = this.of(value);
     const dims = vars.flatMap((name, dim) => ([...indices].some((index) => freeVariables(index).has(name)) ? dim : []));
     const points = pointsIn(dims.map((dim) => nest.loops[dim]));
@@ -80,7 +80,7 @@ export class Shapes {
   }
 
   /** Its reads of itself are met before it is known, and count as reads of an Input. */
-  private ofUpdated(func: Func): ArrayShape {
+  private ofUpdated(func: Func): ArrayValue {
     const roots = funcExprs(func).map((root) => this.of(root));
     return { id: this.idOf(`updated ${roots.map(({ id }) => id)}`), readsInput: true, variety: 1 };
   }
