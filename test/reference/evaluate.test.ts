@@ -49,7 +49,9 @@ test.each(['a', 'g'])('a read outside the region of %s is never silent', (name) 
 describe('the plan', () => {
   const planOf = (source: string) => {
     const { pipeline, regions } = problemOf(source);
-    return planEvaluation(pipeline, regions).stored.map(({ func, lastReaderOf }) => `${func.name}:${lastReaderOf}`);
+    return planEvaluation(pipeline, regions).stored.map(
+      ({ item: func, lastReaderOf }) => `${func.name}:${lastReaderOf}`,
+    );
   };
 
   test('stores no boundary, and frees an array after its last reader', () => {

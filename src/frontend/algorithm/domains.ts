@@ -67,9 +67,14 @@ const isDynamicBound = (bound: Bound): bound is Expr => typeof bound !== 'number
 const asExpr = ({ nodes }: Program, bound: Bound, span: Span): Expr =>
   isDynamicBound(bound) ? bound : nodes.constant('i32', bound, span);
 
-function boundsOf(program: Program, scope: Scope, { bounds }: StatementOf<'rdom'>): Bound[] {
+function boundsOf(program: Program, scope: Scope, { name, bounds }: StatementOf<'rdom'>): Bound[] {
   const evaluator = new Evaluator(program, scope);
   const [first] = bounds;
+  if (first?.kind === 'braces')
+    refuse('an RDom takes a flat list of minimums and extents', {
+      span: first.span,
+      help: `write \`RDom ${name}(0, W, 0, H);\``,
+    });
   if (bounds.length === 1 && first.kind === 'name') {
     const isState = scope.find(first.name)?.what === 'a State';
     const over = (isState || program.isInput(first.name)) && program.array(evaluator.arrayName(first));
