@@ -4,7 +4,6 @@ import type { Explanation } from './problems.js';
 const INPUT = 'declare an input with its type and extents: `Input<f32> in(W, H);`, and give it a file with `-i`';
 const OUTPUT = 'name each result with `Output f(W, H);`, and save it with `-o`';
 const DEBUGGING = 'remove it: `pimc compile --emit ir` shows the loops, and `pimc run -o` saves the values';
-const SATURATE = 'clamp first, as in `u8(clamp(e, 0, 255))`; a cast from a float saturates by itself';
 const APPROXIMATE = 'approximate it with a polynomial in a `def`, or look it up in a table that is an Input';
 const VECTOR_SIZE = 'write a number, as in `vectorize(x, 4)`';
 
@@ -26,7 +25,7 @@ const NAMES: Table = [
   [/^(fast_pow|powf)$/, 'write `pow`'],
   [/^fabsf?$/, 'write `abs`'],
   [/^f(min|max)f?$/, 'write `$1`'],
-  [/^(?:fast_)?(sin|cos|tanh|sqrt|floor|ceil|round|trunc)f?$/, 'write `$1`'],
+  [/^(?:fast_)?(sin|cos|tanh|erf|atan2|r?sqrt|floor|ceil|round|trunc)f?$/, 'write `$1`'],
   [/^(rint|nearbyint)f?$/, 'write `round`, which breaks ties to even'],
   [/^fmodf?$/, 'there is no `fmod`: write `a - b * trunc(a / b)`; `a % b` rounds the quotient down instead'],
   [/^exp(2|10)f?$/, 'there is no `exp$1`: write `pow($1, e)`'],
@@ -38,37 +37,38 @@ const NAMES: Table = [
   [/^asinhf?$/, 'there is no `asinh`: write `log(e + sqrt(e * e + 1))`'],
   [/^acoshf?$/, 'there is no `acosh`: write `log(e + sqrt(e * e - 1))`'],
   [/^atanhf?$/, 'there is no `atanh`: write `log((1 + e) / (1 - e)) / 2`'],
-  [/^(?:fast_)?(asin|acos|atan2?|erfc?|[lt]gamma)f?$/, `there is no \`$1\`: ${APPROXIMATE}`],
+  [/^(?:fast_)?atanf?$/, 'there is no `atan`: write `atan2(e, 1)`'],
+  [/^(?:fast_)?asinf?$/, 'there is no `asin`: write `atan2(e, sqrt((1 - e) * (1 + e)))`'],
+  [/^(?:fast_)?acosf?$/, 'there is no `acos`: write `atan2(sqrt((1 - e) * (1 + e)), e)`'],
+  [/^erfcf?$/, 'there is no `erfc`: `1 - erf(e)` is less accurate for a large `e`'],
+  [/^([lt]gamma)f?$/, `there is no \`$1\`: ${APPROXIMATE}`],
   [/^cbrtf?$/, 'there is no `cbrt`: write `pow(e, 1.0 / 3)`, for an `e` that is not negative'],
-  [/^rsqrtf?$/, 'there is no `rsqrt`: write `1 / sqrt(e)`'],
   [/^fmaf?$/, 'there is no `fma`: write `a * b + c`, which rounds twice'],
-  [/^sigmoid$/, 'there is no `sigmoid`: write `1 / (1 + exp(-e))`'],
+  [/^(logistic|expit)$/, 'write `sigmoid`'],
   [/^(sign|copysignf?)$/, 'there is no `$1`: write `select(e < 0, -1, e > 0, 1, 0)` for a sign'],
   [/^is_?(inf|finite)$/, 'there is no `is_$1`: `e - e == 0` holds only where `e` is finite'],
-  [
-    /^(popcount|count_(?:leading|trailing)_zeros)$/,
-    'there is no `$1`: `sum` the bits that count, as in `(e >> r) & 1`',
-  ],
+  [/^count_trailing_zeros$/, 'there is no `count_trailing_zeros`: write `popcount(~e & (e - 1))`'],
+  [/^(__builtin_popcount|__popc|bit_count)$/, 'write `popcount`'],
+  [/^((__builtin_|__)?clz|countl_zero)$/, 'write `count_leading_zeros`'],
   [
     /^((?:div|mod)_round_to_zero)$/,
     'there is no `$1`: `/` and `%` are Euclidean, and the same where no operand is negative',
   ],
   [
-    /^((?:widening|saturating|halving|rounding)_\w+)$/,
+    /^((?:widening|saturating|halving|rounding)_(?!cast$)\w+)$/,
     'there is no `$1`: cast the operands to a wider type, and the result back',
   ],
-  [
-    /^(bf16|bfloat16_t|[iu]64|u?int64_t)$/,
-    'there is no `$1`: the floats are f16, f32 and f64, and integers have up to 32 bits',
-  ],
-  [/^fast_inverse(_sqrt)?$/, 'write `1 / e` or `1 / sqrt(e)`'],
+  [/^([iu]64|u?int64_t)$/, 'there is no `$1`: the floats are f16, bf16, f32 and f64, and integers have up to 32 bits'],
+  [/^fast_inverse$/, 'write `1 / e`'],
+  [/^fast_inverse_sqrt$/, 'write `rsqrt`'],
   [/^(fast_)?tanf?$/, 'write `sin(e) / cos(e)`'],
   [/^hypotf?$/, 'write `sqrt(a * a + b * b)`'],
   [/^fract$/, 'write `e - trunc(e)`'],
-  [/^is_?nan$/, 'write `e != e`'],
+  [/^isnan$/, 'write `is_nan`'],
   [/^mux$/, 'write `select(c == 0, a, c == 1, b, default)`'],
   [/^unsafe_promise_clamped$/, 'write `clamp`'],
-  [/^[iu](8|16|32)_sat$/, SATURATE],
+  [/^([iu](?:8|16|32))_sat$/, 'write `saturating_cast<$1>(e)`'],
+  [/^(saturating_cast|reinterpret)$/, 'name the type in angle brackets: `$1<i32>(e)`'],
   [/^random_(float|u?int)$/, 'declare an Input and bind no file: it gets seeded random data'],
   [/^M_PI$/, 'declare it: `Expr M_PI = 3.141592653589793;`'],
   [/^tuple_select$/, 'write `select`, which takes tuples too'],

@@ -7,19 +7,19 @@ import type { Span } from '../support/span.js';
 
 /** `abs` of a signed integer is unsigned. `not` is bitwise on integers and logical on bool. */
 export type UnaryOp = 'neg' | 'not' | 'abs' | 'floor' | 'ceil' | 'round' | 'trunc' | 'sqrt';
-const TRANSCENDENTAL_OPS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh'] as const;
+const TRANSCENDENTAL_OPS = ['exp', 'log', 'pow', 'sin', 'cos', 'tanh', 'erf', 'atan2'] as const;
 export type TranscendentalOp = (typeof TRANSCENDENTAL_OPS)[number];
 /** `and`, `or` and `xor` serve bool too. A float `div` never has a constant divisor. */
 export type BinaryOp = 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'min' | 'max' | 'shl' | 'shr' | 'and' | 'or' | 'xor';
 export type CompareOp = 'eq' | 'ne' | 'lt' | 'le';
-/**
- * Only passes make these. `reinterpret` keeps the bits of a 32-bit value. `high` and `low` give the words of an f64 as
- * i32, and `join` the f64 of a high and a low word.
- */
-const BIT_OPS = ['reinterpret', 'high', 'low', 'join'] as const;
+/** Only passes make these. `high` and `low` give the words of an f64 as i32, and `join` the f64 of a high and a low word. */
+const BIT_OPS = ['high', 'low', 'join'] as const;
 export type BitOp = (typeof BIT_OPS)[number];
-/** `select` is (condition, then, else). */
-export type Op = UnaryOp | TranscendentalOp | BinaryOp | CompareOp | BitOp | 'cast' | 'select';
+/**
+ * `select` is (condition, then, else). `reinterpret` keeps the bits between a float and an integer of its size; those of
+ * a NaN are the machine's own, so no result may depend on them.
+ */
+export type Op = UnaryOp | TranscendentalOp | BinaryOp | CompareOp | BitOp | 'cast' | 'reinterpret' | 'select';
 
 export const isBitOp = (op: string): op is BitOp => BIT_OPS.some((name) => name === op);
 

@@ -40,7 +40,7 @@ export function inputsFeedingFloatSums(pipeline: Pipeline): Set<string> {
   return new Set(pipeline.inputs.map(({ name }) => name).filter((name) => feeding.has(name)));
 }
 
-/** Whether the result of some float sum reaches `exp` or `tanh`, which lose all trace of a large operand. */
+/** Whether the result of some float sum reaches `exp`, `tanh` or `erf`, which lose all trace of a large operand. */
 function sumsMaySaturate({ funcs }: Pipeline): boolean {
   const summed = new Set<string>();
   const dependents = new Set<Expr>();
@@ -53,7 +53,7 @@ function sumsMaySaturate({ funcs }: Pipeline): boolean {
     });
     if (roots.some((root) => dependents.has(root))) summed.add(func.name);
   }
-  return [...dependents].some((expr) => isOp(expr, 'exp') || isOp(expr, 'tanh'));
+  return [...dependents].some((expr) => isOp(expr, 'exp') || isOp(expr, 'tanh') || isOp(expr, 'erf'));
 }
 
 /** The Inputs, each with what decides the kind of its random data. */

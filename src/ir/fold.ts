@@ -1,4 +1,6 @@
 /** The value of each operation on constants, by the language's rules. */
+import { erf } from '../support/erf.js';
+import { bitsOfFloat, floatOfBits } from '../support/float-bits.js';
 import { bitsOf, isFloat, isSigned, limitsOf, roundTo, type ScalarType } from '../support/scalar-type.js';
 import type { Op } from './expr.js';
 
@@ -25,9 +27,7 @@ export function foldOperation(op: Op, type: ScalarType, operandType: ScalarType,
     case 'cast':
       return convert(type, operandType, a);
     case 'reinterpret':
-      return operandType === 'f32'
-        ? fitTo(type, new Int32Array(Float32Array.of(a).buffer)[0])
-        : fitTo(type, type === 'f32' ? new Float32Array(Int32Array.of(a).buffer)[0] : a);
+      return isFloat(type) ? floatOfBits(type, a) : fitTo(type, bitsOfFloat(operandType, a));
     case 'high':
     case 'low':
       WORDS.setFloat64(0, a);
@@ -78,6 +78,10 @@ export function foldOperation(op: Op, type: ScalarType, operandType: ScalarType,
     case 'pow':
       // C, unlike JavaScript, gives 1 in these cases.
       return a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : fitTo(type, a ** b);
+    case 'erf':
+      return fitTo(type, erf(a));
+    case 'atan2':
+      return fitTo(type, Math.atan2(a, b));
     default:
       return fitTo(type, Math[op](a));
   }

@@ -107,7 +107,7 @@ function isWellTyped({ op, type, args }: Operation): boolean {
     case 'cast':
       return args.length === 1;
     case 'reinterpret':
-      return args.length === 1 && bitsOf(type) === 32 && bitsOf(operand) === 32;
+      return args.length === 1 && bitsOf(type) === bitsOf(operand) && isFloat(type) !== isFloat(operand);
     case 'high':
     case 'low':
       return type === 'i32' && takes('f64');
@@ -136,8 +136,10 @@ function isWellTyped({ op, type, args }: Operation): boolean {
     case 'sin':
     case 'cos':
     case 'tanh':
+    case 'erf':
       return isFloat(type) && takes(type);
     case 'pow':
+    case 'atan2':
       return isFloat(type) && takes(type, type);
     case 'add':
     case 'sub':

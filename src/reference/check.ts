@@ -6,7 +6,7 @@ import { minBy } from '../support/collections.js';
 import { present } from '../support/invariant.js';
 import type { NdArray } from '../support/nd-array.js';
 import { compare, extrapolate, type Mismatch, type Pair, relativeRadius, widen } from './compare.js';
-import { findFreedom } from './error-bounds/freedom.js';
+import { findFreedom, usesErf } from './error-bounds/freedom.js';
 import { type BoundingMethod, SAMPLED, SHIFTED, STATISTICAL, WORST_CASE } from './error-bounds/method.js';
 import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem } from './evaluate.js';
 import { inStatedOrders } from './stated-orders.js';
@@ -47,7 +47,9 @@ export function checkOutputs(
   if (plain.length === 0) return { status: 'exact', maxAbsError };
 
   const { asWritten = [], orders = [], inOrder, depths, lowered } = choices();
-  if (lowered && problem.pipeline.funcs.some((func) => floatSumsOf(func).length > 0)) {
+  // An `erf` that is left in the lowered algorithm is the host's, which we cannot match bit for bit.
+  const isDetermined = lowered && !lowered.pipeline.funcs.some(usesErf);
+  if (isDetermined && problem.pipeline.funcs.some((func) => floatSumsOf(func).length > 0)) {
     const [astray] = differingOutputs(narrowedTo({ ...problem, ...lowered, isLowered: true }, plain), actual);
     if (astray) return { status: 'failed', maxAbsError, method: 'stated-order', mismatch: astray.mismatch };
   }

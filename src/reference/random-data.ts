@@ -1,7 +1,7 @@
 /** Seeded data for unbound inputs. They depend only on what a manifest holds, so `run` and `sim` draw the same. */
 
 import { refuse } from '../support/diagnostic.js';
-import { encodeF16 } from '../support/f16.js';
+import { bitsOfFloat } from '../support/float-bits.js';
 import type { InputRole } from '../support/input-role.js';
 import { sumOf } from '../support/integers.js';
 import { allocateArray, elementCount, type NdArray } from '../support/nd-array.js';
@@ -9,6 +9,7 @@ import { isOutOfMemory } from '../support/out-of-memory.js';
 import {
   bitsOf,
   bytesOf,
+  formatOf,
   isFloat,
   isSigned,
   type ScalarType,
@@ -17,7 +18,7 @@ import {
 } from '../support/scalar-type.js';
 import { draw, mix } from './hash.js';
 import { MAX_BYTES, printGiB } from './limits.js';
-import { fillSparseF16 } from './sparse-f16.js';
+import { fillSparseHalves } from './sparse-halves.js';
 
 export interface InputSignature extends InputRole {
   readonly name: string;
@@ -63,9 +64,10 @@ function allocateInput(input: InputSignature): NdArray {
 export function randomInput(input: InputSignature, seed: number): NdArray {
   const array = allocateInput(input);
   const stream = [...input.name].reduce((hash, letter) => mix(hash + letter.charCodeAt(0)), mix(seed + 1));
+  const isHalf = isFloat(input.type) && bitsOf(input.type) === 16;
   if (input.feedsActivation && isFloat(input.type)) fillWeights(array, stream);
-  else if (input.feedsFloatSum) (input.type === 'f16' ? fillSparseF16 : fillSparse)(array, stream, mix(seed));
-  else if (input.type === 'f16') fillUnitIntervalF16(array, stream);
+  else if (input.feedsFloatSum) (isHalf ? fillSparseHalves : fillSparse)(array, stream, mix(seed));
+  else if (isHalf) fillUnitIntervalHalves(array, stream);
   else if (isFloat(input.type)) fillUnitInterval(array, stream);
   else fillIntegers(array, stream);
   drawn.add(array.data);
@@ -86,9 +88,10 @@ function fillWeights({ dtype, shape, data }: NdArray, stream: number): void {
   for (let i = 0; i < data.length; i++) setElement(dtype, data, i, draw(stream, i) * step);
 }
 
-/** Multiples of 2^-11, two from each draw. */
-function fillUnitIntervalF16({ data }: NdArray, stream: number): void {
-  const steps = Uint16Array.from({ length: 2 ** 11 }, (_, step) => encodeF16(step / 2 ** 11));
+/** For a 16-bit float: multiples of its unit roundoff, two from each draw. */
+function fillUnitIntervalHalves({ dtype, data }: NdArray, stream: number): void {
+  const { unitRoundoff } = formatOf(dtype);
+  const steps = Uint16Array.from({ length: 2 ** 11 }, (_, step) => bitsOfFloat(dtype, (step * unitRoundoff) % 1));
   const pairs = new Int32Array(data.buffer, 0, data.length >> 1);
   // In pieces, so that the engine compiles the loop as a function of its own.
   for (let start = 0; start < pairs.length; start += PAIRS_IN_PIECE)

@@ -109,7 +109,11 @@ it('reports independent mistakes of every kind in one run, in order', () => {
 });
 
 it.each([
-  ['atan2', /there is no `atan2`: approximate/],
+  ['atan', /there is no `atan`: write `atan2\(e, 1\)`/],
+  ['lgamma', /there is no `lgamma`: approximate/],
+  ['erff', /write `erf`/],
+  ['isnan', /write `is_nan`/],
+  ['saturating_cast', /angle brackets/],
   ['asin', /there is no `asin`/],
   ['sinh', /there is no `sinh`/],
   ['log2', /there is no `log2`: write `log\(e\) \/ log\(2.0\)`/],

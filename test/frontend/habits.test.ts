@@ -44,7 +44,7 @@ it.each([
   ['Func g(x) = Tuple(x, x);', /a Func has one value/],
   ['Func g(x) = f(x, x)[0];', /a Func has one value/],
   ['Func g(x) = cast(UInt(8), x);', /`cast<u8>\(e\)`/],
-  ['Func g(x) = saturating_cast<uint8_t>(x);', /clamp\(e, 0, 255\)/],
+  ['Func g(x) = u8_sat(x);', /saturating_cast<u8>\(e\)/],
   ['Func g(x) = x * M_PI;', /Expr M_PI = 3.14/],
   ['Func g(x) = mux(x, {1, 2});', /select/],
   ['f(0, 0)++;', /`\+= 1`/],

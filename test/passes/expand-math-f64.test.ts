@@ -11,7 +11,7 @@ import { distance, PRECISE, ulpOf } from './precise-math.js';
 
 /** `MATH_SAMPLES=20000 npx vitest run expand-math-f64` sweeps more densely. */
 const SAMPLES = Number(process.env.MATH_SAMPLES ?? 400);
-const UNARY = ['exp', 'log', 'sin', 'cos', 'tanh'] as const;
+const UNARY = ['exp', 'log', 'sin', 'cos', 'tanh', 'erf'] as const;
 
 const span: Span = { file: 'test.pim', line: 1, column: 1, length: 1, lineText: '' };
 const [X, Y] = ['x', 'y'].map((name) => call(name, 'f64', [], span));
@@ -37,14 +37,16 @@ function evaluate(root: Expr, inputs: readonly Pair[]): number[] {
   return columns.get(root) ?? [];
 }
 
-/** A fraction of the tolerance. Only sin and cos get an absolute allowance, and a smaller one than the language's. */
+/** A fraction of the tolerance. Only sin, cos and erf get more than 4 ulp, and less than the language allows. */
 function errorOf(op: TranscendentalOp, x: number, y: number, actual: number): number {
   const rough = foldOperation(op, 'f64', 'f64', [x, y]);
   if (rough === 0 && Math.abs(actual) === Number.MIN_VALUE && x !== 0) return 0.25;
   if (![x, y, rough, actual].every(Number.isFinite) || rough === 0 || x === 0)
     return Object.is(actual, rough) ? 0 : Infinity;
+  if (op === 'atan2' && y === 0) return actual === rough ? 0 : Infinity;
   const truth = PRECISE[op](x, y);
   const inUlps = distance(actual, truth, ulpOf(truth)) / 4;
+  if (op === 'erf') return Math.abs(actual) > 1 ? Infinity : inUlps * (4 / 6);
   if (op !== 'sin' && op !== 'cos') return inUlps;
   if (Math.abs(actual) > 1) return Infinity;
   return op === 'sin' && Math.abs(x) < 1 ? inUlps : distance(actual, truth, -49);
@@ -101,6 +103,15 @@ test('the values that people know are exact', () => {
   expect([at('tanh', 30), at('pow', 2, 10), at('pow', -2, -3)]).toEqual([1, 1024, -0.125]);
 });
 
+test('atan2 is accurate, with the special cases of C', () => {
+  const pairs = SPECIALS.flatMap((y) =>
+    SPECIALS.filter((_, i) => i % 8 < 2 || i >= SPECIALS.length - 6).map((x): Pair => [y, x]),
+  );
+  const circle = sample(() => [between(-2, 2), between(-2, 2)]);
+  expectAccurate('atan2', [X, Y], [...pairs, ...circle, ...sample(() => [anyFloat(), anyFloat()])]);
+  expectAccurate('atan2', [clamp(X, 0.25, 9), clamp(Y, 0.5, 9)], circle);
+});
+
 describe('pow', () => {
   test('of special values', () => {
     const pairs = SPECIALS.flatMap((x) => SPECIALS.map((y): Pair => [x, y]));
@@ -134,9 +145,11 @@ test.for([
   ['sin', 135],
   ['cos', 133],
   ['pow', 150],
+  ['erf', 59],
+  ['atan2', 50],
 ] as const)('%s takes at most %d operations, none transcendental', ([op, most]) => {
   const ops: Op[] = [];
-  visit([expand(apply(op, ...(op === 'pow' ? [X, Y] : [X])))], (expr) => {
+  visit([expand(apply(op, ...(op === 'pow' || op === 'atan2' ? [X, Y] : [X])))], (expr) => {
     if (expr.kind === 'op') ops.push(expr.op);
   });
   expect(ops.filter((used) => used in PRECISE)).toEqual([]);

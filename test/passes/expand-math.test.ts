@@ -9,7 +9,7 @@ import type { Span } from '../../src/support/span.js';
 
 /** `MATH_SAMPLES=200000 npx vitest run expand-math` sweeps more densely. */
 const SAMPLES = Number(process.env.MATH_SAMPLES ?? 4000);
-const UNARY = ['exp', 'log', 'sin', 'cos', 'tanh'] as const;
+const UNARY = ['exp', 'log', 'sin', 'cos', 'tanh', 'erf'] as const;
 
 const span: Span = { file: 'test.pim', line: 1, column: 1, length: 1, lineText: '' };
 const [X, Y] = ['x', 'y'].map((name) => call(name, 'f32', [], span));
@@ -81,7 +81,8 @@ function errorOf(op: TranscendentalOp, x: number, actual: number, truth: number)
   if (Number.isNaN(actual) || (Math.fround(truth) === 0 && 1 / actual > 0 !== truth > 0)) return Infinity;
   const finite = (value: number): number => Math.max(-(2 ** 128), Math.min(value, 2 ** 128));
   const ulp = 2 ** (Math.max(-126, Math.min(Math.floor(Math.log2(Math.abs(truth))), 127)) - 23);
-  const absolute = 1e-6 * ({ cos: 1, sin: Math.min(1, Math.abs(x)), tanh: Math.min(1, Math.abs(x)) }[op] ?? 0);
+  const size = Math.min(1, Math.abs(x));
+  const absolute = 1e-6 * ({ cos: 1, sin: size, tanh: size, erf: size / 2 }[op] ?? 0);
   return Math.abs(finite(actual) - finite(truth)) / Math.max(absolute, 4 * ulp);
 }
 
@@ -168,13 +169,14 @@ describe.each(UNARY)('%s', (op) => {
   });
 });
 
-test('sin, cos and tanh reach 1 and never pass it', () => {
+test('sin, cos, tanh and erf reach 1 and never pass it', () => {
   const peaks = sample((i) => ((i % 9) * Math.PI) / 2 + between(-1e-3, 1e-3));
   const saturating = sample(() => between(7, 8));
   for (const [op, x] of [
     ['sin', peaks],
     ['cos', peaks],
     ['tanh', saturating],
+    ['erf', sample(() => between(3, 7))],
   ] as const) {
     const results = [...evaluate(expand(apply(op, X)), x)];
     expect(results.reduce((most, value) => Math.max(most, Math.abs(value)), 0)).toBe(1);
@@ -185,8 +187,27 @@ test.each([
   ['exp', 0],
   ['cos', 0],
   ['tanh', Infinity],
+  ['erf', Infinity],
 ] as const)('%s of %d is exactly 1', (op, x) => {
   expect(evaluate(expand(apply(op, X)), Float32Array.of(x))[0]).toBe(1);
+});
+
+describe('atan2', () => {
+  test("has C's special cases", () => expectAccurate('atan2', [X, Y], specialBases, specialExponents));
+
+  test('is accurate on any pair of floats, and all round the circle', () => {
+    expectAccurate('atan2', [X, Y], anyFloats(), anyFloats());
+    expectAccurate(
+      'atan2',
+      [X, Y],
+      sample(() => between(-2, 2)),
+      sample(() => between(-2, 2)),
+    );
+  });
+
+  test.each([0, 0.25])('is accurate where both operands are at least %d', (min) =>
+    expectAccurate('atan2', [clamp(X, min, 9), clamp(Y, min, 9)], specialBases, specialExponents),
+  );
 });
 
 describe('pow', () => {
@@ -302,10 +323,13 @@ test('the range of one function shortens the next', () => {
 });
 
 test('the sequences are no longer than they were designed to be', () => {
-  const counts = [...UNARY.map((op) => apply(op, X)), apply('pow', X, Y), apply('pow', X, f32(2))].map((expr) =>
-    operationCount(expand(expr)),
-  );
-  expect(counts).toEqual([25, 25, 52, 51, 15, 104, 1]);
+  const counts = [
+    ...UNARY.map((op) => apply(op, X)),
+    apply('pow', X, Y),
+    apply('pow', X, f32(2)),
+    apply('atan2', X, Y),
+  ].map((expr) => operationCount(expand(expr)));
+  expect(counts).toEqual([25, 25, 52, 51, 15, 25, 104, 1, 31]);
 });
 
 test('other types are left alone, and constants are folded', () => {

@@ -50,6 +50,16 @@ function sineOf(wide: bigint): Precise {
   return precise(sumOf(r, (term, n) => (-term * square) / ((2n * n * (2n * n + 1n)) << BITS)));
 }
 
+/** Euler's series, for 0 ≤ t ≤ 1. */
+function arctangentOf(t: bigint): bigint {
+  const square = (t * t) >> BITS;
+  return sumOf((t << BITS) / (ONE + square), (term, n) => (term * square * 2n * n) / ((ONE + square) * (2n * n + 1n)));
+}
+
+const HALF_TURN = PI >> (WIDE - BITS);
+/** By Newton's steps. */
+const ROOT_OF_PI = [1, 2, 3].reduce((root) => (root + (HALF_TURN << BITS) / root) / 2n, fixed(Math.sqrt(Math.PI)));
+
 /** Below this, sin and tanh are their argument to far less than an ulp. */
 const TINY = 2 ** -60;
 
@@ -62,6 +72,25 @@ export const PRECISE = {
     if (Math.abs(x) < TINY) return exactly(x);
     const power = inUnitsOf(expOf(fixed(2 * Math.max(-50, Math.min(x, 50)))), -Number(BITS));
     return precise((ONE * (power - ONE)) / (power + ONE));
+  },
+  erf(x: number): Precise {
+    const bounded = Math.max(-8, Math.min(x, 8));
+    const square = (fixed(bounded) ** 2n) >> BITS;
+    const series = sumOf(2n * ONE, (term, n) => (2n * term * square) / ((2n * n + 1n) << BITS));
+    const [decay, factor] = [expOf(-square), exactly(bounded)];
+    return { scaled: (series * decay.scaled * factor.scaled) / ROOT_OF_PI, exponent: decay.exponent + factor.exponent };
+  },
+  atan2(y: number, x: number): Precise {
+    const [least, most] = [Math.min, Math.max].map((pick) => exactly(pick(Math.abs(x), Math.abs(y))));
+    const ratio = {
+      scaled: (least.scaled << BITS) / most.scaled,
+      exponent: least.exponent - most.exponent - Number(BITS),
+    };
+    let angle = arctangentOf(inUnitsOf(ratio, -Number(BITS)));
+    if (Math.abs(y) > Math.abs(x)) angle = HALF_TURN / 2n - angle;
+    if (x < 0) angle = HALF_TURN - angle;
+    const { scaled, exponent } = x > 0 && Math.abs(y / x) < TINY ? ratio : precise(angle);
+    return { scaled: y < 0 ? -scaled : scaled, exponent };
   },
   pow(x: number, y: number): Precise {
     const { scaled, exponent } = expOf((fixed(y) * logOf(Math.abs(x))) >> BITS);

@@ -19,6 +19,8 @@ export const unsignedOf = (type: ScalarType): ScalarType =>
 
 function promote(a: ScalarType, b: ScalarType): ScalarType {
   if (isFloat(a) !== isFloat(b)) return isFloat(a) ? a : b;
+  // Neither of f16 and bf16 holds all values of the other.
+  if (isFloat(a) && a !== b && bitsOf(a) === bitsOf(b)) return 'f32';
   const wider = bitsOf(a) >= bitsOf(b) ? a : b;
   return isSigned(a) === isSigned(b) ? wider : integerType('signed', bitsOf(wider));
 }

@@ -5,6 +5,7 @@ import { refuse } from '../../support/diagnostic.js';
 import { isFloat, isSigned, type ScalarType } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { type Arithmetic, commonType, isLiteral, refuseBool, unsignedOf, type Value } from './arithmetic.js';
+import { countLeadingZeros, popcount } from './bit-counts.js';
 import { integer } from './literal.js';
 import { TYPE_NAMES } from './types.js';
 
@@ -64,6 +65,15 @@ function pow(math: Arithmetic, [base, exponent]: readonly Value[], span: Span): 
   return isSquare ? math.floatFunction('mul', [base, base], span) : math.floatFunction('pow', [base, exponent], span);
 }
 
+const reciprocal = (math: Arithmetic, value: Value, span: Span): Value =>
+  math.binary('div', integer(1, span), value, span);
+
+/** Where `exp` overflows this is 1 / ∞, a plain 0. */
+function sigmoid(math: Arithmetic, args: readonly Value[], span: Span): Value {
+  const power = math.floatFunction('exp', [math.floatFunction('neg', args, span)], span);
+  return reciprocal(math, math.binary('add', power, integer(1, span), span), span);
+}
+
 function select(math: Arithmetic, args: readonly Value[], span: Span): Value {
   const isCondition = (i: number): boolean => i % 2 === 0 && i < args.length - 1;
   const conditions = args.filter((_, i) => isCondition(i)).map((value) => math.condition(value, value.span));
@@ -79,7 +89,7 @@ function select(math: Arithmetic, args: readonly Value[], span: Span): Value {
   );
 }
 
-const FLOAT_FUNCTIONS = ['floor', 'ceil', 'round', 'trunc', 'sqrt', 'exp', 'log', 'sin', 'cos', 'tanh'] as const;
+const FLOAT_FUNCTIONS = ['floor', 'ceil', 'round', 'trunc', 'sqrt', 'exp', 'log', 'sin', 'cos', 'tanh', 'erf'] as const;
 
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ['min', extreme('min')],
@@ -94,6 +104,12 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ['pow', fixed('base, exponent', pow)],
   ['lerp', fixed('a, b, t', lerp)],
   ['relu', fixed('e', (math, [value], span) => math.binary('max', value, integer(0, span), span))],
+  ['sigmoid', fixed('e', sigmoid)],
+  ['rsqrt', fixed('e', (math, args, span) => reciprocal(math, math.floatFunction('sqrt', args, span), span))],
+  ['atan2', fixed('y, x', (math, args, span) => math.floatFunction('atan2', args, span))],
+  ['is_nan', fixed('e', (math, [value], span) => math.compare('ne', value, value, span))],
+  ['popcount', fixed('e', popcount)],
+  ['count_leading_zeros', fixed('e', countLeadingZeros)],
   ...FLOAT_FUNCTIONS.map((op) => [op, floatFunction(op)] as const),
   ...[...TYPE_NAMES].map(([name, type]) => [name, castTo(type)] as const),
 ]);

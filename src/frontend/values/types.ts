@@ -25,6 +25,6 @@ export const TYPE_NAMES: ReadonlyMap<string, ScalarType> = new Map(
 export function resolveType({ name, span }: Name): ScalarType {
   const type = TYPE_NAMES.get(name);
   if (type) return type;
-  const guess = /^bf(loat)?16/.test(name) ? undefined : didYouMean(name, TYPE_NAMES.keys());
+  const guess = didYouMean(name, TYPE_NAMES.keys());
   return refuse(`\`${name}\` is not a type`, { span, help: guess ?? `the types are ${SCALAR_TYPES.join(', ')}` });
 }

@@ -50,6 +50,9 @@ export const HOST_OPERATIONS = {
   repeat_image: 2,
   mirror_image: 2,
   mirror_interior: 2,
+  erf: 1,
+  atan2: 2,
+  reinterpret: 1,
 } as const;
 
 export type HostOperation = keyof typeof HOST_OPERATIONS;

@@ -3,6 +3,7 @@
 import type { Expr, Op } from '../../ir/expr.js';
 import { convert, euclideanQuotient, fitTo, foldOperation } from '../../ir/fold.js';
 import type { Interval } from '../../ir/pipeline.js';
+import { erf } from '../../support/erf.js';
 import { bitsOf, formatOf, isFloat, limitsOf, type ScalarType } from '../../support/scalar-type.js';
 
 /** The ends of a float's range bound its values other than NaN, which it may also be unless `neverNaN`. */
@@ -228,6 +229,13 @@ function floatOperation(op: Op, type: ScalarType, a: Range, b: Range): Range {
       return nonNegative(approximate(Math.exp(a.min), Math.exp(a.max)));
     case 'tanh':
       return approximate(Math.tanh(a.min), Math.tanh(a.max));
+    case 'erf':
+      return approximate(erf(a.min), erf(a.max));
+    case 'atan2': {
+      // The angle jumps from π to -π across the negative x axis, and elsewhere is extreme at a corner.
+      const angles = hasZero(a) && b.min <= 0 ? spanning(-Math.PI, Math.PI) : corners(a, b, Math.atan2);
+      return approximate(angles.min, angles.max);
+    }
     case 'log':
       return approximate(Math.log(Math.max(0, a.min)), Math.log(Math.max(0, a.max)), a.min < 0);
     case 'sin':

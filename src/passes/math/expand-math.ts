@@ -10,6 +10,8 @@ import { getOrInsert } from '../../support/collections.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import { IntervalAnalysis } from '../analysis/intervals.js';
 import type { Simplifier } from '../exprs/simplify.js';
+import { atan2 } from './atan2.js';
+import { erf } from './erf.js';
 import { exp } from './exp.js';
 import { exp as exp64, tanh as tanh64 } from './f64/exp.js';
 import { log as log64 } from './f64/log.js';
@@ -21,8 +23,8 @@ import { cos, sin } from './sine.js';
 import { tanh } from './tanh.js';
 
 const EXPANSIONS: Partial<Record<ScalarType, Partial<Record<Op, (...args: Argument[]) => Formula>>>> = {
-  f32: { exp, log, pow, sin, cos, tanh },
-  f64: { exp: exp64, log: log64, pow, sin: sin64, cos: cos64, tanh: tanh64 },
+  f32: { exp, log, pow, sin, cos, tanh, erf, atan2 },
+  f64: { exp: exp64, log: log64, pow, sin: sin64, cos: cos64, tanh: tanh64, erf, atan2 },
 };
 
 export function expandMath(exprs: Simplifier): (expr: Expr) => Expr {

@@ -2,9 +2,10 @@
 import type { Interval } from '../../ir/pipeline.js';
 import { clamped, contains, point, type Range } from '../analysis/ranges.js';
 import { positivePower as positivePowerF64 } from './f64/positive-power.js';
-import { type Argument, type Formula, SIGN_BIT } from './formula.js';
+import type { Argument, Formula } from './formula.js';
 import { isPositiveAndFinite } from './log.js';
 import { positivePower } from './positive-power.js';
+import { withSignOf } from './signs.js';
 
 /** The steps that depend on the type. */
 interface Format {
@@ -13,8 +14,6 @@ interface Format {
   positivePower(base: Argument, exponent: Argument): Formula;
   /** For a whole y, `signIfOdd` is a word's sign bit or 0. */
   parityOf(y: Formula): { isWhole: Formula; signIfOdd: Formula };
-  /** Gives a positive `result` the sign of `x` where `mask` is the sign bit. */
-  withSignOf(result: Formula, x: Formula, mask: Formula | number): Formula;
 }
 
 const F32: Format = {
@@ -25,7 +24,6 @@ const F32: Format = {
     const whole = y.cast('i32');
     return { isWhole: whole.cast('f32').eq(y), signIfOdd: whole.cast('u32').shl(31) };
   },
-  withSignOf: (result, x, mask) => result.reinterpret('u32').or(x.reinterpret('u32').and(mask)).reinterpret('f32'),
 };
 
 const F64: Format = {
@@ -36,7 +34,6 @@ const F64: Format = {
     const isEven = isWhole(y.mul(0.5));
     return { isWhole: isWhole(y), signIfOdd: isEven.cast('i32').sub(1).shl(31) };
   },
-  withSignOf: (result, x, mask) => result.word('high').or(x.word('high').and(mask)).join(result.word('low')),
 };
 
 const formatOf = ({ expr }: Formula): Format => (expr.type === 'f64' ? F64 : F32);
@@ -56,18 +53,18 @@ function constantPower(base: Argument, y: number): Formula {
   const product = repeatedProduct(base, y);
   if (product) return product;
 
-  const { exponentLimits, positivePower, withSignOf } = formatOf(x);
+  const { exponentLimits, positivePower } = formatOf(x);
   const size = magnitudeOf(base);
   const range = clamped(point(y), exponentLimits);
   let result = positivePower(size, { value: x.constant(range.min), range });
   if (!Number.isInteger(range.min)) result = refuseNegative(result, base);
   result = withExtremeBases(result, size, y > 0 ? size.value : x.constant(1).div(size.value));
-  return Math.abs(y % 2) === 1 && base.range.min <= 0 ? withSignOf(result, x, SIGN_BIT) : result;
+  return Math.abs(y % 2) === 1 && base.range.min <= 0 ? withSignOf(result, x) : result;
 }
 
 function variablePower(base: Argument, exponent: Argument): Formula {
   const x = base.value;
-  const { exponentLimits, positivePower, parityOf, withSignOf } = formatOf(x);
+  const { exponentLimits, positivePower, parityOf } = formatOf(x);
   const y = exponent.value.clamp(exponentLimits, exponent.range);
   const size = magnitudeOf(base);
   const { isWhole, signIfOdd } = parityOf(y);

@@ -1,7 +1,8 @@
 /**
  * Carries error bounds through operations, as intervals. Rounding never reverses an order, so an operation that
  * is monotonic maps the ends of its operands to the ends of its result with no further allowance.
- * A float about which nothing is known has NaN at both ends; such an integer spans its type.
+ * A float about which nothing is known has NaN at both ends; such an integer spans its type. At the ends of an
+ * interval, -0 is less than +0.
  */
 
 import type { BoundaryMode, Op } from '../../ir/expr.js';
@@ -55,6 +56,8 @@ export class IntervalArithmetic {
         if (isFloat(operandType))
           return this.orAnything(`${a.lo.text} === ${a.lo.text}`, increasing(), args, limitsOf(type));
         break;
+      case 'reinterpret':
+        return this.reinterpreted(signature, a, increasing());
       case 'not':
         return { lo: at(a.hi), hi: at(a.lo) };
       case 'and':
@@ -69,9 +72,9 @@ export class IntervalArithmetic {
   transcendental({ op, type }: Signature, args: readonly Value[], method: BoundingMethod): Value {
     const [a, b] = args;
     let truth: Value;
-    if (op === 'pow') {
-      const corners = endsOf([a, b]).map(({ text }) => text);
-      truth = this.ends(`powerEnd(Math.min, ${corners})`, `powerEnd(Math.max, ${corners})`, args);
+    if (op === 'pow' || op === 'atan2') {
+      const [end, corners] = [op === 'pow' ? 'powerEnd' : 'angleEnd', endsOf([a, b]).map(({ text }) => text)];
+      truth = this.ends(`${end}(Math.min, ${corners})`, `${end}(Math.max, ${corners})`, args);
     } else if (op === 'sin' || op === 'cos') {
       // Their slope is at most 1.
       const [start, width] = [mathText(op, a.lo.text), `(${a.hi.text} - ${a.lo.text})`];
@@ -115,9 +118,19 @@ export class IntervalArithmetic {
     return { lo: pick('min', a.lo, b.lo), hi: pick('max', a.hi, b.hi) };
   }
 
+  /** Floats of one sign are in the order of their bits, or its reverse, with the NaNs past the infinity. */
+  private reinterpreted({ type }: Signature, operand: Value, atEnds: Value): Value {
+    const floats = isFloat(type) ? atEnds : operand;
+    const both = `${atEnds.lo.text}, ${atEnds.hi.text}`;
+    const sorted = this.ends(`Math.min(${both})`, `Math.max(${both})`, [atEnds], limitsOf(type));
+    const isMonotonic = `haveOneSign(${floats.lo.text}, ${floats.hi.text})`;
+    return this.orAnything(isMonotonic, sorted, [floats], isFloat(type) ? UNKNOWN_FLOAT : limitsOf(type));
+  }
+
   private compare(op: 'eq' | 'ne' | 'lt' | 'le', a: Value, b: Value): Value {
     const [aLo, aHi, bLo, bHi] = endsOf([a, b]).map(({ text }) => text);
-    const same = `${aLo} === ${bHi} && ${aHi} === ${bLo}`;
+    // A value equals itself wherever it has an interval, since it is then no NaN.
+    const same = a === b ? `${aLo} <= ${aHi}` : `${aLo} === ${bHi} && ${aHi} === ${bLo}`;
     const apart = `${aHi} < ${bLo} || ${bHi} < ${aLo}`;
     const [surely, never] = {
       eq: [same, apart],

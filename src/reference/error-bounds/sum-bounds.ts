@@ -13,7 +13,8 @@ import type { BoundingMethod } from './method.js';
 const [LO, HI, MAGNITUDE, TERMS, QUANTUM] = [0, 1, 2, 3, 4];
 const [POSITIVE, LARGEST, SQUARED_RADII, SIGNED_RADII, CHOICE_RADII] = [5, 6, 7, 8, 9];
 const [CHAIN, CHAIN_ERROR, CHAIN_DRIFT, DRIFT] = [10, 11, 12, 13];
-const FIELDS = 14;
+const IS_PENDING = 14;
+const FIELDS = 15;
 
 /** Of u √h times the largest partial sum. That is five standard deviations at the least, and about twelve for most data. */
 const RANDOM_ERROR_FACTOR = 3;
@@ -91,7 +92,8 @@ export class SumBounds {
   }
 
   addTo(element: number, key: number, lo: number, hi: number): void {
-    if (this.sums[key * FIELDS + TERMS] === 0 && (lo !== 0 || hi !== 0)) this.pending.push(key, element);
+    if (!this.sums[key * FIELDS + IS_PENDING]) this.pending.push(key, element);
+    this.sums[key * FIELDS + IS_PENDING] = 1;
     this.add(key, lo, hi);
   }
 
@@ -99,7 +101,14 @@ export class SumBounds {
   settleInto(grid: Grid): void {
     for (let i = 0; i < this.pending.length; i += 2) {
       const [key, element] = [this.pending[i], this.pending[i + 1]];
-      this.add(key, elementAt(grid.type, grid.lo, element), elementAt(grid.type, grid.hi, element));
+      const [lo, hi] = [elementAt(grid.type, grid.lo, element), elementAt(grid.type, grid.hi, element)];
+      if (this.sums[key * FIELDS + TERMS] === 0) {
+        // Every term was a zero, which can only have turned -0 into +0.
+        this.sums[key * FIELDS + IS_PENDING] = 0;
+        setElement(grid.type, grid.hi, element, hi + 0);
+        continue;
+      }
+      this.add(key, lo, hi);
       this.settle(key);
       setElement(grid.type, grid.lo, element, this.lo);
       setElement(grid.type, grid.hi, element, this.hi);

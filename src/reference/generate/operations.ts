@@ -31,8 +31,10 @@ export function applyOperation(code: Code, signature: Signature, args: readonly 
     case 'join':
       return code.define(`${op}Word(${args.map(({ text }) => text)})`, args, limitsOf(type));
     case 'reinterpret': {
-      const bits = isFloat(signature.operandType) ? `bitsOfF32(${a.text})` : a.text;
-      return code.define(isFloat(type) ? `f32OfBits(${bits})` : wrapped(type, bits), args, limitsOf(type));
+      const text = isFloat(type)
+        ? `floatOfBits('${type}', ${a.text})`
+        : wrapped(type, `bitsOfFloat('${signature.operandType}', ${a.text})`);
+      return code.define(text, args, limitsOf(type));
     }
     default:
       if (isFloat(type)) return code.define(floatText(signature, a.text, b?.text), args);
@@ -67,7 +69,7 @@ export function rounded(type: ScalarType, text: string): string {
 }
 
 /** The function of a float operand, in f64 and before rounding. */
-export const mathText = (op: Op, a: string): string => `Math.${op}(${a})`;
+export const mathText = (op: Op, a: string): string => `${op === 'erf' ? op : `Math.${op}`}(${a})`;
 
 function floatText({ op, type }: Signature, a: string, b: string): string {
   switch (op) {
@@ -91,7 +93,10 @@ function floatText({ op, type }: Signature, a: string, b: string): string {
     case 'sin':
     case 'cos':
     case 'tanh':
+    case 'erf':
       return rounded(type, mathText(op, a));
+    case 'atan2':
+      return rounded(type, `Math.atan2(${a}, ${b})`);
     case 'pow':
       return rounded(type, `power(${a}, ${b})`);
     case 'add':

@@ -1,4 +1,6 @@
 /** The functions that generated code calls. */
+import { erf } from '../../support/erf.js';
+import { bitsOfFloat, floatOfBits } from '../../support/float-bits.js';
 import { formatOf, isFloat, SCALAR_TYPES } from '../../support/scalar-type.js';
 
 function modulo(a: number, b: number): number {
@@ -45,6 +47,18 @@ function powerEnd(pick: typeof Math.min, baseLo: number, baseHi: number, lo: num
   return lo > 0 ? pick(corners, 0) : NaN;
 }
 
+/** Whether two floats have the same sign bit, and neither is NaN. */
+function haveOneSign(a: number, b: number): boolean {
+  const signOf = (value: number): number => Math.sign(value === 0 ? 1 / value : value);
+  return signOf(a) === signOf(b);
+}
+
+/** The least (`Math.min`) or greatest `atan2` over two intervals. It jumps only where y changes sign left of x = +0. */
+function angleEnd(pick: typeof Math.min, yLo: number, yHi: number, xLo: number, xHi: number): number {
+  const corners = pick(Math.atan2(yLo, xLo), Math.atan2(yLo, xHi), Math.atan2(yHi, xLo), Math.atan2(yHi, xHi));
+  return haveOneSign(yLo, yHi) || haveOneSign(xLo, 1) ? corners : pick(corners, -Math.PI, Math.PI);
+}
+
 /** How far from `value` a transcendental function may land. */
 function allowance(value: number, relative: number, absolute: number): number {
   return Number.isFinite(value) ? Math.max(Math.abs(value) * relative, absolute) : 0;
@@ -52,16 +66,8 @@ function allowance(value: number, relative: number, absolute: number): number {
 
 const word = new DataView(new ArrayBuffer(8));
 
-/** Only a lowered algorithm looks at the bits of a float. */
+/** Only a lowered algorithm looks at the words of an f64. */
 const BIT_OPERATIONS = {
-  bitsOfF32(value: number): number {
-    word.setFloat32(0, value);
-    return word.getInt32(0);
-  },
-  f32OfBits(bits: number): number {
-    word.setInt32(0, bits);
-    return word.getFloat32(0);
-  },
   highWord(value: number): number {
     word.setFloat64(0, value);
     return word.getInt32(0);
@@ -84,9 +90,14 @@ export const RUNTIME = {
   shift,
   roundToEven,
   power,
+  erf,
+  bitsOfFloat,
+  floatOfBits,
   mirrorImage,
   mirrorInterior,
   powerEnd,
+  angleEnd,
+  haveOneSign,
   allowance,
   ...Object.fromEntries(SCALAR_TYPES.filter(isFloat).map((type) => [`round_${type}`, formatOf(type).round])),
 };

@@ -5,6 +5,7 @@
 
 import type { AmcManifest, Transfer } from '../../isa/amc/manifest.js';
 import { allocateArray } from '../../support/nd-array.js';
+import { setElement } from '../../support/scalar-type.js';
 import type { StallTotals } from '../figures.js';
 import { Stats } from '../recording/stats.js';
 import type { SimulationResult } from '../result.js';
@@ -108,7 +109,7 @@ class AmcSimulator implements Simulator<Transfer, LoadedKernel> {
   private placeParam(param: AmcManifest['params'][number]): void {
     const { name: array, type, address } = param;
     const value = allocateArray(type, []);
-    value.data[0] = this.session.paramValue(param);
+    setElement(type, value.data, 0, this.session.paramValue(param));
     const buffer = { array, type, address, extents: [], strides: [] };
     this.session.host.bytesIn += transfer(buffer, value, this.device.bytes, 'in');
   }

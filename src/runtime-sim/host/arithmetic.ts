@@ -1,12 +1,24 @@
 /** The host's operations. They are written apart from the reference evaluator's, so that each checks the other. */
 import type { HostOperation } from '../../isa/host/program.js';
-import { bitsOf, isFloat, isSigned, limitsOf, roundTo, type ScalarType } from '../../support/scalar-type.js';
+import {
+  bitsOf,
+  elementAt,
+  isFloat,
+  isSigned,
+  limitsOf,
+  roundTo,
+  type ScalarType,
+  setElement,
+  storageFor,
+} from '../../support/scalar-type.js';
+import { errorFunction } from './error-function.js';
 
 export type Arithmetic = (a: number, b: number, c: number) => number;
 
 /** `undefined` if the type has no such operation. */
 export function arithmeticFor(op: HostOperation, type: ScalarType, operandType: ScalarType): Arithmetic | undefined {
   if (op === 'cast') return conversion(type, operandType);
+  if (op === 'reinterpret') return reinterpretation(type, operandType);
   const anyType = ANY_TYPE[op];
   if (anyType) return anyType;
   const [exact, narrow] = isFloat(type) ? [floatOperations(type)[op], rounding(type)] : [INTEGER[op], wrapping(type)];
@@ -68,6 +80,8 @@ function floatOperations(type: ScalarType): Table {
     sin: Math.sin,
     cos: Math.cos,
     tanh: Math.tanh,
+    erf: errorFunction,
+    atan2: Math.atan2,
   };
 }
 
@@ -77,6 +91,17 @@ function conversion(to: ScalarType, from: ScalarType): Arithmetic {
   const wrap = wrapping(to);
   const { min, max } = limitsOf(to);
   return isFloat(from) ? (a) => wrap(Math.max(min, Math.min(a, max))) : wrap;
+}
+
+/** Stores one type, and loads the other from the same bytes. */
+function reinterpretation(to: ScalarType, from: ScalarType): Arithmetic | undefined {
+  if (bitsOf(to) !== bitsOf(from)) return undefined;
+  const bytes = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT);
+  const [stored, loaded] = [from, to].map((type) => new (storageFor(type))(bytes, 0, 1));
+  return (a) => {
+    setElement(from, stored, 0, a);
+    return elementAt(to, loaded, 0);
+  };
 }
 
 const rounding = (type: ScalarType) => (value: number) => roundTo(type, value);

@@ -47,7 +47,11 @@ function expressionsOn(type: ScalarType): string[] {
   if (type === 'bool') return [...anyType.slice(0, 2), ...anyType.slice(6), ...infix('&& || ^'), '!a(x)'];
   const numeric = [...anyType, ...infix('+ - * / %'), '-a(x)', 'abs(a(x))', ...calls('min max absd', 'a(x), a(y)')];
   if (isFloat(type))
-    return [...numeric, ...calls('floor ceil round trunc sqrt exp log sin cos tanh'), 'pow(a(x), a(y))'];
+    return [
+      ...numeric,
+      ...calls('floor ceil round trunc sqrt exp log sin cos tanh'),
+      ...calls('pow atan2', 'a(x), a(y)'),
+    ];
   const byConstants = ['/', '%', '<<', '>>', '*', '&'].flatMap((operator) =>
     [1, 3, 4, 31].map((n) => `a(x) ${operator} ${n}`),
   );

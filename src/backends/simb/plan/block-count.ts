@@ -13,7 +13,16 @@ import { isFloat } from '../../../support/scalar-type.js';
 export const ACCESS_COST = 2;
 const GATHER_COST = 12;
 const REDUCTION = { termCost: 4, maxTerms: 64 };
-const MATH_COSTS: Readonly<Record<string, number>> = { exp: 20, log: 23, sin: 52, cos: 52, tanh: 15, pow: 90 };
+const MATH_COSTS: Readonly<Record<string, number>> = {
+  exp: 20,
+  log: 23,
+  sin: 52,
+  cos: 52,
+  tanh: 15,
+  pow: 90,
+  erf: 22,
+  atan2: 30,
+};
 
 export interface Sweep {
   readonly name: string;
