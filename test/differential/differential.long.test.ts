@@ -9,7 +9,8 @@ const RUNS = Number(process.env.RUNS ?? 32);
 /** Shares of fewer trials say nothing. */
 const MIN_FOR_SHARES = 30;
 
-const isTranscendental = ({ trial }: Finding): boolean => /\b(exp|log|pow|sin|cos|tanh)\(/.test(trial.source);
+const isTranscendental = ({ trial }: Finding): boolean =>
+  /\b(exp|log|pow|sin|cos|tanh|erf|sigmoid|atan2)\(/.test(trial.source);
 const shareOf = (findings: readonly Finding[], holds: (finding: Finding) => boolean): number =>
   findings.filter(holds).length / findings.length;
 

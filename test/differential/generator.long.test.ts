@@ -19,9 +19,10 @@ test.for(PROFILES)('the front end accepts every program and schedule for $target
 
 test('programs for simb use every function, type, boundary and directive', () => {
   const sources = fc.sample(trialsFor(simb), { seed: 1, numRuns: 1000 }).map(({ source }) => source);
-  const called = new Set(sources.join('').match(/\w+(?=\()/g));
+  const called = new Set(sources.join('').match(/\w+(?=[(<])/g));
   const wanted = `f32 i8 i16 i32 u8 u16 u32 bool min max clamp select abs absd floor ceil round trunc sqrt lerp relu
     exp log pow sin cos tanh sum product maximum minimum where
+    erf sigmoid rsqrt atan2 popcount count_leading_zeros is_nan saturating_cast reinterpret
     repeat_edge constant_exterior repeat_image mirror_image mirror_interior
     compute_root compute_inline compute_at compute_on_host update
     ipim_tile load_pgsm split tile reorder unroll vectorize parallel`;

@@ -62,11 +62,19 @@ function expressions(leaves: readonly string[]) {
       fc.constantFrom(...leaves, ...leaves, 'i32(2)', 'i32(-3)', 'i32(4)', 'i32(2147483647)', 'i8(100)', 'u8(7)'),
       fill([...operators('+ - + - * / % << >> & | ^'), ...functions('min max absd', '$0, $1')], tie('int'), tie('int')),
       fill(
-        ['-$0', '~$0', '$0 * 3', '$0 + 1', '$0 / 4 * 4 - $0', '$0 * $0', ...functions('abs u8 i8 i16 u32 i32')],
+        [
+          '-$0',
+          '~$0',
+          '$0 * 3',
+          '$0 + 1',
+          '$0 / 4 * 4 - $0',
+          '$0 * $0',
+          ...functions('abs u8 i8 i16 u32 i32 popcount count_leading_zeros saturating_cast<i8>'),
+        ],
         tie('int'),
       ),
       fill(DIVISIONS, tie('int'), tie('int')),
-      fill(functions('i32 u8 i8'), tie('float')),
+      fill([...functions('i32 u8 i8'), 'reinterpret<i32>(f32($0))'], tie('float')),
       fill(['select($0, $1, $2)'], tie('bool'), tie('int'), tie('int')),
       fill(
         ['select($0 < $1, $0, $1 - $0)', 'select($0 * 2 > $1, $0, $1)', 'select($0 + $1 <= 3, $1, $0)'],
@@ -82,7 +90,11 @@ function expressions(leaves: readonly string[]) {
         tie('float'),
         tie('float'),
       ),
-      fill(['-$0', ...functions('abs floor ceil round trunc sqrt exp log sin tanh f16 f64')], tie('float')),
+      fill(
+        ['-$0', ...functions('abs floor ceil round trunc sqrt exp log sin tanh erf sigmoid rsqrt f16 bf16 f64')],
+        tie('float'),
+      ),
+      fill(functions('atan2', '$0, $1'), tie('float'), tie('float')),
       fill(functions('f32 f16'), tie('int')),
     ),
     bool: fc.oneof(

@@ -127,6 +127,8 @@ const { real } = fc.letrec<{ real: string; whole: string; truth: string }>((tie)
       [
         'R + R; R - R; R * R; R / R; R % R; -R; R * 3; R * -3; abs(R); sqrt(R); floor(R); round(R); min(R, R); max(R, R)',
         'f32(W); f32(f16(R)); select(T, R, R); edge(W); mirror(W); exp(R); log(R); cos(R); tanh(R); pow(R, R); pow(R, 2)',
+        'erf(R); sigmoid(R); rsqrt(R); atan2(R, R); f32(bf16(R)); f32(saturating_cast<f16>(R)); reinterpret<f32>(W)',
+        'reinterpret<f32>(u32(W)); f32(reinterpret<f16>(i16(W)))',
         'maximum(a(r) * R); product(r + R); sum(a(r) + R)',
       ],
     ),
@@ -135,9 +137,13 @@ const { real } = fc.letrec<{ real: string; whole: string; truth: string }>((tie)
       [
         'i32(R); W + W; W - W; W * W; W / W; W % W; -W; ~W; W / 2; W % 3; W >> 1; W << 30; W & 6; W | W; min(W, W)',
         'i32(abs(W)); i32(u8(W)); i32(u8(R)); i32(T)',
+        'reinterpret<i32>(R); i32(reinterpret<u16>(bf16(R))); popcount(W); count_leading_zeros(W)',
       ],
     ),
-    truth: nested(['(e(x) < 0)'], ['R < R; R <= R; R == R; W != W; W < W; T && T; T || T; T ^ T; !T; bool(R)']),
+    truth: nested(
+      ['(e(x) < 0)'],
+      ['R < R; R <= R; R == R; W != W; W < W; T && T; T || T; T ^ T; !T; bool(R); is_nan(R)'],
+    ),
   };
 });
 
@@ -146,7 +152,7 @@ test('no permitted error ever fails the check', () => {
   const statuses = new Set<string>();
   const property = fc.property(
     real,
-    vector(0, 1, -1, 2, 0.5, -2.5, 3, 1e38, Infinity, NaN),
+    vector(0, -0, 1, -1, 2, 0.5, -2.5, 3, 1e38, Infinity, NaN),
     vector(9e-7, -9e-7, 3e-7, 0),
     (value, a, error) => {
       const body = `Func edge = repeat_edge(a); Func mirror = mirror_image(a); Func f(x) = ${value};`;
@@ -189,6 +195,30 @@ test('an error that all terms share is not taken for noise', () => {
   const inputs = perturbedInputs(signed(20000), Array(20000).fill(9e-7));
   const body = 'Func f(x) = select(x == 0, sum(a(r) / 4096 + e(0)), 1);';
   expect(judge(perturbed(body, false), perturbed(body, true), inputs).status).toBe('within-bound');
+});
+
+test.each(['reinterpret<i32>', 'is_nan', 'erf'])('`%s` of a rounded value has a bound that is tight', (name) => {
+  const body = `Func f(x) = f64(${name}(a(x) + e(x))) + e(x) + 1;`;
+  const judgeWith = (error: number) =>
+    judge(perturbed(body, false), perturbed(body, true), perturbedInputs([0.5, -1.25], [error, -error])).status;
+  expect(judgeWith(9e-7)).toBe('within-bound');
+  expect(judgeWith(1e-3)).toBe('failed');
+});
+
+test('`atan2` may land on either side of the negative x axis only where y may change sign', () => {
+  const body = 'Func f(x) = atan2(a(x) + e(x), -1);';
+  const judgeAt = (y: number, error: number) =>
+    judge(perturbed(body, false), perturbed(body, true), perturbedInputs([y], [error])).status;
+  expect([judgeAt(0, -9e-7), judgeAt(1e-5, -9e-7), judgeAt(1e-5, -2e-5)]).toEqual([
+    'inconclusive',
+    'within-bound',
+    'failed',
+  ]);
+});
+
+test('a sum of zeros that starts from -0 may have either sign', () => {
+  const body = 'Func s() = -0.0f; s() += zero(r); Func f(x) = atan2(s(), -1) + e(x);';
+  expect(judge(perturbed(body, false), perturbed(body, true), perturbedInputs([0], [9e-7])).status).not.toBe('failed');
 });
 
 test('a sigmoid whose `exp` overflows keeps its bound', () => {

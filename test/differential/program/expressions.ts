@@ -10,8 +10,8 @@ const ARITHMETIC = ['+', '+', '+', '-', '-', '*', '*', '/', '%', 'min', 'max'];
 const BITWISE = ['^', '&', '|', '<<', '>>'];
 const LOGIC = ['^', '&&', '||', '==', '!=', '&', '|', 'min', 'max'];
 const COMPARISONS = ['<', '<=', '>', '>=', '==', '!='];
-const FLOAT_FUNCTIONS = ['-', 'abs', 'relu', 'floor', 'ceil', 'round', 'trunc', 'sqrt'];
-const INTEGER_FUNCTIONS = ['-', '~', 'abs', 'relu'];
+const FLOAT_FUNCTIONS = ['-', 'abs', 'relu', 'floor', 'ceil', 'round', 'trunc', 'sqrt', 'rsqrt'];
+const INTEGER_FUNCTIONS = ['-', '~', 'abs', 'relu', 'popcount', 'count_leading_zeros'];
 const REALS = [1, 2, 0.5, 3, -1, 0.1, 7.25, -2.5, 0, 255, 1e-3, 1e10];
 const INTEGERS = [1, 2, 3, 4, 5, 7, 8, 10, 16, 100, 255, -1, -2, -3, 0];
 
@@ -53,6 +53,9 @@ export function expression(choices: Choices, scope: Scope, type: ScalarType, dep
     literal: isNumber(type) && 4,
     unary: 3,
     cast: 2,
+    saturate: 0.7,
+    reinterpret: isNumber(type) && 0.7,
+    isNan: !isNumber(type) && 1,
     mixed: isNumber(type) && 1,
     compare: !isNumber(type) && 12,
     select: draft.language.types.includes('bool') && 2,
@@ -79,6 +82,15 @@ export function expression(choices: Choices, scope: Scope, type: ScalarType, dep
     }
     case 'cast':
       return `${type}(${operand('a', draft.pickType(choices))})`;
+    case 'saturate':
+      return `saturating_cast<${type}>(${operand('a', draft.pickType(choices))})`;
+    case 'reinterpret': {
+      const from = draft.pickType(choices, (other) => bitsOf(other) === bitsOf(type));
+      // The cast gives a type to an operand that has folded to a literal.
+      return `reinterpret<${type}>(${from}(${operand('a', from)}))`;
+    }
+    case 'isNan':
+      return `is_nan(${operand('a', otherType())})`;
     case 'mixed':
       return `${type}(${applied(choices.pick('operator', ARITHMETIC), operand('a'), operand('b', otherType()))})`;
     case 'compare': {

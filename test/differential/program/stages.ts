@@ -167,8 +167,8 @@ export function writeStage(choices: Choices, draft: Draft): Func {
 /** Its values may differ from the reference's, so nothing may read it. */
 export function writeTranscendentalStage(choices: Choices, draft: Draft): Func {
   return pointwise(someStage(choices, draft, isFloat), (_, scope, type) => {
-    const name = choices.pick('function', ['exp', 'log', 'sin', 'cos', 'tanh', 'pow']);
-    const operands = (name === 'pow' ? ['a', 'b'] : ['a']).map((part) =>
+    const name = choices.pick('function', ['exp', 'log', 'sin', 'cos', 'tanh', 'pow', 'erf', 'sigmoid', 'atan2']);
+    const operands = (name === 'pow' || name === 'atan2' ? ['a', 'b'] : ['a']).map((part) =>
       expression(choices.part(part), scope, type, 1),
     );
     return `${name}(${operands.join(', ')})`;
