@@ -46,14 +46,14 @@ const reinterpret: Convert = (math, value, type, span) => {
     });
   }
   if (expr.type === type) return expr;
-  const pattern = isFloat(expr.type) ? patternOf(math, expr, span) : expr;
-  return isFloat(type) ? math.nodes.operation('reinterpret', type, [pattern], span) : math.cast(pattern, type, span);
+  if (!isFloat(type)) return isFloat(expr.type) ? patternOf(math, expr, type, span) : math.cast(expr, type, span);
+  const pattern = isFloat(expr.type) ? patternOf(math, expr, integerType('unsigned', bits), span) : expr;
+  return math.nodes.operation('reinterpret', type, [pattern], span);
 };
 
 /** Machines differ in the sign and payload of the NaNs that they make, so every NaN gives one pattern. */
-function patternOf(math: Arithmetic, float: Expr, span: Span): Expr {
+function patternOf(math: Arithmetic, float: Expr, type: ScalarType, span: Span): Expr {
   const { nodes } = math;
-  const type = integerType('unsigned', bitsOf(float.type));
   const isNumber = math.compare('eq', float, float, span);
   const ofNaN = nodes.constant(type, bitsOfFloat(float.type, Number.NaN), span);
   return nodes.operation('select', type, [isNumber, nodes.operation('reinterpret', type, [float], span), ofNaN], span);
