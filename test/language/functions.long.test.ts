@@ -1,10 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import type { ScalarType } from '../../src/index.js';
+import { checkOutputs } from '../../src/reference/index.js';
 import { bitsOf, formatOf, isFloat, limitsOf, roundTo, SCALAR_TYPES } from '../../src/support/scalar-type.js';
 import { cornersOf, sampleArray } from '../differential/data.js';
 import { arrayOf, valuesOf } from '../helpers/arrays.js';
+import { problemOf } from '../helpers/problem.js';
 import { PRECISE } from '../passes/precise-math.js';
-import { EXECUTORS, hasType, valuesOn } from './executors.js';
+import { EXECUTORS, hasType, outputsOn, valuesOn } from './executors.js';
 
 const FLOATS = SCALAR_TYPES.filter(isFloat);
 const INTEGERS = SCALAR_TYPES.filter((type) => !isFloat(type) && type !== 'bool');
@@ -140,3 +142,22 @@ describe.for(EXECUTORS)('on %s', (executor) => {
     for (const [i, x] of valuesOf(a).entries()) expect(estimates[i] * Math.exp(x / 2)).toBeCloseTo(1, 1);
   });
 });
+
+test.for(['simb', 'amc'] as const)(
+  'the check bounds bf16 on the host, after a rounded value from %s',
+  async (target) => {
+    const source = `Input<f32> a(4, 500); RDom r(0, 4); Func power(x, y) = exp(a(x, y)); power.compute_root();
+    Func f(y) = sum(bf16(power(r, y))) * 0.3; Output f(500); Output power(4, 500); f.compute_on_host();`;
+    const a = sampleArray('f32', [500, 4], 'mild', 4);
+    const problem = problemOf(source, { inputs: { a } });
+    const outputs = await outputsOn(target, source, { inputs: { a } });
+    const judgeScaled = (factor: number) => {
+      const f = arrayOf(
+        'bf16',
+        valuesOf(outputs.f).map((value) => value * factor),
+      );
+      return checkOutputs(problem, new Map(Object.entries({ ...outputs, f }))).status;
+    };
+    expect([judgeScaled(1), judgeScaled(1.05)]).toEqual(['within-bound', 'failed']);
+  },
+);

@@ -167,7 +167,7 @@ describe('bf16', () => {
       set: { cubes: 1, vaults: 1 },
       inputs: { a: arrayOf('bf16', [-3.25, 77.5]) },
     });
-    expect(page).toMatch(/-6\.5.{1,12}155/);
+    expect(page?.replace(/(<[^>]+>)+/g, ' ')).toContain('f(2) output bf16 -6.5 155');
   });
 
   test.for(['simb', 'amc', 'hbm-pim'])('is refused on %s, with the fix', async (target) => {
