@@ -108,6 +108,7 @@ test.for(WORDS.split(' '))('`%s` stays usable as a name', async (word) => {
     'def m(v) = W(v); Func W(x) = x + 5; Func f(x) = m(x);',
     'def m(W) = W + 5; Func f(x) = m(x);',
     'Func g(x) = x + 5; def m(W, v) = W(v); Func f(x) = m(g, x);',
+    'Func g(x) = x + 5; def m(W, v) = W(v); Func f(g) = m(g, g);',
     'const W = 5; Func f(x) = x + W;',
     'Expr W = x + 5; Func f(x) = W;',
     'Param<i32> W = 5; Func f(x) = x + W;',

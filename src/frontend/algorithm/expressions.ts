@@ -10,7 +10,7 @@ import { exceeded, LIMITS } from '../limits.js';
 import { giveUp, isMistake, plural } from '../problems.js';
 import type { Expression, ExpressionOf, Name } from '../syntax/tree.js';
 import { isLiteral, type Value } from '../values/arithmetic.js';
-import { BUILTINS } from '../values/builtins.js';
+import { BUILTINS, LATER_WORDS } from '../values/builtins.js';
 import { CONVERSIONS } from '../values/conversions.js';
 import { readNumber } from '../values/literal.js';
 import { ARG_EXTREMA, argExtremum } from './arg-extremum.js';
@@ -314,7 +314,7 @@ export class Evaluator {
       // A Func or a macro hides a built-in function; a const, an Expr or a Param does not.
       const binding = this.lookUp(callee.name);
       const isHidden = binding && ['array', 'macro'].includes(binding.meaning?.kind ?? 'array');
-      const result = isHidden ? undefined : this.builtin(callee.name, node);
+      const result = isHidden || this.isPassedArray(callee.name, binding) ? undefined : this.builtin(callee.name, node);
       if (result) return result;
     }
     const target = this.callee(callee);
@@ -327,6 +327,12 @@ export class Evaluator {
     checkRank({ ...arrays[0], name: name.name }, args.length, span);
     const indices = this.indices(args);
     return { kind: 'tuple', parts: arrays.map((array) => program.read(array, indices, span)), span };
+  }
+
+  /** Whether a macro's parameter names an array that a Var hid where it was passed, and comes before a built-in. */
+  private isPassedArray(name: string, binding: Binding | undefined): boolean {
+    if (binding?.meaning?.kind !== 'var' || !LATER_WORDS.has(name)) return false;
+    return this.program.globals.find(binding.meaning.name)?.meaning?.kind === 'array';
   }
 
   private builtin(name: string, { args, span }: ExpressionOf<'call'>): Meaning | undefined {

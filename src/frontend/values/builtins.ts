@@ -113,3 +113,10 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ...FLOAT_FUNCTIONS.map((op) => [op, floatFunction(op)] as const),
   ...[...TYPE_NAMES].map(([name, type]) => [name, castTo(type)] as const),
 ]);
+
+/** Callable words that the first release lacked. They give way to every meaning that a program of that time gave them. */
+export const LATER_WORDS: ReadonlySet<string> = new Set(
+  'erf sigmoid rsqrt atan2 popcount count_leading_zeros is_nan bf16 bfloat16 bfloat16_t real Tuple argmin argmax'.split(
+    ' ',
+  ),
+);
