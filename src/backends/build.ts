@@ -1,5 +1,6 @@
 /** What every back end gives back, and the parts of it that all make alike. */
 
+import { hasDynamicLoops } from '../ir/domain.js';
 import { inputsWithRoles } from '../ir/float-sums.js';
 import { iterationsOf } from '../ir/iterations.js';
 import type { Pipeline } from '../ir/pipeline.js';
@@ -43,6 +44,7 @@ export function manifestHead<Target extends string, Machine>(
   }));
   const isNew =
     counters.length > 0 ||
+    pipeline.funcs.some(hasDynamicLoops) ||
     paramBounds !== undefined ||
     inputs.some(({ isResident }) => isResident) ||
     [...inputs, ...outputs, ...params].some(({ type }) => type === 'bf16');

@@ -34,6 +34,6 @@ export const filePath = (text: string): string => text || invalid('It must name 
 
 /** A path may hold `=` too, so only a plain name before the first one counts. */
 export function namedFile(text: string): Named {
-  const [, name = '', path] = /^(?:([A-Za-z_]\w*)=)?(.*)$/s.exec(text) ?? [];
+  const [, name = '', path] = /^(?:([A-Za-z_]\w*(?:\.\d+)?)=)?(.*)$/s.exec(text) ?? [];
   return [name, filePath(path)];
 }

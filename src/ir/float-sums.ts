@@ -6,6 +6,7 @@ import { type Expr, isOp, type Reduce } from './expr.js';
 import { sourcesOfCarried } from './iterations.js';
 import { type Func, funcExprs, type Input, type Pipeline, type Update } from './pipeline.js';
 import { reductionOf } from './reduction.js';
+import { sparseRoles } from './sparse-roles.js';
 import { reductionsIn, visit } from './traverse.js';
 
 export const isInlineFloatSum = (expr: Expr): expr is Reduce =>
@@ -73,8 +74,10 @@ function sumsMaySaturate({ funcs }: Pipeline): boolean {
 export function inputsWithRoles(pipeline: Pipeline): (Input & InputRole)[] {
   const summed = inputsFeedingFloatSums(pipeline);
   const saturates = sumsMaySaturate(pipeline);
+  const ranges = sparseRoles(pipeline);
   return pipeline.inputs.map((input) => ({
     ...input,
+    ...(ranges.has(input.name) && { range: ranges.get(input.name) }),
     feedsFloatSum: summed.has(input.name),
     ...(saturates && summed.has(input.name) && { feedsActivation: true }),
   }));

@@ -8,7 +8,7 @@ import { machineSchema } from './parameter-schema.js';
 import type { MachineFamily, ParameterTree, ValuesOf } from './parameters.js';
 import { perAxis, type TypeOf } from './schema.js';
 
-/** Version 2 added loops, `paramBounds`, resident inputs and bf16. A build that needs none of them is of version 1. */
+/** Version 2 added loops, `paramBounds`, inputs that are resident or have a `range`, and bf16. A build that needs none of them is of version 1. */
 export const MANIFEST_VERSION = 2;
 
 /** Schemas are built on demand, to keep them out of the start-up of commands that read no manifest. */
@@ -58,6 +58,7 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
         ...signature,
         feedsFloatSum: z.boolean(),
         feedsActivation: z.optional(z.boolean()),
+        range: z.optional(z.object({ min: z.int(), max: z.int(), isAscending: z.optional(z.boolean()) })),
         isResident: z.optional(z.boolean()),
       }),
     ),

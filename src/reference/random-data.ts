@@ -2,7 +2,7 @@
 
 import { refuse } from '../support/diagnostic.js';
 import { bitsOfFloat } from '../support/float-bits.js';
-import type { InputRole } from '../support/input-role.js';
+import type { InputRole, IntegerRange } from '../support/input-role.js';
 import { sumOf } from '../support/integers.js';
 import { allocateArray, elementCount, type NdArray } from '../support/nd-array.js';
 import { isOutOfMemory } from '../support/out-of-memory.js';
@@ -65,13 +65,25 @@ export function randomInput(input: InputSignature, seed: number): NdArray {
   const array = allocateInput(input);
   const stream = [...input.name].reduce((hash, letter) => mix(hash + letter.charCodeAt(0)), mix(seed + 1));
   const isHalf = isFloat(input.type) && bitsOf(input.type) === 16;
-  if (input.feedsActivation && isFloat(input.type)) fillWeights(array, stream);
+  if (input.range) fillRange(array, stream, input.range);
+  else if (input.feedsActivation && isFloat(input.type)) fillWeights(array, stream);
   else if (input.feedsFloatSum) (isHalf ? fillSparseHalves : fillSparse)(array, stream, mix(seed));
   else if (isHalf) fillUnitIntervalHalves(array, stream);
   else if (isFloat(input.type)) fillUnitInterval(array, stream);
   else fillIntegers(array, stream);
   drawn.add(array.data);
   return array;
+}
+
+function fillRange({ dtype, shape, data }: NdArray, stream: number, { min, max, isAscending }: IntegerRange): void {
+  for (let i = 0; i < data.length; i++)
+    setElement(dtype, data, i, min + Math.floor(((draw(stream, i) >>> 0) / 2 ** 32) * (max - min + 1)));
+  const length = shape.at(-1) ?? 1;
+  for (let start = 0; isAscending && start < data.length; start += length) {
+    data.subarray(start, start + length).sort();
+    setElement(dtype, data, start + length - 1, max);
+    setElement(dtype, data, start, min);
+  }
 }
 
 function fillUnitInterval({ dtype, data }: NdArray, stream: number): void {

@@ -42,6 +42,7 @@ it.each([
   ['Func g(x) = sum(RDom(0, 3));', /statement of its own/],
   ['Func g(x) = f(x, x)[0];', /only a tuple/],
   ['Func g(x) = cast(UInt(8), x);', /`cast<u8>\(e\)`/],
+  ['Func g(x) = u8_sat(x);', /saturating_cast<u8>\(e\)/],
   ['Func g(x) = x * M_PI;', /Expr M_PI = 3.14/],
   ['Func g(x) = mux(x, {1, 2});', /select/],
   ['f(0, 0)++;', /`\+= 1`/],
