@@ -1,18 +1,21 @@
 /** Turns Funcs into kernels and host programs, and the steps that run them. */
 
 import { boxOf } from '../../ir/dimensions.js';
+import { iterationsOf, loopsAround } from '../../ir/iterations.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
-import type { LoopSchedule, Step } from '../../isa/amc/manifest.js';
+import type { LoopSchedule, Transfer } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
 import { outputArrayName } from '../../isa/arrays.js';
+import { isLoopStep, type LoopStep, type Probe } from '../../isa/manifest.js';
 import { show } from '../../passes/pass-list.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import { productOf } from '../../support/integers.js';
 import { BuildFiles } from '../build-files.js';
 import { warning } from '../idle-directives.js';
+import { withLoopSteps } from '../loop-steps.js';
 import { TooManyBundles } from './bundles/fill-buffer.js';
 import { type AmcOptions, scheduleKernel } from './bundles/index.js';
 import { MAX_COPIES } from './funcs/unroll-terms.js';
@@ -20,6 +23,7 @@ import { nodesIn, splitNest } from './nest/fission.js';
 import { type Nest, nestsOf, rootsOf } from './nest/nests.js';
 import { withSafeIndices } from './nest/safe-indices.js';
 import { lanesOf, type Tiling, tileNest } from './nest/tiling.js';
+import { Steps } from './steps.js';
 import type { Surroundings } from './vector/emitter.js';
 import { generateNest } from './vector/generate.js';
 import { printNodes, printTiling } from './vector/print.js';
@@ -40,32 +44,51 @@ export function buildFuncs(
   options: AmcOptions,
 ) {
   const { arrays, exprs } = around;
-  const steps: Step[] = [];
+  const steps = new Steps(
+    arrays,
+    pipeline.inputs.map(({ name }) => name),
+  );
   const loops: LoopSchedule[] = [];
+  const probes: Probe<Transfer>[] = [];
   const files = new BuildFiles<Kernel>();
   const warnings: Diagnostic[] = [];
-  const onHost = new Set(pipeline.inputs.map(({ name }) => name));
+  // The Funcs that write a State share its name, and the last of them gives the Output.
+  const lastWriters = new Map(pipeline.funcs.map((func) => [func.name, func]));
+  const outputsOf = (func: ScheduledFunc) =>
+    pipeline.outputs.filter(({ name }) => name === func.name && lastWriters.get(name) === func);
+  const conditions = new Set(iterationsOf(pipeline).map(({ until }) => until));
   let parts = 0;
 
   function addHostStage(func: ScheduledFunc): void {
-    for (const name of calleesOf(func)) {
-      if (!onHost.has(name)) steps.push({ kind: 'collect', buffer: arrays.bufferOf(name) });
-      onHost.add(name);
-    }
-    steps.push(files.addHostStage(func, pipeline, arrays.regions));
-    onHost.add(func.name);
+    for (const name of calleesOf(func)) if (!steps.isOnHost(name)) steps.copy(name);
+    steps.add(files.addHostStage(func, { ...pipeline, outputs: outputsOf(func) }, arrays.regions));
+    steps.noteWrite(func.name, true);
   }
 
   function addDeviceStage(func: ScheduledFunc): void {
     workOn(WRITING, func);
     for (const nest of nestsOf(func, exprs)) addNest(withSafeIndices(nest, arrays.regions, exprs), func.origin);
     if (!arrays.find(func.name)) arrays.allocate({ ...func, args: [] }, []);
-    const output = pipeline.outputs.find(({ name }) => name === func.name);
-    if (output)
-      steps.push({
-        kind: 'collect',
-        buffer: arrays.bufferOf(func.name, outputArrayName(func.name), output.extents),
-      });
+    steps.noteWrite(func.name, false);
+    if (conditions.has(func.name)) steps.copy(func.name);
+    for (const { name, extents } of outputsOf(func))
+      steps.add({ kind: 'collect', buffer: arrays.bufferOf(name, outputArrayName(name), extents) });
+  }
+
+  function beginLoop(step: LoopStep & { kind: 'loop' }): void {
+    const { counter } = step;
+    const inside = pipeline.funcs.filter(({ loop }) =>
+      loopsAround(pipeline, loop).some((around) => around.counter === counter),
+    );
+    steps.beginLoop(step, new Set(inside.map(({ name }) => name)));
+    for (const { current: state, array = state } of loopsAround(pipeline, counter)[0].states) {
+      const buffer = !steps.isOnHost(array) && arrays.bufferOf(array, `${array}.probe`);
+      probes.push(
+        buffer
+          ? { counter, state, array: buffer.array, steps: [{ kind: 'collect', buffer }] }
+          : { counter, state, array, steps: [] },
+      );
+    }
   }
 
   /** Unrolls less, and then splits the loop, until the code fits the buffer. */
@@ -107,9 +130,8 @@ export function buildFuncs(
   function addKernel(nest: Nest, tiling: Tiling, stage: string): void {
     const written = { name: nest.array, type: nest.value.type, args: nest.index, span: nest.span };
     for (const use of [...callsIn(rootsOf(nest)), written]) {
-      if (arrays.find(use.name)) continue;
-      arrays.allocate(use, tiling);
-      if (onHost.has(use.name)) steps.push({ kind: 'place', buffer: arrays.bufferOf(use.name) });
+      if (!arrays.find(use.name)) arrays.allocate(use, tiling, !steps.isPlacedEarlier(use.name));
+      if (steps.isOnHost(use.name)) steps.copy(use.name);
     }
 
     const title = `${nest.array}: ${printTiling(tiling)}`;
@@ -122,15 +144,20 @@ export function buildFuncs(
     arrays.reserve(spillBytes * lanesOf(tiling));
     const kernel = files.addKernel(nest.array, { title, lanes: lanesOf(tiling), bundles });
     loops.push(...scheduled.loops.map((loop) => ({ kernel, ...loop })));
-    steps.push({ kind: 'kernel', kernel, stage });
+    steps.add({ kind: 'kernel', kernel, stage });
   }
 
   const arraysOf = (func: ScheduledFunc): string[] => [func.name, ...calleesOf(func)];
   const lastUsers = new Map(pipeline.funcs.flatMap((func) => arraysOf(func).map((name) => [name, func] as const)));
-  for (const func of pipeline.funcs) {
-    if (isOnHost(func)) addHostStage(func);
-    else addDeviceStage(func);
-    for (const name of arraysOf(func)) if (lastUsers.get(name) === func) arrays.release(name);
+  for (const item of withLoopSteps(pipeline.funcs, pipeline)) {
+    if (isLoopStep(item)) {
+      if (item.kind === 'loop') beginLoop(item);
+      else steps.endLoop(item);
+      continue;
+    }
+    if (isOnHost(item)) addHostStage(item);
+    else addDeviceStage(item);
+    for (const name of arraysOf(item)) if (lastUsers.get(name) === item) steps.release(name);
   }
-  return { steps, loops, files, warnings };
+  return { steps: steps.list, loops, probes, files, warnings };
 }

@@ -1,9 +1,12 @@
-import type { CheckedProgram } from '../../ir/scheduled.js';
+import type { CheckedProgram, ScheduledPipeline } from '../../ir/scheduled.js';
 import { metered } from '../../ir/work-limit.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { AmcManifest } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
 import { Simplifier } from '../../passes/exprs/simplify.js';
+import { assignStates } from '../../passes/funcs/assign-states.js';
+import { FUNCS } from '../../passes/funcs/on-device.js';
+import { show } from '../../passes/pass-list.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
 import { sumShapes } from '../sum-shapes.js';
 import { lowerBound } from './bound.js';
@@ -25,12 +28,15 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
   const { machine } = named;
   const exprs = new Simplifier();
   const pipeline = lower(program, machine.lanes, exprs, options);
+  const assigned = assignStates(pipeline, exprs);
+  if (assigned !== pipeline) show(options, 'assign states', () => FUNCS.print(assigned));
   const head = manifestHead('amc', named, program.pipeline);
   const params = head.params.map((param, at) => ({ ...param, address: at * PARAM_BYTES }));
-  const regions = new Map([...program.regions, ...pipeline.funcs.map((func) => [func.name, func.region] as const)]);
-  const arrays = new Arrays(regions, machine, params.length * PARAM_BYTES);
+  const regionsOf = ({ funcs }: ScheduledPipeline) =>
+    new Map([...program.regions, ...funcs.map((func) => [func.name, func.region] as const)]);
+  const arrays = new Arrays(regionsOf(assigned), machine, params.length * PARAM_BYTES);
   const paramAddresses = new Map(params.map((param) => [param.name, param.address]));
-  const built = buildFuncs(pipeline, machine, { arrays, exprs, paramAddresses }, options);
+  const built = buildFuncs(assigned, machine, { arrays, exprs, paramAddresses }, options);
 
   const manifest: AmcManifest = {
     ...head,
@@ -49,7 +55,8 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
     kernels,
     hostPrograms,
     warnings,
+    probes: built.probes,
     estimate: () => estimateBuild(manifest, kernels),
-    roundingChoices: () => ({ ...sumShapes(program, pipeline.funcs), lowered: { pipeline, regions } }),
+    roundingChoices: () => ({ ...sumShapes(program, pipeline.funcs), lowered: { pipeline, regions: regionsOf(pipeline) } }),
   };
 }

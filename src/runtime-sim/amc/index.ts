@@ -70,6 +70,10 @@ class AmcSimulator implements Simulator<Transfer, LoadedKernel> {
     if (isTransposed(buffer)) session.noteTransposition(buffer.array, kind);
   }
 
+  onCount(counter: string): void {
+    for (const param of this.manifest.params) if (param.name === counter) this.placeParam(param);
+  }
+
   launch(step: Launch, kernel: LoadedKernel, onProgress?: OnProgress): void {
     this.profiler?.begin(kernel);
     this.tracer?.timeline.beginLaunch(step, this.now);

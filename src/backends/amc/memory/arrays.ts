@@ -61,7 +61,7 @@ export class Arrays {
   }
 
   /** Lays an array out for its first use: contiguous along the vectors, or else along the unrolled copies. */
-  allocate({ name, type, args, span }: Use, tiling: Tiling): void {
+  allocate({ name, type, args, span }: Use, tiling: Tiling, mayReuse = true): void {
     const region = present(this.regions.get(name), `the region of ${name}`);
     const guides = [...tiling.filter(({ length }) => length > 1), ...tiling.filter(({ copies }) => copies > 1)];
     const [innermost = 0] = guides.map(({ dim }) => args.findIndex((arg) => reads(arg, dim))).filter((at) => at >= 0);
@@ -76,7 +76,8 @@ export class Arrays {
       bytes *= Math.max(1, extentOf(region[dim]));
     }
 
-    const reused = this.released.findIndex((block) => block.bytes >= bytes && block.bytes <= MAX_REUSE_WASTE * bytes);
+    const fits = (block: Block): boolean => block.bytes >= bytes && block.bytes <= MAX_REUSE_WASTE * bytes;
+    const reused = mayReuse ? this.released.findIndex(fits) : -1;
     const block = reused >= 0 ? this.released.splice(reused, 1)[0] : this.reserve(bytes);
     if (this.bytesInUse > MAX_BYTES) {
       const [needed, limit] = [this.bytesInUse, MAX_BYTES].map((size) => Math.ceil(size / 2 ** 20));

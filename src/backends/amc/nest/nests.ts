@@ -10,6 +10,7 @@ import { readsData, reductionsIn, visit } from '../../../ir/traverse.js';
 import { analysisOfLoops, type IntervalAnalysis } from '../../../passes/analysis/intervals.js';
 import { keptRangeOf } from '../../../passes/analysis/ranges.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { keepsArray } from '../../../passes/funcs/assign-states.js';
 import type { Span } from '../../../support/span.js';
 
 /** `array(index) = value` wherever all of `where` hold. */
@@ -49,6 +50,7 @@ export const analysisOf = (nest: Nest): IntervalAnalysis => analysisOfLoops(vari
 export function nestsOf(func: ScheduledFunc, exprs: Simplifier): Nest[] {
   const dims = dimsOf(func);
   return definitionsOf(func).flatMap((definition, at) => {
+    if (at === 0 && keepsArray(func)) return [];
     const { args, value, domain, span } = definition;
     const independent = independentRVars(func, definition);
     const nest: Nest = {
