@@ -125,6 +125,13 @@ export const LOOP_CASES: Case[] = [
     iterations: [2, 3],
   },
   {
+    name: 'local names that are a Var and a built-in function after the block',
+    source: `${A} iterate (step, 2) { Func i(x) = s(x) + 1; Func max(x) = i(x); s = max; }
+      RDom r(0, i); Func out(i) = max(s(i), sum(r)); Output out(N);`,
+    inputs,
+    expected: { out: a.map((value, i) => Math.max(value + 2, total(range(i)))) },
+  },
+  {
     name: 'loops that a `for` repeats',
     source: `${A} for (j = 1; j <= 3; j++) { iterate (step, j) { Func next(x) = s(x) + j; s = next; } } Output s(N);`,
     inputs,

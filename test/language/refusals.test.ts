@@ -50,6 +50,8 @@ describe('one mistake gives one error, with its fix', () => {
     [`${PAIR} Func g(x) = t(x) + 1; Output g(8);`, /found a tuple.*\[0\]/],
     [`${PAIR} Func g(x) = t(x)[2]; Output g(8);`, /no part 2.*0 to 1/],
     [`${PAIR} t(x) = {1, 2, 3}; Output t(8);`, /tuple of 2 parts, but this has 3/],
+    [`${PAIR} t(x)[2] = 1; Output t(8);`, /`t` has no part 2/],
+    ['Func g(x) = x; g(x)[0] = 1; Output g(8);', /only a Func of tuples/],
     [`${PAIR} t(x) = 1; Output t(8);`, /is a single value/],
     [`${PAIR} Func g(x) = select(x > 0, t(x), 1); Output g(8);`, /tuples of one length/],
     [`${PAIR} Func g(x) = t(x, 1)[0]; Output g(8);`, /`t` has 1 dimension/],

@@ -38,6 +38,15 @@ export const TUPLE_CASES: Case[] = [
     })(),
   },
   {
+    name: 'updates of one part',
+    source: `Input<i32> a(N); RDom r(a); Func f(x) = {x, 1}; f(a(r) % 4)[0] += r; f(x)[1] = f(x)[0] * 2; f(2)[0] = -1; Output f(4);`,
+    inputs,
+    expected: (() => {
+      const sums = range(4).map((x) => x + total(range(42).filter((r) => a[r] % 4 === x)));
+      return { 'f.0': sums.with(2, -1), 'f.1': sums.map((sum) => 2 * sum) };
+    })(),
+  },
+  {
     name: 'a recurrence whose parts read each other',
     source: `Func fib(x, c) = {c, 1}; RDom r(1, 19); fib(r, c) = {fib(r - 1, c)[1], fib(r - 1, c)[0] + fib(r - 1, c)[1]};
       Func out(x, c) = fib(x, c)[0]; Output out(20, 3);`,

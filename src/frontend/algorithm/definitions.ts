@@ -43,7 +43,11 @@ export function declareFunc(program: Program, scope: Scope, statement: Statement
 
 /** `f(…) = e` and `f(…) += e`: an update, or the first definition of a Func declared as `Func f;`. */
 export function assign(program: Program, scope: Scope, statement: StatementOf<'assign'>): void {
-  const { target, operator, span } = statement;
+  const { operator, span } = statement;
+  // `f(x)[1] = e` assigns to one part of a tuple.
+  const written = statement.target;
+  const [target, part] =
+    written.kind === 'index' && written.object.kind === 'call' ? [written.object, written.index] : [written];
   const head = target.kind === 'call' ? target.callee : target;
   const binding = head.kind === 'name' ? scope.find(head.name) : undefined;
   if (head.kind === 'name' && !binding && !program.isImplicitInput(head.name)) {
@@ -81,9 +85,10 @@ export function assign(program: Program, scope: Scope, statement: StatementOf<'a
         span,
         help: `write \`${name}(${known.vars.join(', ')}) = …;\``,
       });
-    addUpdate(program, scope, known, target.args, statement);
+    addUpdate(program, scope, known, target.args, statement, part);
     return;
   }
+  if (part) program.array(named);
   program.failedFuncs.add(name);
   if (target.kind !== 'call') {
     if (operator) program.array(named);

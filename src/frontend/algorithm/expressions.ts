@@ -2,7 +2,6 @@
 
 import { type Expr, variable } from '../../ir/expr.js';
 import { PimcError, refuse } from '../../support/diagnostic.js';
-import { upTo } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { PYTHON_BRACKETS } from '../foreign.js';
@@ -10,22 +9,20 @@ import { exceeded, LIMITS } from '../limits.js';
 import { giveUp, isMistake, plural } from '../problems.js';
 import type { Expression, ExpressionOf, Name } from '../syntax/tree.js';
 import { isLiteral, type Value } from '../values/arithmetic.js';
-import { BUILTINS, LATER_WORDS } from '../values/builtins.js';
+import { LATER_WORDS } from '../values/builtins.js';
 import { CONVERSIONS } from '../values/conversions.js';
 import { readNumber } from '../values/literal.js';
-import { ARG_EXTREMA, argExtremum } from './arg-extremum.js';
-import { impliedDomain, REDUCTIONS, reduceOver } from './inline-reduction.js';
+import { builtinNames, callBuiltin } from './builtin-calls.js';
+import { visibleBinding } from './local-names.js';
 import { Expansions } from './macros.js';
-import { dimensionAskedBy, extentOf, fieldOf, onlyRVar, rvarAt } from './members.js';
-import { nestOf, useDomains } from './nesting.js';
+import { asValue } from './meanings.js';
+import { dimensionAskedBy, extentOf, fieldOf, rvarAt } from './members.js';
 import { checkRank, type Program, stemOf } from './program.js';
 import { AXES, type Binding, BOUNDARIES, type Macro, type Meaning, type Scope } from './scope.js';
 
 /** Expanding a macro takes as much stack as this many operations. */
 const MACRO_DEPTH = 2;
 const BOOLS = ['true', 'false'];
-
-type Tuple = Extract<Meaning, { kind: 'tuple' }>;
 
 export class Evaluator {
   private scope: Scope;
@@ -38,10 +35,10 @@ export class Evaluator {
    * `isClosed` no RVar may stay free, so an outermost reduction also runs over the RDoms that its own is nested in.
    */
   constructor(
-    private readonly program: Program,
+    readonly program: Program,
     private readonly site: Scope,
     private readonly defined?: { readonly name: string; readonly vars: readonly string[] },
-    private isClosed = false,
+    public isClosed = false,
   ) {
     this.scope = site;
     this.macros = new Expansions(program.nodes);
@@ -49,13 +46,13 @@ export class Evaluator {
   }
 
   value(node: Expression): Value {
-    return this.asValue(this.meaning(node), node.span);
+    return asValue(this.program, this.meaning(node), node.span);
   }
 
   /** A value, or those of a tuple. */
   valueOrParts(node: Expression): Value | Value[] {
     const meaning = this.meaning(node);
-    return meaning.kind === 'tuple' ? this.partsOf(meaning) : this.asValue(meaning, node.span);
+    return meaning.kind === 'tuple' ? meaning.parts : asValue(this.program, meaning, node.span);
   }
 
   /** The values of a tuple of `count` parts; with no count, the one value. */
@@ -139,41 +136,13 @@ export class Evaluator {
     return refuse(`expected a Func or an Input, found ${what}`, { span: node.span, help });
   }
 
-  private asValue(meaning: Meaning, span: Span): Value {
-    const { program } = this;
-    switch (meaning.kind) {
-      case 'domain':
-        return onlyRVar(program.nodes, meaning.domain, span);
-      case 'tuple':
-        return refuse('expected a single value, found a tuple', { span, help: 'choose a part, as in `f(x)[0]`' });
-      case 'array':
-      case 'macro':
-      case 'type': {
-        const { name, kind } = meaning;
-        const kinds = [
-          [kind !== 'array', `a ${kind}`],
-          [program.isInput(name), 'an Input'],
-          [program.states.has(name), 'a State'],
-        ] as const;
-        const what = kinds.find(([holds]) => holds)?.[1] ?? 'a Func';
-        return refuse(`\`${name}\` is ${what}, not a value`, { span, help: `call it: \`${name}(…)\`` });
-      }
-      default:
-        return meaning;
-    }
-  }
-
-  private partsOf({ parts, span }: Tuple): Value[] {
-    return parts.map((part) => this.asValue(part, 'span' in part ? part.span : span));
-  }
-
-  private tuple(nodes: readonly Expression[], span: Span): Tuple {
+  tuple(nodes: readonly Expression[], span: Span): Meaning {
     if (nodes.length === 0) refuse('a tuple needs a part', { span, help: 'write `{a, b}`' });
     if (nodes.length > LIMITS.tupleParts) throw exceeded('tupleParts', span);
     return { kind: 'tuple', parts: this.each(nodes, (node) => this.value(node)), span };
   }
 
-  private meaning(node: Expression): Meaning {
+  meaning(node: Expression): Meaning {
     const { math, nodes } = this.program;
     const { span } = node;
     nodes.spend(span);
@@ -215,7 +184,7 @@ export class Evaluator {
   }
 
   /** Evaluates all of them, so that each reports its own mistake. */
-  private each<Result>(nodes: readonly Expression[], evaluate: (node: Expression) => Result): Result[] {
+  each<Result>(nodes: readonly Expression[], evaluate: (node: Expression) => Result): Result[] {
     const results: Result[] = [];
     const errors: PimcError[] = [];
     for (const node of nodes) {
@@ -234,11 +203,20 @@ export class Evaluator {
 
   /** A name that is free in a macro means what it does in the statement. */
   private lookUp(name: string): Binding | undefined {
-    return this.scope.find(name) ?? this.site.find(name);
+    return this.scopeOf(name).find(name);
+  }
+
+  private scopeOf(name: string): Scope {
+    return this.scope.find(name) ? this.scope : this.site;
+  }
+
+  /** A Func of a block that has ended hides no Var and no built-in function. */
+  private visible(name: string): Binding | undefined {
+    return visibleBinding(this.program, this.scopeOf(name), name);
   }
 
   private named({ name, span }: Name): Meaning {
-    const binding = this.lookUp(name);
+    const binding = this.visible(name);
     const isOwnVar = this.defined?.vars.includes(name) && binding === this.program.globals.find(name);
     if (binding && !(isOwnVar && (binding.meaning?.kind ?? 'array') === 'array')) {
       const meaning = binding.meaning ?? giveUp();
@@ -272,7 +250,7 @@ export class Evaluator {
         help: `write \`Func edge = ${name}(…);\` and call \`edge\``,
       });
     }
-    const candidates = [...this.scope.names(), ...BUILTINS.keys(), ...REDUCTIONS.keys(), ...ARG_EXTREMA.keys()];
+    const candidates = [...this.scope.names(), ...builtinNames()];
     const help = this.program.explainUnknown({ name, span }, candidates);
     return refuse(`\`${name}\` is not defined`, {
       span,
@@ -312,9 +290,10 @@ export class Evaluator {
     }
     if (callee.kind === 'name') {
       // A Func or a macro hides a built-in function; a const, an Expr or a Param does not.
-      const binding = this.lookUp(callee.name);
+      const binding = this.visible(callee.name);
       const isHidden = binding && ['array', 'macro'].includes(binding.meaning?.kind ?? 'array');
-      const result = isHidden || this.isPassedArray(callee.name, binding) ? undefined : this.builtin(callee.name, node);
+      const isBuiltin = !isHidden && !this.isPassedArray(callee.name, binding);
+      const result = isBuiltin && callBuiltin(this, this.scopeOf(callee.name), callee.name, node);
       if (result) return result;
     }
     const target = this.callee(callee);
@@ -335,38 +314,8 @@ export class Evaluator {
     return this.program.globals.find(binding.meaning.name)?.meaning?.kind === 'array';
   }
 
-  private builtin(name: string, { args, span }: ExpressionOf<'call'>): Meaning | undefined {
-    const { program } = this;
-    const misuse = (usage: string): never =>
-      refuse(`\`${name}\` cannot take ${plural(args.length, 'argument')}`, {
-        span,
-        help: `write \`${name}(${usage})\``,
-      });
-    const type = program.types.find(name, this.scope.find(name) ? this.scope : this.site);
-    if (type) return args.length === 1 ? program.math.writtenCast(this.value(args[0]), type, span) : misuse('e');
-    if (name === 'Tuple') return this.tuple(args, span);
-    const builtin = BUILTINS.get(name);
-    if (builtin) {
-      if (!builtin.accepts(args.length)) misuse(builtin.usage);
-      const operands = this.each(args, (arg) => (name === 'select' ? this.valueOrParts(arg) : this.value(arg)));
-      return applyToParts(operands, span, (values) => builtin.apply(program.math, values, span));
-    }
-    const extremum = ARG_EXTREMA.get(name);
-    const op = extremum ?? REDUCTIONS.get(name);
-    if (!op) return undefined;
-    if (args.length !== 1 && args.length !== 2) misuse('e');
-    const given = args.length === 2 ? this.meaning(args[0]) : undefined;
-    if (given && given.kind !== 'domain') return misuse('e');
-    const isOutermost = this.isClosed;
-    const body = this.leavingRVarsFree(() => program.math.typed(this.value(args[args.length - 1])));
-    const domain = given?.domain ?? impliedDomain(program, name, body, span);
-    const domains = isOutermost ? nestOf(domain) : [domain];
-    if (extremum) return { kind: 'tuple', parts: argExtremum(program, extremum, domains, body, span), span };
-    return reduceOver(program, useDomains(domains, span), body, { op, span });
-  }
-
   /** For the inside of a reduction, and for a macro, which may put its arguments inside one. */
-  private leavingRVarsFree<Result>(evaluate: () => Result): Result {
+  leavingRVarsFree<Result>(evaluate: () => Result): Result {
     const { isClosed } = this;
     this.isClosed = false;
     try {
@@ -391,20 +340,4 @@ export class Evaluator {
       }
     });
   }
-}
-
-/** `select` chooses between tuples part by part. Its conditions are single values. */
-function applyToParts(operands: readonly (Value | Value[])[], span: Span, apply: (values: Value[]) => Value): Meaning {
-  const count = operands.find((operand) => Array.isArray(operand))?.length;
-  const valuesOf = (part: number): Value[] =>
-    operands.map((operand) => (Array.isArray(operand) ? operand[part] : operand));
-  if (count === undefined) return apply(valuesOf(0));
-  const isCondition = (at: number): boolean => at % 2 === 0 && at < operands.length - 1;
-  const fits = operands.every((operand, at) => (Array.isArray(operand) ? operand.length === count : isCondition(at)));
-  if (!fits)
-    refuse('the values of a `select` must be tuples of one length, or none', {
-      span,
-      help: 'give each the same parts',
-    });
-  return { kind: 'tuple', parts: upTo(count).map((part) => apply(valuesOf(part))), span };
 }

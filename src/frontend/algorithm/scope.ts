@@ -95,7 +95,7 @@ export type Meaning =
   | Value
   | { readonly kind: 'domain'; readonly domain: Domain }
   | { readonly kind: 'macro'; readonly name: string; readonly macro: Macro }
-  | { readonly kind: 'tuple'; readonly parts: readonly Meaning[]; readonly span: Span }
+  | { readonly kind: 'tuple'; readonly parts: Value[]; readonly span: Span }
   | { readonly kind: 'type'; readonly name: string; readonly type: ScalarType }
   /** A Func, an Input, a State, or the stem of indexed Funcs. */
   | { readonly kind: 'array'; readonly name: string };

@@ -76,7 +76,14 @@ class TupleWriter {
   }
 
   separately(updates: readonly Update[]): void {
-    for (const [at, update] of updates.entries()) this.append(this.part(at), update);
+    for (const [at, update] of updates.entries()) {
+      const { args, value } = update;
+      const isKept =
+        value.kind === 'call' &&
+        value.args.every((arg, dim) => arg === args[dim]) &&
+        value.name === this.tuple.parts[at];
+      if (!isKept) this.append(this.part(at), update);
+    }
     this.tuple.definitions.push(this.made);
   }
 

@@ -14,13 +14,14 @@ import type { Domain, FuncDraft, Scope, TupleDraft } from './scope.js';
 import { updateTuple } from './tuples.js';
 import { checkVariables } from './variables.js';
 
-/** `target` is a Func, or a Func of tuples. */
+/** `target` is a Func, or a Func of tuples. With `part`, the other parts keep their values. */
 export function addUpdate(
   program: Program,
   scope: Scope,
   target: FuncDraft | TupleDraft,
   indices: readonly Expression[],
   statement: StatementOf<'assign'>,
+  part?: Expression,
 ): void {
   const { operator, span } = statement;
   const { math } = program;
@@ -32,10 +33,17 @@ export function addUpdate(
   for (const func of funcs) checkCanChange(program, { ...func, name: target.name }, span);
   const evaluator = new Evaluator(program, scope, target);
   const args = evaluator.indices(indices);
-  const operands = evaluator.parts(statement.value, isTuple ? funcs.length : undefined);
+  const only = part && evaluator.integer(part, 'the number of a part');
+  if (part && only !== undefined && !(isTuple && funcs[only])) {
+    const help = isTuple ? `its parts are 0 to ${funcs.length - 1}` : 'only a Func of tuples has parts';
+    refuse(`\`${target.name}\` has no part ${only}`, { span: part.span, help });
+  }
+  const operands = evaluator.parts(statement.value, isTuple && !part ? funcs.length : undefined);
   const values = funcs.map((func, at) => {
-    const result = operator ? math.infix(operator, program.read(func, args, span), operands[at], span) : operands[at];
-    return math.cast(result, func.type, span);
+    const old = (): Expr => program.read(func, args, span);
+    if (part && at !== only) return old();
+    const operand = operands[part ? 0 : at];
+    return math.cast(operator ? math.infix(operator, old(), operand, span) : operand, func.type, span);
   });
   // An `argmin` may have made a Func that reads it.
   for (const func of funcs) checkCanChange(program, { ...func, name: target.name }, span);
