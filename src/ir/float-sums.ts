@@ -6,6 +6,7 @@ import { type Expr, isOp, type Reduce } from './expr.js';
 import { sourcesOfCarried } from './iterations.js';
 import { type Func, funcExprs, type Input, type Pipeline, type Update } from './pipeline.js';
 import { reductionOf } from './reduction.js';
+import { sparseRoles } from './sparse-roles.js';
 import { reductionsIn, visit } from './traverse.js';
 
 export const isInlineFloatSum = (expr: Expr): expr is Reduce =>
@@ -53,7 +54,7 @@ function addFeeders(pipeline: Pipeline, feeding: Set<string>): void {
   }
 }
 
-/** Whether the result of some float sum reaches `exp` or `tanh`, which lose all trace of a large operand. */
+/** Whether the result of some float sum reaches `exp`, `tanh` or `erf`, which lose all trace of a large operand. */
 function sumsMaySaturate({ funcs }: Pipeline): boolean {
   const summed = new Set<string>();
   const dependents = new Set<Expr>();
@@ -66,15 +67,17 @@ function sumsMaySaturate({ funcs }: Pipeline): boolean {
     });
     if (roots.some((root) => dependents.has(root))) summed.add(func.name);
   }
-  return [...dependents].some((expr) => isOp(expr, 'exp') || isOp(expr, 'tanh'));
+  return [...dependents].some((expr) => isOp(expr, 'exp') || isOp(expr, 'tanh') || isOp(expr, 'erf'));
 }
 
 /** The Inputs, each with what decides the kind of its random data. */
 export function inputsWithRoles(pipeline: Pipeline): (Input & InputRole)[] {
   const summed = inputsFeedingFloatSums(pipeline);
   const saturates = sumsMaySaturate(pipeline);
+  const ranges = sparseRoles(pipeline);
   return pipeline.inputs.map((input) => ({
     ...input,
+    ...(ranges.has(input.name) && { range: ranges.get(input.name) }),
     feedsFloatSum: summed.has(input.name),
     ...(saturates && summed.has(input.name) && { feedsActivation: true }),
   }));

@@ -16,7 +16,6 @@ describe('one mistake gives one error', () => {
     ['Func f(x) = x + 1);', /has no `\(`/],
     ['Func f(x) = in(x);', /implied only in a program with no `Input`/],
     ['Func f(x) = x ** 2;', /pow\(a, b\)/],
-    ['Func f(x) = {x, x};', /a Func has one value/],
     ['Func f(x) = 1e400;', /too large for any float/],
     ['Func f(x) = 3u;', /`3u` is not a number/],
     ['Func f(x) = 010;', /octal/],
@@ -30,7 +29,7 @@ describe('one mistake gives one error', () => {
     ['if (gain > 0) { Func f(x) = x; }', /must be a constant/],
     ['if (1) { Expr t = 1; } Func f(x) = t;', /`t` is not defined.*another block/],
     ['Input<f23> f(W);', /not a type/],
-    ['Input<f32> f();', /1 to 4 dimensions/],
+    ['Input<f32> f();', /1 to 6 dimensions/],
     ['Func f(x) = byte(x);', /did you mean `bytes`/],
     ['Func f(x) = x * gian;', /`gian` is not defined.*did you mean `gain`/],
     ['Func f(x) = a(x, y);', /`y` is not defined.*Vars here are `x`/],
@@ -64,7 +63,6 @@ describe('one mistake gives one error', () => {
     ['def m(e) = e; Func f(x) = m(x, x);', /takes 1 argument, but is given 2/],
     ['const K = 0.5; Func f(x) = K;', /must be an integer/],
     ['Param<u8> p = 1.5; Func f(x) = p;', /default is a float/],
-    ['RDom q(0, gain); Func f(x) = sum(q);', /must be a constant/],
     ['RDom q(0, -1); Func f(x) = sum(q);', /0 or more/],
     ['Func f(x) = sum(r); r.where(r > 0);', /already in use/],
     ['Func f(x) = x; Func g(x) = f(x); f(0) = 1;', /once another Func has read it/],
@@ -109,7 +107,11 @@ it('reports independent mistakes of every kind in one run, in order', () => {
 });
 
 it.each([
-  ['atan2', /there is no `atan2`: approximate/],
+  ['atan', /there is no `atan`: write `atan2\(e, 1\)`/],
+  ['lgamma', /there is no `lgamma`: approximate/],
+  ['erff', /write `erf`/],
+  ['isnan', /write `is_nan`/],
+  ['saturating_cast', /angle brackets/],
   ['asin', /there is no `asin`/],
   ['sinh', /there is no `sinh`/],
   ['log2', /there is no `log2`: write `log\(e\) \/ log\(2.0\)`/],

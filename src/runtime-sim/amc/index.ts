@@ -7,6 +7,7 @@ import type { AmcManifest, Transfer } from '../../isa/amc/manifest.js';
 import { totalOver } from '../../isa/floor.js';
 import type { Trips } from '../../support/loop-record.js';
 import { allocateArray } from '../../support/nd-array.js';
+import { setElement } from '../../support/scalar-type.js';
 import type { StallTotals } from '../figures.js';
 import { Stats } from '../recording/stats.js';
 import type { SimulationResult } from '../result.js';
@@ -72,6 +73,10 @@ class AmcSimulator implements Simulator<Transfer, LoadedKernel> {
     if (isTransposed(buffer)) session.noteTransposition(buffer.array, kind);
   }
 
+  onCount(counter: string): void {
+    for (const param of this.manifest.params) if (param.name === counter) this.placeParam(param);
+  }
+
   launch(step: Launch, kernel: LoadedKernel, onProgress?: OnProgress): void {
     this.profiler?.begin(kernel);
     this.tracer?.timeline.beginLaunch(step, this.now);
@@ -111,7 +116,7 @@ class AmcSimulator implements Simulator<Transfer, LoadedKernel> {
   private placeParam(param: AmcManifest['params'][number]): void {
     const { name: array, type, address } = param;
     const value = allocateArray(type, []);
-    value.data[0] = this.session.paramValue(param);
+    setElement(type, value.data, 0, this.session.paramValue(param));
     const buffer = { array, type, address, extents: [], strides: [] };
     this.session.host.bytesIn += transfer(buffer, value, this.device.bytes, 'in');
   }
