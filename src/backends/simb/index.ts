@@ -1,3 +1,4 @@
+import { expectedTrips } from '../../ir/iterations.js';
 import type { CheckedProgram } from '../../ir/scheduled.js';
 import { metered } from '../../ir/work-limit.js';
 import { outputArrayName } from '../../isa/arrays.js';
@@ -19,6 +20,7 @@ import { bufferLayout, transposedAmong } from './layout.js';
 import { lower } from './lower.js';
 import { bankBytesInUse } from './plan/bank-space.js';
 import { depthOfPartial } from './plan/reduction-trees.js';
+import { probesOf } from './probes.js';
 
 type NamedSimb = NamedMachine<SimbMachine>;
 export type SimbBuild = Compiled<SimbManifest, Kernel>;
@@ -62,12 +64,18 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
   const types = new Map([...pipeline.inputs, ...pipeline.funcs].map((array) => [array.name, array.type]));
   const outputExtents = new Map(pipeline.outputs.map(({ name, extents }) => [name, extents]));
 
-  const launches: NamedKernel[] = [];
+  const launches: (NamedKernel & { readonly runs: number })[] = [];
+  const open: string[] = [];
   const isTransposed = transposedAmong(plan.steps.flatMap((step) => ('tileStorage' in step ? step.tileStorage : [])));
   const steps = plan.steps.flatMap((step): Step | Step[] => {
+    if (step.kind === 'control') {
+      if (step.step.kind === 'loop') open.push(step.step.counter);
+      else open.pop();
+      return step.step;
+    }
     if (step.kind === 'exchange' || step.kind === 'compute') {
       return generator.kernelsOf(step).map((launch) => {
-        launches.push(launch);
+        launches.push({ ...launch, runs: expectedTrips(pipeline, open.at(-1)) });
         return { kind: 'kernel', kernel: launch.name, stage: launch.stage };
       });
     }
@@ -92,8 +100,10 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
     bound: lowerBound(program, machine, exprs),
   };
   const estimate = () =>
-    estimateByStage(launches.map((launch) => [launch.stage, withRefresh(launch.estimate(), machine.dram)]));
+    estimateByStage(
+      launches.map((launch) => [launch.stage, withRefresh(launch.runs * launch.estimate(), machine.dram)]),
+    );
   const { kernels, hostPrograms } = generator.files;
   const roundingChoices = () => sumShapes(program, pipeline.funcs, (func) => depthOfPartial(func, layouts));
-  return { manifest, kernels, hostPrograms, warnings, estimate, roundingChoices };
+  return { manifest, kernels, hostPrograms, warnings, probes: probesOf(pipeline, plan), estimate, roundingChoices };
 }

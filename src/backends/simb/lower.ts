@@ -1,16 +1,18 @@
 /** The passes from an algorithm and its schedule to a plan of kernels, in order. */
 
+import { iterationsOf } from '../../ir/iterations.js';
 import { printLoops } from '../../ir/print-loops.js';
 import { attachSchedule, type CheckedProgram } from '../../ir/scheduled.js';
 import type { SimbMachine } from '../../isa/simb/machine.js';
 import { SIMB_TYPES } from '../../isa/simb/resolve.js';
 import { valueBounds } from '../../passes/analysis/value-bounds.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
+import { assignStates } from '../../passes/funcs/assign-states.js';
 import { lowerReductions } from '../../passes/funcs/lower-reductions.js';
 import { checkTypes, eachExpr, eachFunc, FUNCS } from '../../passes/funcs/on-device.js';
 import { purifyUpdates } from '../../passes/funcs/purify-updates.js';
 import { expandMath } from '../../passes/math/expand-math.js';
-import { type Form, type PassHooks, runPasses, show } from '../../passes/pass-list.js';
+import { type Form, type Pass, type PassHooks, runPasses, show } from '../../passes/pass-list.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Planning } from './nest/context.js';
@@ -47,8 +49,10 @@ export function lower(
     // After inlining, whose cost model would only be slowed by the long sequences.
     ['expand math', eachExpr(expandMath(exprs))],
   ]);
+  const states: Pass<DevicePipeline> = ['assign states', (pipeline) => assignStates(pipeline, exprs)];
   const pipeline = runPasses(DEVICE_FUNCS, funcs, hooks, [
     ['split versions', (pipeline) => splitVersions(pipeline, machine, exprs)],
+    ...(iterationsOf(funcs).length > 0 ? [states] : []),
     ['introduce views', (pipeline) => introduceViews(pipeline, arrays, exprs)],
   ]);
 

@@ -53,7 +53,7 @@ class SimbSimulator implements Simulator<Transfer, LoadedKernel> {
   private readonly device: Device;
   private readonly stats: SimbStats;
   private readonly link: HostLink;
-  private readonly params: readonly VsmData[];
+  private params: readonly VsmData[];
 
   constructor(
     private readonly manifest: SimbManifest,
@@ -65,7 +65,7 @@ class SimbSimulator implements Simulator<Transfer, LoadedKernel> {
     this.device = new Device(manifest.machine, options, this.profiler, this.tracer);
     this.stats = new Stats(statsModel(manifest.machine));
     this.link = new HostLink(this.device);
-    this.params = manifest.params.map((slot) => paramData(slot, session.paramValue(slot)));
+    this.params = this.currentParams();
     this.kernels = session.loadKernels((source) => this.load(source));
     // If the system will refuse the banks, it does so before any is touched.
     if (!growTo(this.engine, simbFootprint(manifest).deviceBytes)) throw outOfMemory();
@@ -86,6 +86,10 @@ class SimbSimulator implements Simulator<Transfer, LoadedKernel> {
     else session.arrays.set(buffer.name, link.collect(buffer));
     session.host[kind === 'place' ? 'bytesIn' : 'bytesOut'] += elementCount(buffer.extents) * WORD_BYTES;
     if (transposed) session.noteTransposition(buffer.name, kind);
+  }
+
+  onCount(): void {
+    this.params = this.currentParams();
   }
 
   /** A program crosses the host's link once, however many vaults run it. */
@@ -111,6 +115,10 @@ class SimbSimulator implements Simulator<Transfer, LoadedKernel> {
 
   results({ seconds }: { seconds: number }): Figures {
     return this.stats.figures(seconds);
+  }
+
+  private currentParams(): VsmData[] {
+    return this.manifest.params.map((slot) => paramData(slot, this.session.paramValue(slot)));
   }
 
   private count(step: Launch, { programs }: LoadedKernel, cycles: number): void {

@@ -13,16 +13,22 @@ import type { Allocation, Storage } from './storage.js';
 
 function storagesOf(step: PlannedStep): readonly Storage[] {
   if (step.kind === 'host') return [];
+  if (step.kind === 'control') return step.states;
   if (step.kind === 'exchange') return [step.exchange.from, step.exchange.to];
   return step.kind === 'compute' ? step.touches : [step.tileStorage.storage];
 }
 
-/** First fit, in the order of first use. An array's space is free again after its last. */
+/** First fit, in the order of first use. An array's space is free again after its last, in the last trip. */
 export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs }: Planning): number {
   const lives = new Map<Allocation, { first: number; last: number; storage: Storage }>();
+  const starts: number[] = [];
   steps.forEach((step, index) => {
     for (const storage of storagesOf(step))
       getOrInsert(lives, storage.allocation, () => ({ first: index, last: index, storage })).last = index;
+    if (step.kind !== 'control') return;
+    if (step.step.kind === 'loop') return void starts.push(index);
+    const start = present(starts.pop(), 'the start of a loop');
+    for (const life of lives.values()) if (life.first < start && life.last > start) life.last = index;
   });
   const { rowBytes } = machine.dram;
   // Those that are still in use, by address.

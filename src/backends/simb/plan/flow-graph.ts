@@ -10,6 +10,7 @@ import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { FootprintAnalysis, slopeKey, unite } from '../../../passes/analysis/footprint.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { keepsArray } from '../../../passes/funcs/assign-states.js';
 import { getOrInsert, groupBy, minBy } from '../../../support/collections.js';
 import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
@@ -97,10 +98,11 @@ export function buildFlowGraph(
   const nodes = new Map<string, ArrayNode>();
   const edges: Edge[] = [];
   const gathered = new Map<string, Set<number>>();
+  const writers = groupBy(pipeline.funcs, ({ name }) => name);
   for (const func of pipeline.funcs) {
     if (isOnHost(func) || func.placement?.kind === 'at') continue;
     workOn(LAYING_OUT, func);
-    const consumer = computed(func);
+    const consumer = nodes.get(func.name) ?? computed(leadingWriter(present(writers.get(func.name), func.name)));
     const ranges = variableRanges(func);
     for (const [name, range] of nestedRanges) ranges.set(name, range);
     const names = dimensionNames(func);
@@ -143,6 +145,10 @@ export const dimensionNames = (func: DeviceFunc): string[] => [
 /** Whether the array's loops along a dimension could go four points at a time. */
 export const takesVectors = ({ func }: ArrayNode, dim: number): boolean =>
   !func || keepsVectorsWhole(func.stages, dimensionNames(func)[dim]);
+
+/** Of the Funcs that write a State, only the one that gives its next value can constrain the layout. */
+const leadingWriter = (funcs: readonly DeviceFunc[]): DeviceFunc =>
+  funcs.findLast((func) => func.updates.length > 0 || !keepsArray(func)) ?? funcs[0];
 
 function computed(func: DeviceFunc): ArrayNode {
   const spread = func.partial?.spread ?? [];

@@ -46,7 +46,7 @@ export function addReductionTrees(
 
 function treeOver(partial: DeviceFunc, layouts: Layouts, arrays: Arrays, exprs: Simplifier): DeviceFunc[] {
   const { op } = present(partial.partial, 'a reduction');
-  const { type, span, origin } = partial;
+  const { type, span, origin, loop } = partial;
   const domain = present(layouts.arrays.get(partial.name), partial.name);
   const vars = dimensionNames(partial).map((name, dim) => (dim < partial.vars.length ? name : `${name}.share`));
   let region = vars.map((_, dim) => partial.region[dim] ?? { min: 0, max: 0 });
@@ -84,7 +84,7 @@ function treeOver(partial: DeviceFunc, layouts: Layouts, arrays: Arrays, exprs: 
       const coarser = { dim, origin: 0, tile: 1, spacing: (spacing * RADIX) / tile, rounds: 1, tiles };
       tiling = { ...tiling, axes: tiling.axes.with(axis, coarser) };
       const name = `${partial.name}.level${tree.length + 1}`;
-      tree.push({ name, type, vars, value, updates: [], span, region, stages: [undefined], origin });
+      tree.push({ name, type, vars, value, updates: [], span, region, stages: [undefined], origin, loop });
       layouts.arrays.set(name, tiling);
       arrays.regions.set(name, region);
     }

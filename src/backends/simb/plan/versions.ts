@@ -7,6 +7,7 @@
  */
 import { pointsIn } from '../../../ir/dimensions.js';
 import type { Expr, RVar } from '../../../ir/expr.js';
+import { statesOf } from '../../../ir/iterations.js';
 import { extentOf, type Update } from '../../../ir/pipeline.js';
 import { neutralOf } from '../../../ir/reduce-identity.js';
 import { type Reduction, reductionOf } from '../../../ir/reduction.js';
@@ -48,14 +49,16 @@ const WORTH_A_COPY = 8;
 
 export function splitVersions(pipeline: ScheduledPipeline, machine: SimbMachine, exprs: Simplifier): DevicePipeline {
   const lanes = peCount(machine) * LANES;
+  const initial = new Set(statesOf(pipeline).map((state) => state.initial));
   const funcs = pipeline.funcs.flatMap((func) => {
     const isOwn = !isOnHost(func) && func.placement?.kind !== 'at';
-    return isOwn && func.updates.length > 0 ? versionsOf(func, lanes, exprs) : [func];
+    const startsState = initial.has(func.name);
+    return isOwn && (func.updates.length > 0 || startsState) ? versionsOf(func, startsState, lanes, exprs) : [func];
   });
   return { ...pipeline, funcs };
 }
 
-function versionsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): DeviceFunc[] {
+function versionsOf(func: ScheduledFunc, startsState: boolean, lanes: number, exprs: Simplifier): DeviceFunc[] {
   const { name, type, vars, span } = func;
   const own = vars.map((variable) => exprs.variable(variable, span));
   const read = (array: string, extra: readonly Expr[] = []): Expr => exprs.call(array, type, [...own, ...extra], span);
@@ -104,6 +107,8 @@ function versionsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): Devi
     current = { ...current, updates: [...current.updates, update], stages: [...current.stages, stage] };
     free = free.filter((dim) => pure.includes(dim));
   });
+  // A State's layout serves its loop, so its first value must ask nothing of it.
+  if (startsState && (free.length < vars.length || current.stages.some(Boolean))) open(close());
   return [...done, current];
 }
 
