@@ -7,6 +7,8 @@ export interface For {
   readonly name: string;
   readonly extent: number;
   readonly loop: 'serial' | 'unrolled' | 'vector';
+  /** Of a serial loop: the trips that a lane needs, which `extent` only limits. The lane may take more, in lock step. */
+  readonly count?: Expr;
   readonly body: readonly Stmt[];
 }
 
@@ -41,15 +43,30 @@ export function storesIn(stmts: readonly Stmt[]): Store[] {
   });
 }
 
-export const exprsIn = (stmts: readonly Stmt[]): Expr[] =>
-  storesIn(stmts).flatMap((store) => [...store.index, store.value]);
+export function countsIn(stmts: readonly Stmt[]): Expr[] {
+  return stmts.flatMap((stmt) => {
+    if (stmt.kind === 'store' || stmt.kind === 'barrier') return [];
+    return [...(stmt.kind === 'for' && stmt.count ? [stmt.count] : []), ...countsIn(stmt.body)];
+  });
+}
 
-export function mapStores(stmts: readonly Stmt[], change: (store: Store) => Store): Stmt[] {
+export const exprsIn = (stmts: readonly Stmt[]): Expr[] => [
+  ...countsIn(stmts),
+  ...storesIn(stmts).flatMap((store) => [...store.index, store.value]),
+];
+
+export function mapStores(
+  stmts: readonly Stmt[],
+  change: (store: Store) => Store,
+  changeCount = (count: Expr): Expr => count,
+): Stmt[] {
   return stmts.map((stmt) => {
     if (stmt.kind === 'store') return change(stmt);
-    return stmt.kind === 'barrier' ? stmt : { ...stmt, body: mapStores(stmt.body, change) };
+    if (stmt.kind === 'barrier') return stmt;
+    const counted = stmt.kind === 'for' && stmt.count && { count: changeCount(stmt.count) };
+    return { ...stmt, ...counted, body: mapStores(stmt.body, change, changeCount) };
   });
 }
 
 export const mapExprs = (stmts: readonly Stmt[], change: (expr: Expr) => Expr): Stmt[] =>
-  mapStores(stmts, (store) => ({ ...store, index: store.index.map(change), value: change(store.value) }));
+  mapStores(stmts, (store) => ({ ...store, index: store.index.map(change), value: change(store.value) }), change);

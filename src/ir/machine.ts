@@ -1,6 +1,7 @@
 /**
  * The machine IR: what register allocation and reordering need to know of any target's instructions.
- * Control flow is a list of blocks with properly nested loops, each of which runs at least once.
+ * Control flow is a list of blocks with properly nested loops. A loop may also be left before its last block, even on
+ * its first trip, so what is read after such a loop must have been defined before it.
  */
 import type { Span } from '../support/span.js';
 
@@ -48,6 +49,7 @@ export interface Block<Op> {
 export interface MachineLoop {
   readonly first: number;
   readonly last: number;
+  /** A guess, where the data decide. */
   readonly trips: number;
 }
 

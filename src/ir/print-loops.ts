@@ -11,6 +11,11 @@ function linesOf(stmt: Stmt, indent: string): string[] {
     const { definitions, texts } = printShared([stmt.value, ...stmt.index]);
     return [...definitions, `${stmt.name}(${texts.slice(1).join(', ')}) = ${texts[0]}`].map((line) => indent + line);
   }
+  if (stmt.kind === 'for' && stmt.count) {
+    const { definitions, texts } = printShared([stmt.count]);
+    const head = [...definitions, `for ${stmt.name} while any lane is below ${texts[0]}:`];
+    return [...head.map((line) => indent + line), printLoops(stmt.body, `${indent}  `)];
+  }
   const head =
     stmt.kind === 'for'
       ? `${stmt.loop === 'serial' ? '' : `${stmt.loop} `}for ${stmt.name} in [0, ${stmt.extent}):`

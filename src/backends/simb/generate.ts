@@ -1,7 +1,9 @@
 /** Writes the kernels of a plan, and the steps of the manifest. */
 
-import { storesIn } from '../../ir/loop.js';
+import { isDynamic } from '../../ir/domain.js';
+import { countsIn, exprsIn, storesIn } from '../../ir/loop.js';
 import { printLoops } from '../../ir/print-loops.js';
+import { reductionsIn } from '../../ir/traverse.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
 import { ALL_LANES, INSTRUCTION_BYTES, VECTOR_BYTES } from '../../isa/simb/instructions.js';
 import { pesPerVault, type SimbMachine, vaultCount } from '../../isa/simb/machine.js';
@@ -74,6 +76,10 @@ export class Generator {
     );
   }
 
+  private get freeAddress(): number {
+    return roundUp(this.plan.top, VECTOR_BYTES);
+  }
+
   private compute({ nest, windows }: Extract<PlannedStep, { kind: 'compute' }>): NamedKernel {
     const { func, stage, domain } = nest;
     workOn(WRITING, func);
@@ -89,9 +95,16 @@ export class Generator {
       const id = getOrInsert(ids, space === 'pgsm' ? space : allocation, () => FIRST_ARRAY_OBJECT + ids.size);
       objects.set(key, { id, space, readOnly: !written.has(allocation) });
     }
-    const surroundings = { domain, objects, params: this.params, busyLanes: busyLanes(domain, nest.scratch.size > 0) };
-    const key = fingerprint(stmts, surroundings);
     const vaults = vaultsHolding(this.plan.tileStorageOf(func.name).tiling);
+    const hasDynamicLoops = countsIn(stmts).length > 0 || reductionsIn(exprsIn(stmts)).some(isDynamic);
+    const surroundings = {
+      domain,
+      objects,
+      params: this.params,
+      busyLanes: busyLanes(domain, nest.scratch.size > 0),
+      meeting: hasDynamicLoops ? { vaults, address: this.freeAddress } : undefined,
+    };
+    const key = fingerprint(stmts, surroundings);
     const title = `Computes ${stage === 0 ? '' : `update ${stage - 1} of `}${func.name}, a tile in each ${domain.grid.packed ? 'PE' : 'lane'}.`;
     const span = func.stages[stage]?.loops.find((loop) => loop.kind === 'unrolled')?.span ?? func.span;
     return this.kernel(name, title, func.origin, span, [
@@ -136,7 +149,7 @@ export class Generator {
     } catch (error) {
       throw error instanceof CodeOverflow ? tooLarge(Infinity) : error;
     }
-    const spillAddress = roundUp(this.plan.top, VECTOR_BYTES);
+    const spillAddress = this.freeAddress + draft.bankBytes;
     const { program, vsmBytes, spillBytes } = finishProgram(draft, spillAddress, options, (pass, current) =>
       show(options, `${pass}: ${name}`, () => printKernel({ programs: [current()] }).text),
     );

@@ -1,19 +1,23 @@
 /** The passes from an algorithm and its schedule to a plan of kernels, in order. */
 
+import { hasDynamicLoops } from '../../ir/domain.js';
 import { iterationsOf } from '../../ir/iterations.js';
 import { printLoops } from '../../ir/print-loops.js';
-import { attachSchedule, type CheckedProgram } from '../../ir/scheduled.js';
-import type { SimbMachine } from '../../isa/simb/machine.js';
+import { attachSchedule, type CheckedProgram, isOnHost, type ScheduledPipeline } from '../../ir/scheduled.js';
+import { LANES } from '../../isa/simb/instructions.js';
+import { peCount, type SimbMachine } from '../../isa/simb/machine.js';
 import { SIMB_TYPES } from '../../isa/simb/resolve.js';
 import { valueBounds } from '../../passes/analysis/value-bounds.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { assignStates } from '../../passes/funcs/assign-states.js';
+import { limitTrips } from '../../passes/funcs/limit-trips.js';
 import { lowerReductions } from '../../passes/funcs/lower-reductions.js';
 import { checkTypes, eachExpr, eachFunc, FUNCS } from '../../passes/funcs/on-device.js';
 import { purifyUpdates } from '../../passes/funcs/purify-updates.js';
 import { expandMath } from '../../passes/math/expand-math.js';
 import { type Form, type Pass, type PassHooks, runPasses, show } from '../../passes/pass-list.js';
-import type { Diagnostic } from '../../support/diagnostic.js';
+import { balanceRows } from '../../passes/sparse/balance-rows.js';
+import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Planning } from './nest/context.js';
 import { Arrays } from './plan/arrays.js';
@@ -42,6 +46,7 @@ export function lower(
 
   const funcs = runPasses(FUNCS, attachSchedule(program), hooks, [
     ['simplify', eachExpr(exprs.simplify)],
+    ...(program.pipeline.funcs.some(hasDynamicLoops) ? dynamicPasses(machine, exprs) : []),
     ['lower reductions', (pipeline) => lowerReductions(pipeline, exprs)],
     ['purify updates', eachFunc((func) => purifyUpdates(func, exprs))],
     ['inline', (pipeline) => inlineFuncs(pipeline, arrays, machine, blockSize, exprs)],
@@ -70,6 +75,25 @@ export function lower(
     plan.steps.flatMap((step) => (step.kind === 'compute' ? printLoops(step.nest.stmts) : [])).join('\n'),
   );
   return { pipeline: complete, regions: arrays.regions, layouts, plan, warnings };
+}
+
+function dynamicPasses(machine: SimbMachine, exprs: Simplifier): Pass<ScheduledPipeline>[] {
+  const lanes = peCount(machine) * LANES;
+  return [
+    ['check loops', (pipeline) => checkDynamicLoops(pipeline, machine)],
+    ['limit trips', eachFunc(limitTrips(exprs))],
+    ['balance rows', (pipeline) => balanceRows(pipeline, lanes, exprs)],
+  ];
+}
+
+function checkDynamicLoops(pipeline: ScheduledPipeline, { extensions }: SimbMachine): ScheduledPipeline {
+  const func = extensions ? undefined : pipeline.funcs.find((own) => !isOnHost(own) && hasDynamicLoops(own));
+  if (!func) return pipeline;
+  const cause = `\`${func.origin}\` has an RDom whose bounds are known only at run time`;
+  return refuse(`${cause}, and Table I of the iPIM paper has no way to compare them or to jump on data`, {
+    span: func.span,
+    help: 'remove `--set extensions=false`, or give the Func `compute_on_host()`',
+  });
 }
 
 const noSuchType = (type: ScalarType): string =>

@@ -5,6 +5,7 @@
  *   f(x) = sum(a(x, r))   →   f(x) = 0; f(x) += a(x, r)
  */
 import { pointsIn } from '../../ir/dimensions.js';
+import { isDynamic } from '../../ir/domain.js';
 import type { Expr, Reduce } from '../../ir/expr.js';
 import { type Box, type Interval, volumeOf } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
@@ -16,7 +17,7 @@ import {
   type ScheduledPipeline,
   variableRanges,
 } from '../../ir/scheduled.js';
-import { callsIn, freeVariables, visit } from '../../ir/traverse.js';
+import { callsIn, freeVariables, reductionsIn, visit } from '../../ir/traverse.js';
 import { workOn } from '../../ir/work-limit.js';
 import { getOrInsert } from '../../support/collections.js';
 import { present } from '../../support/invariant.js';
@@ -104,12 +105,17 @@ class Lowering {
     visit(reduce.args, (expr) => {
       nodes += expr.kind === 'reduce' ? MAX_UNROLLED_NODES : 1;
     });
+    if (points > 0 && isDynamic(reduce)) return false;
     return points === 0 || (points <= MAX_UNROLLED_POINTS && points * nodes <= MAX_UNROLLED_NODES);
   }
 
   /** A reduction stays in scheduled loops, and beside any Func that exists only inside such loops. */
   private mayLift(func: ScheduledFunc, stage: number, reduce: Reduce): boolean {
     if (func.stages[stage] || func.placement?.kind === 'at') return false;
+    // As a Func it would run at every point of a box, and so also at those that the domain skips.
+    const { vars = [], where = [] } = func.updates[stage - 1]?.domain ?? {};
+    if (vars.some(({ name, isDynamic }) => isDynamic && freeVariables(reduce).has(name))) return false;
+    if (where.length > 0 && reductionsIn([reduce]).some(isDynamic)) return false;
     return callsIn([reduce]).every(({ name }) => name !== func.name && !this.tied.has(name));
   }
 

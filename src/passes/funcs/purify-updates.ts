@@ -4,6 +4,7 @@
  *
  *   f(r) = g(r), r in [2, 99]   →   f(x) = g(x) where 2 <= x and x <= 99
  */
+import { boundOf } from '../../ir/domain.js';
 import { sameExpr } from '../../ir/equal.js';
 import type { Expr } from '../../ir/expr.js';
 import { linearForm } from '../../ir/linear.js';
@@ -47,6 +48,8 @@ function purify(
   const [term] = terms;
   const isSingle = terms.length === 1 && Math.abs(term.factor) === 1;
   const rvar = update.domain.vars.find(({ name }) => isSingle && term.atom.kind === 'var' && term.atom.name === name);
+  // A count that no variable changes is only a condition. With any other, the loop follows the data and is kept.
+  if (rvar?.isDynamic && freeVariables(boundOf(rvar, update.domain.where).args[1]).size > 0) return undefined;
   const isFixed = freeVariables(index).size === 0 && !readsData(index);
   const { parallel, vector } = new ScheduleConstraints(stage, rvar ? [rvar] : []);
   const isAsked = parallel.size > 0 || vector !== undefined;
@@ -63,6 +66,10 @@ function purify(
     if (Math.max(...ends) < func.region[dim].max) where.push(exprs.op('le', x, Math.max(...ends)));
   } else {
     where.push(exprs.op('eq', x, index));
+    // What is read at an index that only the run gives then lies in step with what is written.
+    const inStep = (expr: Expr): Expr =>
+      expr.kind === 'call' ? { ...expr, args: expr.args.map((arg) => (arg === index ? x : arg)) } : expr;
+    if (index.kind !== 'const') rewritten = mapUpdateExprs(update, exprs.rewriter(inStep));
   }
 
   const withX = (args: readonly Expr[]): Expr[] => args.with(dim, x);

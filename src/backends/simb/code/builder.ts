@@ -7,6 +7,7 @@ import { COST, spend } from '../../../ir/work-limit.js';
 import type { Operand, OperationName } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { getOrInsert } from '../../../support/collections.js';
+import { upTo } from '../../../support/integers.js';
 import { limitsOf } from '../../../support/scalar-type.js';
 import type { Span } from '../../../support/span.js';
 import type { Draft } from './draft.js';
@@ -210,10 +211,7 @@ export class Builder {
 
     const first = code.blocks.length;
     const scope = this.openScope(label);
-    const counter = this.newValue(NO_REGISTER, scope.level, true, false);
-    counter.loop = scope;
-    counter.min = 0;
-    counter.max = count - 1;
+    const counter = this.counterOf(scope, count - 1);
     body(counter);
     scope.block.instrs.push(...scope.latch);
     this.append(scope.level, calculation(CONTROL, 'sub.i32'), left.register, [left, one], {});
@@ -221,8 +219,47 @@ export class Builder {
     this.append(scope.level, jump, NO_REGISTER, [left, top], { barrier: true });
     code.loops.push({ first, last: code.blocks.length - 1, trips: count });
 
+    this.closeScope(scope);
+  }
+
+  /**
+   * Emits a loop of at most `limit` iterations, of which `guess` are likely. `body` calls `leaveIf` with a control
+   * register before it does anything else: until then the counter may equal the limit.
+   */
+  loopUntil(limit: number, guess: number, body: (counter: Value, leaveIf: (isDone: Value) => void) => void): void {
+    const { code } = this.draft;
+    const first = code.blocks.length;
+    const [top, end] = [`loop${first}`, `done${first}`];
+    const jump = (mnemonic: 'jump' | 'cjump', name: string, ...condition: Value[]): void => {
+      const sources = [...condition, this.setControl({ kind: 'label', name })];
+      this.append(this.level, makeOp({ mnemonic, operands: upTo(sources.length) }), NO_REGISTER, sources, {
+        barrier: true,
+      });
+    };
+    const scope = this.openScope(top);
+    const counter = this.counterOf(scope, limit);
+    body(counter, (isDone) => {
+      jump('cjump', end, isDone);
+      scope.block = this.newBlock();
+      counter.max = limit - 1;
+    });
+    scope.block.instrs.push(...scope.latch);
+    jump('jump', top);
+    code.loops.push({ first, last: code.blocks.length - 1, trips: guess });
+    this.closeScope(scope, end);
+  }
+
+  private counterOf(loop: Scope, max: number): Value {
+    const counter = this.newValue(NO_REGISTER, loop.level, true, false);
+    counter.loop = loop;
+    counter.min = 0;
+    counter.max = max;
+    return counter;
+  }
+
+  private closeScope(scope: Scope, label?: string): void {
     this.scopes.pop();
-    this.scopes[this.level].block = this.newBlock();
+    this.scopes[this.level].block = this.newBlock(label);
     for (const action of scope.afterwards) action();
   }
 

@@ -6,6 +6,9 @@ import { getOrInsert } from '../../../support/collections.js';
 import { roundUp } from '../../../support/integers.js';
 import { ADDRESS, CONTROL, type Code, DATA, type Instr, immediate, makeInstr, resultOp, toAddressOp } from './op.js';
 
+/** Two for the call and the return, and one for each operand of a `req` that says where the word lies. */
+export const FETCH_REGISTERS = 7;
+
 export interface DirectRequest {
   /** Along the exchange's axis: so many vaults on, or in an absolute exchange, that vault. */
   readonly vault: number;
@@ -22,6 +25,10 @@ export class Draft {
   readonly data: VsmData[] = [];
   /** The routine that `fetch` calls, if the code has one. */
   fetchRoutine: readonly Line[] | undefined;
+  /** The CtrlRF entries after the IDs that are kept for that routine. */
+  routineRegisters = FETCH_REGISTERS;
+  /** What it takes of each bank above the arrays, before any spills. */
+  bankBytes = 0;
   /** What each vault requests before this code, where a `req` takes only numbers and so differs between vaults. */
   leadingRequests: readonly DirectRequest[] = [];
   private readonly tables = new Map<string, number>();

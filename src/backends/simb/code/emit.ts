@@ -20,7 +20,7 @@ export function emitProgram(draft: Draft, numberOf: (register: number, file: num
   const emit = ({ op, def, uses, span }: Instr): void => {
     const { mnemonic, operation, scalarLane } = op;
     if (mnemonic === 'fetch') {
-      lines.push(...callFetch(lines.length));
+      lines.push(...callFetch(lines.length, op));
       return;
     }
     const operands = new Array<Operand>(op.operands.length);

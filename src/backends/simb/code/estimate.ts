@@ -80,7 +80,7 @@ class Core extends Walk {
     const { machine, written, held, queue } = this;
     const { op, def, uses, occupancy = 1 } = instr;
     if (op.mnemonic === 'fetch') this.now += CYCLES_A_FETCHED_WORD * LANES * pesPerVault(machine);
-    if (op.mnemonic === 'fetch' || op.mnemonic === 'sync') this.meet();
+    if ((op.mnemonic === 'fetch' && op.operands.length === 0) || op.mnemonic === 'sync') this.meet();
 
     const slot = this.issued++ % queue.length;
     let start = Math.max(this.now, queue[slot], def >= 0 ? held[def] : 0);

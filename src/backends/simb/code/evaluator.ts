@@ -1,8 +1,11 @@
 /** Instruction selection for expressions. Index arithmetic stays symbolic until an instruction needs its value. */
-import type { Boundary, Call, Expr, Reduce } from '../../../ir/expr.js';
+
+import { boundOf } from '../../../ir/domain.js';
+import type { Boundary, Call, Expr, Reduce, RVar } from '../../../ir/expr.js';
 import { linearForm, type Term } from '../../../ir/linear.js';
+import type { Store } from '../../../ir/loop.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
-import { freeVariables, readsData } from '../../../ir/traverse.js';
+import { callsIn, freeVariables, readsData, reductionsIn } from '../../../ir/traverse.js';
 import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { isAtom } from '../../../passes/exprs/simplify.js';
@@ -10,6 +13,7 @@ import { getOrInsert } from '../../../support/collections.js';
 import { upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { LANE, ROUND } from '../nest/context.js';
+import { isSameEverywhere } from '../nest/dynamic-loops.js';
 import { FETCH } from '../nest/flatten.js';
 import type { Tiling } from '../plan/grid.js';
 import { Arithmetic, toWord } from './arithmetic.js';
@@ -18,6 +22,7 @@ import { Coordinates } from './coordinates.js';
 import { Fetcher } from './fetch.js';
 import { Indexing } from './indexing.js';
 import { LaneLoader } from './lanes.js';
+import { LockStep, type Meeting } from './lock-step.js';
 import { Memory, type MemoryObject } from './memory.js';
 import { addScaled, constantSum, plus, type Sum, scaled, sumOfValue } from './sum.js';
 
@@ -28,6 +33,8 @@ export interface Surroundings {
   readonly params: ReadonlyMap<string, number>;
   /** For each PE of a vault, the lanes that have a tile in any vault. */
   readonly busyLanes: readonly number[];
+  /** Only a kernel with dynamic loops has one. */
+  readonly meeting?: Meeting;
 }
 
 export class Evaluator {
@@ -38,6 +45,11 @@ export class Evaluator {
   private readonly coordinates: Coordinates;
   private readonly lanes: LaneLoader;
   private readonly fetcher: Fetcher;
+  private readonly lockStep: LockStep | undefined;
+  /** What was computed before the dynamic loops that are open, and stays the same in them. */
+  private invariant: ReadonlyMap<Expr, Value> = new Map();
+  /** 1 in the lanes that still need the trips of the innermost dynamic loop. */
+  private active: Value | undefined;
   /** What is known while the variables keep their values. */
   private values = new Map<Expr, Value>();
   private readonly roundOf = (axis: number): Sum => this.variables.get(ROUND[axis]) ?? constantSum(0);
@@ -51,12 +63,80 @@ export class Evaluator {
     this.arithmetic = new Arithmetic(builder);
     this.coordinates = new Coordinates(builder, this.indexing, this.arithmetic, surroundings.domain);
     this.lanes = new LaneLoader(this.memory, this.indexing);
-    this.fetcher = new Fetcher(builder, this.indexing, this.memory, surroundings.busyLanes);
+    const { meeting, busyLanes } = surroundings;
+    this.lockStep = meeting && new LockStep(builder, this.indexing, this.memory, meeting);
+    this.fetcher = new Fetcher(builder, this.indexing, this.memory, busyLanes, this.lockStep);
   }
 
-  /** Begins a statement. It may take one of its expressions as given. */
-  reset(given?: readonly [Expr, Value]): void {
-    this.values = new Map(given && [given]);
+  /** Begins a statement. */
+  reset(): void {
+    this.values = new Map(this.invariant);
+  }
+
+  /** Takes one of the statement's expressions as given. */
+  assume(expr: Expr, value: Value): void {
+    this.values.set(expr, value);
+  }
+
+  /** Runs `body` while `name` has a value. */
+  bind(name: string, value: Sum, body: () => void): void {
+    this.variables.set(name, value);
+    body();
+    this.variables.delete(name);
+  }
+
+  /** Emits a loop whose count is known only at run time. `roots` are what `body` evaluates. */
+  dynamicLoop(
+    { name, extent }: Pick<RVar, 'name' | 'extent'>,
+    count: Expr,
+    { roots, stores }: { readonly roots: readonly Expr[]; readonly stores: readonly Store[] },
+    body: () => void,
+  ): void {
+    const { builder, invariant, active } = this;
+    const lockStep = present(this.lockStep, 'a meeting of the vaults');
+    const isConstant = (read: Call): boolean => stores.every((store) => store.name !== read.name);
+    const hoisted = this.readyLoads(roots, invariant).filter((read) => callsIn([read]).every(isConstant));
+    this.fetchTogether([count, ...hoisted]);
+    const own = this.value(count);
+    this.invariant = new Map([...invariant, [count, own], ...hoisted.map((read) => [read, this.value(read)] as const)]);
+    const outside = this.values;
+    const meets = !isSameEverywhere(count) && this.pendingLoads(roots, this.invariant).some(isFetch);
+    builder.span = count.span;
+    lockStep.loop(meets ? lockStep.largestInKernel(own) : own, extent, (counter) => {
+      this.values = new Map(outside);
+      this.active = builder.compute('lt.i32', [this.indexing.vector(counter), own]);
+      this.bind(name, counter, body);
+    });
+    [this.values, this.invariant, this.active] = [outside, invariant, active];
+  }
+
+  /** In a kernel with dynamic loops, fetches what `roots` need in as few rounds as their dependences allow. */
+  fetchTogether(roots: readonly Expr[]): void {
+    if (!this.lockStep) return;
+    for (;;) {
+      const needed = this.readyLoads(roots, this.values).filter(isFetch);
+      const first = needed.filter(({ args }) => !this.pendingLoads(args, this.values).some(isFetch));
+      if (first.length === 0) return;
+      const places = first.map(({ args }) => args.map((arg) => this.value(arg)));
+      this.builder.span = first[0].span;
+      for (const [n, word] of this.fetcher.fetch(places, this.active).entries()) this.values.set(first[n], word);
+    }
+  }
+
+  /** The loads that evaluating `roots` takes, beyond what is `known`. */
+  private pendingLoads(roots: readonly Expr[], known: ReadonlyMap<Expr, Value>): Call[] {
+    const nodes = new Set(roots.filter((root) => !known.has(root)));
+    for (const { args } of nodes) for (const arg of args) if (!known.has(arg)) nodes.add(arg);
+    spend(COST.visit * nodes.size);
+    return [...nodes].filter((node) => node.kind === 'call');
+  }
+
+  /** Those that are inside no loop that has yet to begin, and hold none. */
+  private readyLoads(roots: readonly Expr[], known: ReadonlyMap<Expr, Value>): Call[] {
+    const isBound = (name: string): boolean => name.startsWith('$') || this.variables.has(name);
+    return this.pendingLoads(roots, known).filter(
+      (read) => [...freeVariables(read)].every(isBound) && reductionsIn([read]).length === 0,
+    );
   }
 
   objectOf(name: string): MemoryObject {
@@ -140,7 +220,11 @@ export class Evaluator {
     if (name === FETCH) {
       const where = args.map((arg) => this.value(arg));
       builder.span = span;
-      return builder.once(`fetch ${where.map(({ id }) => id)}`, builder.level, () => this.fetcher.fetch(where));
+      return builder.once(
+        `fetch ${where.map(({ id }) => id)}`,
+        builder.level,
+        () => this.fetcher.fetch([where], this.active)[0],
+      );
     }
     const addresses = freeVariables(args[0]).has(LANE) ? this.laneAddresses(args[0]) : this.sum(args[0]);
     builder.span = span;
@@ -155,15 +239,18 @@ export class Evaluator {
     const outside = this.values;
     const enter = (depth: number): void => {
       if (depth >= 0) {
-        const { name, min, extent } = vars[depth];
-        builder.loop(extent, (counter) => {
-          this.variables.set(name, plus(sumOfValue(counter), min));
+        const rvar = vars[depth];
+        const inside = (): void => {
+          spend(COST.visit * this.values.size);
+          this.values = new Map(this.values);
           enter(depth - 1);
-        });
+        };
+        if (rvar.isDynamic)
+          this.dynamicLoop(rvar, boundOf(rvar, where).args[1], { roots: [term, ...where], stores: [] }, inside);
+        else builder.loop(rvar.extent, (counter) => this.bind(rvar.name, plus(sumOfValue(counter), rvar.min), inside));
         return;
       }
-      spend(COST.visit * outside.size);
-      this.values = new Map(outside);
+      this.fetchTogether([term, ...where]);
       const [next, ...conditions] = [term, ...where].map((arg) => this.value(arg));
       builder.span = span;
       const before = builder.read(total);
@@ -189,6 +276,8 @@ export class Evaluator {
     return extreme('min', phase, addScaled(constantSum(mode === 'mirror_image' ? period - 1 : period), phase, -1));
   }
 }
+
+const isFetch = ({ name }: Call): boolean => name === FETCH;
 
 /** The constant by which an i32 is divided, or of which it takes the remainder. */
 function divisorOf(expr: Expr): number | undefined {

@@ -1,6 +1,7 @@
 /**
  * Loads from anywhere in the machine, at addresses known only at run time. The PEs post the addresses in the VSM,
  * the control core turns each into a `req`, and after a `sync` each lane picks its word from what arrived.
+ * In a kernel with dynamic loops, several words share one `sync`, and lanes whose loop has ended request nothing.
  */
 import {
   ID_REGISTERS,
@@ -14,18 +15,21 @@ import { pesPerVault } from '../../../isa/simb/machine.js';
 import type { Line } from '../../../isa/simb/program.js';
 import { upTo } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
+import { FETCH_REGISTERS } from './draft.js';
 import type { Indexing } from './indexing.js';
+import type { LockStep } from './lock-step.js';
 import { type Memory, VSM_ARRIVALS, VSM_MAILBOX } from './memory.js';
-import { immediate, makeOp } from './op.js';
+import { immediate, makeOp, type SimbOp } from './op.js';
 import { addScaled, constantSum, type Sum, scaled, sumOfValue } from './sum.js';
 
 const control = (number: number): Operand => ({ kind: 'c', value: ID_REGISTERS.c.length + number });
 const RETURN = control(0);
 const ENTRY = control(1);
+/** Only the routine that masks lanes has these two. */
+const REPLIES = control(FETCH_REGISTERS);
+const SCRATCH = control(FETCH_REGISTERS + 1);
 const LEVELS = ['cubes', 'vaults', 'groups', 'pes'] as const;
-
-/** The CtrlRF entries after the IDs that the routine keeps for itself: two, and one for each operand of a `req`. */
-export const FETCH_REGISTERS = 2 + LEVELS.length + 1;
+const MAX_WORDS_A_SYNC = 4;
 
 const line = (mnemonic: Instruction['mnemonic'], ...operands: Operand[]): Line => ({
   kind: 'instruction',
@@ -33,14 +37,26 @@ const line = (mnemonic: Instruction['mnemonic'], ...operands: Operand[]): Line =
 });
 const label = (name: string): Operand => ({ kind: 'label', name });
 
-export const callFetch = (site: number): Line[] => [
+export const callFetch = (site: number, { operands }: SimbOp): Line[] => [
+  ...operands.map((replies) => line('seti_crf', REPLIES, replies as Operand)),
   line('seti_crf', RETURN, label(`fetched${site}`)),
   line('jump', ENTRY),
   { kind: 'label', name: `fetched${site}` },
 ];
 
+/** The cube, vault, group and PE of each lane's word, then its byte address in that bank. */
+export type Whereabouts = readonly Value[];
+
+/** VSM addresses. A field that is always 0 has none. */
+interface Mailboxes {
+  readonly fields: readonly (number | undefined)[];
+  readonly isMasked: number | undefined;
+}
+
 export class Fetcher {
-  private areas: { fields: (number | undefined)[]; arrivals: number } | undefined;
+  private mailboxes: Mailboxes | undefined;
+  /** For each of the words that share a `sync`. */
+  private readonly arrivals: number[] = [];
 
   /** `wanted` has a mask of lanes for each PE of a vault; the others get no data. */
   constructor(
@@ -48,66 +64,111 @@ export class Fetcher {
     private readonly indexing: Indexing,
     private readonly memory: Memory,
     private readonly wanted: readonly number[],
+    private readonly lockStep: LockStep | undefined,
   ) {}
 
-  /** `where` is the cube, vault, group and PE of each lane's word, then its byte address in that bank. */
-  fetch(where: readonly Value[]): Value {
-    const { builder, indexing, memory } = this;
-    this.areas ??= this.writeRoutine();
-    const { fields, arrivals } = this.areas;
-    const address = sumOfValue(where[LEVELS.length]);
-    const vector = indexing.vector(scaled(indexing.divide(address, VECTOR_BYTES), VECTOR_BYTES));
-    const own = (base: number, bytes: number): Sum => addScaled(constantSum(base), indexing.peInVault(), bytes);
-    const pesWanting = (lanes: number): number =>
-      this.wanted.reduce((mask, wants, pe) => (wants & lanes ? mask | (1 << pe) : mask), 0) >>> 0;
+  /** Lanes in which `active` is 0 may get anything. */
+  fetch(words: readonly Whereabouts[], active: Value | undefined): Value[] {
+    const { builder, lockStep } = this;
+    const most = lockStep ? MAX_WORDS_A_SYNC : 1;
+    if (words.length > most)
+      return [words.slice(0, most), words.slice(most)].flatMap((some) => this.fetch(some, active));
 
-    fields.forEach((field, i) => {
-      const value = i < LEVELS.length ? where[i] : vector;
-      if (field === undefined) return;
-      memory.store({ object: VSM_MAILBOX, address: own(field, VECTOR_BYTES) }, value, { pes: pesWanting(-1) });
-    });
-    builder.perform(makeOp({ mnemonic: 'fetch', operands: [] }), [], { barrier: true });
+    this.mailboxes ??= this.writeRoutine();
+    const { fields, isMasked } = this.mailboxes;
+    const request = (): void => {
+      if (isMasked !== undefined)
+        this.post(isMasked, active ? builder.compute('xor', [active, builder.constant(1)]) : builder.constant(0));
+      words.forEach((where, n) => {
+        const address = sumOfValue(where[LEVELS.length]);
+        const vector = this.indexing.vector(scaled(this.indexing.divide(address, VECTOR_BYTES), VECTOR_BYTES));
+        for (const [i, field] of fields.entries())
+          if (field !== undefined) this.post(field, i < LEVELS.length ? where[i] : vector);
+        const operands = lockStep ? [immediate(this.arrivalsOf(n))] : [];
+        builder.perform(makeOp({ mnemonic: 'fetch', operands }), [], { barrier: true });
+      });
+    };
+    if (lockStep && active) lockStep.ifAny(active, request);
+    else request();
+    if (lockStep) builder.sync();
+    return words.map((where, n) => this.pickUp(sumOfValue(where[LEVELS.length]), this.arrivalsOf(n)));
+  }
 
-    const slot = addScaled(own(arrivals, LANES * VECTOR_BYTES), indexing.lane(), VECTOR_BYTES - WORD_BYTES);
+  private post(mailbox: number, value: Value): void {
+    const place = { object: VSM_MAILBOX, address: this.own(mailbox, VECTOR_BYTES) };
+    this.memory.store(place, value, { pes: this.pesWanting(-1) });
+  }
+
+  private pickUp(address: Sum, arrivals: number): Value {
+    const { indexing, memory } = this;
+    const slot = addScaled(this.own(arrivals, LANES * VECTOR_BYTES), indexing.lane(), VECTOR_BYTES - WORD_BYTES);
     const word = addScaled(slot, indexing.remainder(address, VECTOR_BYTES), 1);
     let result: Value | undefined;
     for (const lane of upTo(LANES)) {
-      const pes = pesWanting(1 << lane);
+      const pes = this.pesWanting(1 << lane);
       if (pes === 0) continue;
       result = memory.load({ object: VSM_ARRIVALS, address: word, lane }, { lanes: 1 << lane, pes, into: result });
     }
-    return result ?? builder.constant(0);
+    return result ?? this.builder.constant(0);
   }
 
-  private writeRoutine(): { fields: (number | undefined)[]; arrivals: number } {
+  private own(base: number, bytes: number): Sum {
+    return addScaled(constantSum(base), this.indexing.peInVault(), bytes);
+  }
+
+  private pesWanting(lanes: number): number {
+    return this.wanted.reduce((mask, wants, pe) => (wants & lanes ? mask | (1 << pe) : mask), 0) >>> 0;
+  }
+
+  private arrivalsOf(word: number): number {
     const { draft, machine } = this.builder;
-    const vectors = pesPerVault(machine) * VECTOR_BYTES;
-    const fields = [...LEVELS.map((level) => machine[level] > 1), true].map((varies) =>
-      varies ? draft.reserve(vectors) : undefined,
+    this.arrivals[word] ??= draft.reserve(LANES * pesPerVault(machine) * VECTOR_BYTES);
+    return this.arrivals[word];
+  }
+
+  private writeRoutine(): Mailboxes {
+    const { draft, machine } = this.builder;
+    const mailboxIf = (isNeeded: boolean) =>
+      isNeeded ? draft.reserve(pesPerVault(machine) * VECTOR_BYTES) : undefined;
+    const fields = [...LEVELS.map((level) => machine[level] > 1), true].map(mailboxIf);
+    const isMasked = mailboxIf(this.lockStep !== undefined);
+    const arrivals = this.arrivalsOf(0);
+    const operands = fields.map((field, i) => (field === undefined ? immediate(0) : control(2 + i)));
+    const requestOf = (word: number): Line[] => {
+      const load = (to: Operand, mailbox: number): Line => line('ld_crf', to, immediate(mailbox + word * WORD_BYTES));
+      const loads = fields.flatMap((field, i) => (field === undefined ? [] : load(operands[i], field)));
+      if (isMasked === undefined)
+        return [...loads, line('req', ...operands, immediate(arrivals + word * VECTOR_BYTES))];
+      const flag = operands[LEVELS.length];
+      return [
+        load(flag, isMasked),
+        line('seti_crf', SCRATCH, label(`asked${word}`)),
+        line('cjump', flag, SCRATCH),
+        line('seti_crf', SCRATCH, immediate(word * VECTOR_BYTES)),
+        ...loads,
+        {
+          kind: 'instruction',
+          instruction: { mnemonic: 'calc_crf', operation: 'add.i32', operands: [SCRATCH, SCRATCH, REPLIES] },
+        },
+        line('req', ...operands, SCRATCH),
+        { kind: 'label', name: `asked${word}` },
+      ];
+    };
+    const words = upTo(this.wanted.length * LANES).filter(
+      (word) => this.wanted[Math.floor(word / LANES)] & (1 << (word % LANES)),
     );
-    const arrivals = draft.reserve(LANES * vectors);
-    const requests = upTo(this.wanted.length * LANES)
-      .filter((word) => this.wanted[Math.floor(word / LANES)] & (1 << (word % LANES)))
-      .flatMap((word) => {
-        const operands = fields.map((field, i) => (field === undefined ? immediate(0) : control(2 + i)));
-        return [
-          ...fields.flatMap((field, i) =>
-            field === undefined ? [] : [line('ld_crf', operands[i], immediate(field + word * WORD_BYTES))],
-          ),
-          line('req', ...operands, immediate(arrivals + word * VECTOR_BYTES)),
-        ];
-      });
+    if (isMasked !== undefined) draft.routineRegisters += [REPLIES, SCRATCH].length;
     draft.fetchRoutine = [
       line('seti_crf', ENTRY, label('fetch')),
       line('seti_crf', RETURN, label('main')),
       line('jump', RETURN),
       { kind: 'comment', text: 'Requests the vector that each lane has asked for.' },
       { kind: 'label', name: 'fetch' },
-      ...requests,
-      line('sync', immediate(0)),
+      ...words.flatMap(requestOf),
+      ...(isMasked === undefined ? [line('sync', immediate(0))] : []),
       line('jump', RETURN),
       { kind: 'label', name: 'main' },
     ];
-    return { fields, arrivals };
+    return { fields, isMasked };
   }
 }

@@ -6,7 +6,7 @@ import { runningTiles } from '../plan/grid.js';
 import type { Surroundings } from './evaluator.js';
 
 /** Equal for two nests only if they give the same code from the same source, whatever their arrays and loops are called. */
-export function fingerprint(stmts: readonly Stmt[], { domain, objects, busyLanes }: Surroundings): string {
+export function fingerprint(stmts: readonly Stmt[], { domain, objects, busyLanes, meeting }: Surroundings): string {
   const parts: unknown[] = [];
   const counters = new Map<string, number>();
   const numbers = new Map<Expr, number>();
@@ -25,7 +25,7 @@ export function fingerprint(stmts: readonly Stmt[], { domain, objects, busyLanes
       case 'call':
         return objects.get(expr.name) ?? { fetches: busyLanes };
       case 'reduce':
-        return [expr.op, expr.vars.map(({ name, min, extent }) => [counter(name), min, extent])];
+        return [expr.op, expr.vars.map(({ name, min, extent, isDynamic }) => [counter(name), min, extent, isDynamic])];
       case 'boundary':
         return [expr.mode, expr.extent];
       default:
@@ -42,11 +42,12 @@ export function fingerprint(stmts: readonly Stmt[], { domain, objects, busyLanes
     if (stmt.kind === 'store')
       return [objects.get(stmt.name), stmt.index.map(number), number(stmt.value), stmt.accumulatesOver?.map(counter)];
     if (stmt.kind === 'barrier') return stmt.kind;
-    return { ...stmt, name: stmt.kind === 'for' && counter(stmt.name), body: stmt.body.map(describe) };
+    const loop = stmt.kind === 'for' && { name: counter(stmt.name), count: stmt.count && number(stmt.count) };
+    return { ...stmt, ...loop, body: stmt.body.map(describe) };
   };
   const body = stmts.map(describe);
   const places = domain.axes.map(({ spacing, rounds }, axis) =>
     given.has(TILE[axis]) || given.has(POSITION[axis]) ? [spacing, rounds, runningTiles(domain, axis)] : [],
   );
-  return JSON.stringify([parts, body, places, domain.grid.axes]);
+  return JSON.stringify([parts, body, places, domain.grid.axes, meeting]);
 }

@@ -12,7 +12,6 @@ import { sumOf } from '../../../support/integers.js';
 import { materialiseAddresses } from './addresses.js';
 import type { Draft } from './draft.js';
 import { checkExtensions, emitProgram } from './emit.js';
-import { FETCH_REGISTERS } from './fetch.js';
 import { updateInPlace } from './in-place.js';
 import { ADDRESS, CONTROL, DATA, dramCosts } from './op.js';
 import { addressSpiller, dataSpiller } from './spillers.js';
@@ -40,7 +39,7 @@ export function finishProgram(
   show?: (pass: string, program: () => Program) => void,
 ): Finished {
   const { code, machine } = draft;
-  const reserved = [0, ID_REGISTERS.a.length, ID_REGISTERS.c.length + FETCH_REGISTERS];
+  const reserved = [0, ID_REGISTERS.a.length, ID_REGISTERS.c.length + draft.routineRegisters];
   const files = [machine.dataRegisters, machine.addressRegisters, machine.controlRegisters];
   const sizes = files.map((size, file) => size - reserved[file]);
   const dram = dramCosts(machine);

@@ -53,11 +53,14 @@ export interface Masks {
   readonly pes?: number;
 }
 
-export interface LoadOptions extends Masks {
+export interface StoreOptions extends Masks {
+  /** How many VSM addresses the PEs use between them, if fewer than one each. */
+  readonly transfers?: number;
+}
+
+export interface LoadOptions extends StoreOptions {
   /** What the lanes and PEs outside the masks hold afterwards. */
   readonly into?: Value;
-  /** How many VSM addresses the PEs read between them, if fewer than one each. */
-  readonly transfers?: number;
   readonly uniform?: boolean;
   readonly level?: number;
   /** Even the lanes outside the mask lie within the memory. */
@@ -161,12 +164,12 @@ export class Memory {
     return this.builder.define(op, DATA, into ? [...sources, into] : sources, traits, level);
   }
 
-  store(wanted: Place, value: Value, { lanes, pes }: Masks = NO_OPTIONS): void {
+  store(wanted: Place, value: Value, { lanes, pes, transfers }: StoreOptions = NO_OPTIONS): void {
     const place = this.reachable(wanted);
     const { object, address } = place;
     const { operand, sources, offsets } = operandFor(this.addressOf(place), 1);
     const op = makeOp({ mnemonic: STORES[object.space], operands: [operand, 0], lanes, pes, offsets });
-    const details = { memory: [this.access(place, true)], occupancy: this.occupancy(place, pes) };
+    const details = { memory: [this.access(place, true)], occupancy: this.occupancy(place, pes, transfers) };
     const instr = this.builder.perform(op, [value, ...sources], details);
 
     const known = this.contentsOf(object);

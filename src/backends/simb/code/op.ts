@@ -22,7 +22,10 @@ export type ScalarFile = typeof ADDRESS | typeof CONTROL;
 export const RESULT = -1;
 
 export interface SimbOp {
-  /** `fetch` calls the routine that requests one word for each lane from anywhere in the machine. */
+  /**
+   * `fetch` calls the routine that requests one word for each lane from anywhere in the machine. With
+   * an operand, that is where in the VSM the replies go, and it does not wait for them.
+   */
   readonly mnemonic: Mnemonic | 'fetch';
   readonly operation?: OperationName;
   /** A number is `RESULT` or an index into `uses`. */

@@ -1,6 +1,6 @@
 /** Instruction selection for a flattened nest: unrolls its loops, and turns its stores into instructions. */
 import type { Call, Expr } from '../../../ir/expr.js';
-import { exprsIn, type For, type Stmt, type Store } from '../../../ir/loop.js';
+import { exprsIn, type For, type Stmt, type Store, storesIn } from '../../../ir/loop.js';
 import { callsIn, freeVariables, readsData } from '../../../ir/traverse.js';
 import { keepsToTableI } from '../../../isa/simb/extensions.js';
 import { ALL_LANES, INSTRUCTION_BYTES, LANES } from '../../../isa/simb/instructions.js';
@@ -63,22 +63,18 @@ class Selector {
     }
   }
 
-  private loop({ name, extent, loop, body }: For, masks: Masks): void {
-    const { variables } = this.evaluator;
-    if (loop === 'vector') this.run(body, masks);
+  private loop(stmt: For, masks: Masks): void {
+    const { name, extent, loop, count, body } = stmt;
+    const { evaluator } = this;
+    const runBody = (): void => this.run(body, masks);
+    if (loop === 'vector') runBody();
     else if (loop === 'serial') {
+      evaluator.reset();
       this.open.push(name);
-      this.builder.loop(extent, (counter) => {
-        variables.set(name, sumOfValue(counter));
-        this.run(body, masks);
-      });
+      if (count) evaluator.dynamicLoop(stmt, count, { roots: exprsIn(body), stores: storesIn(body) }, runBody);
+      else this.builder.loop(extent, (counter) => evaluator.bind(name, sumOfValue(counter), runBody));
       this.open.pop();
-    } else {
-      for (let n = 0; n < extent; n++) {
-        variables.set(name, constantSum(n));
-        this.run(body, masks);
-      }
-    }
+    } else for (let n = 0; n < extent; n++) evaluator.bind(name, constantSum(n), runBody);
   }
 
   private store(store: Store, masks: Masks): void {
@@ -86,6 +82,8 @@ class Selector {
     const made = Math.max(++this.stores, this.draft.code.fileOf.length);
     if (made * INSTRUCTION_BYTES > MAX_OVERFLOW * this.draft.machine.vsmBytes) throw new CodeOverflow();
     evaluator.reset();
+    // The value of an accumulation may need its register, which is not known yet.
+    evaluator.fetchTogether(store.accumulatesOver ? store.index : [...store.index, store.value]);
     const object = evaluator.objectOf(store.name);
     const [index] = store.index;
     const addresses = freeVariables(index).has(LANE) ? evaluator.laneAddresses(index) : undefined;
@@ -128,7 +126,8 @@ class Selector {
       return made;
     });
     const own = this.ownRead(store);
-    evaluator.reset(own && [own, builder.read(register)]);
+    if (own) evaluator.assume(own, builder.read(register));
+    evaluator.fetchTogether([store.value]);
     builder.assign(register, evaluator.value(store.value));
     return true;
   }

@@ -18,13 +18,16 @@ import { present } from '../../../support/invariant.js';
 import { constraintsOf, keepsVectorsWhole, variablesIfOnlyTiled } from '../plan/directives.js';
 import { dimensionNames } from '../plan/flow-graph.js';
 import { packedDimension, tileSpan } from '../plan/grid.js';
+import { outerRVars } from '../plan/trips.js';
 import { type LoopOrder, unrollBlock } from '../plan/unrolling.js';
 import type { DeviceFunc } from '../plan/versions.js';
 import { boxOf, LANE, Nest, type Planning, POSITION, TILE } from './context.js';
+import { innerLoops, outerSchedule, runsDynamicLoops, withMaskedCounts } from './dynamic-loops.js';
 import { blockForGathers } from './gather-blocks.js';
 import { plainOrder, vectorise } from './loop-order.js';
 import { accumulateInPgsm } from './private-table.js';
 import { addScratch, laneDimension, withWholeVectors } from './scratch.js';
+import { narrowedRange } from './single-point.js';
 import { staggered } from './stagger.js';
 import { stageGathered, stageReads, stageTables } from './staging.js';
 
@@ -68,6 +71,8 @@ export function buildNest(planning: Planning, func: DeviceFunc, stage: number): 
 
   const packed = names[packedDimension(domain)];
   const vector = ranges.has(packed) ? packed : undefined;
+  const { where } = definitionsOf(func)[stage].domain;
+  for (const [name, range] of ranges) if (name !== vector) ranges.set(name, narrowedRange(name, range, where, exprs));
   nest.tile = lowerDefinition(nest, { func, stage, ranges, vector, guards, outside: [] });
   accumulateInPgsm(nest);
   stageTables(nest);
@@ -88,31 +93,43 @@ interface Assignment {
 function lowerDefinition(nest: Nest, assignment: Assignment): Stmt[] {
   const { exprs } = nest.planning;
   const { func } = assignment;
-  const definition = definitionsOf(func)[assignment.stage];
-  const given = func.stages[assignment.stage];
+  const written = definitionsOf(func)[assignment.stage];
+  const pure = pureDimensions(func, written).map((dim) => func.vars[dim]);
+  const outer = outerRVars(written.domain.vars);
+  const inner = written.domain.vars.filter((rvar) => !outer.includes(rvar));
+  const isDynamic = runsDynamicLoops(written);
+  if (isDynamic && func !== nest.func) checkNotStaged(nest, func);
+  const tiled = [...pure, ...outer.flatMap(({ name }) => (assignment.ranges.has(name) ? name : []))];
+  const definition = isDynamic ? withMaskedCounts(nest, func, written, tiled) : written;
+  const whole = func.stages[assignment.stage];
+  const given = whole && outerSchedule(whole, inner);
   const loopOrder = given && variablesIfOnlyTiled(given);
   const scheduled = loopOrder ? undefined : given;
   const { span, domain } = definition;
-  const pure = pureDimensions(func, definition).map((dim) => func.vars[dim]);
   const ranges = new Map<string, VariableRange>();
-  for (const { name, min, extent } of domain.vars)
+  for (const { name, min, extent } of outer)
     ranges.set(name, assignment.ranges.get(name) ?? { min: exprs.int(min, span), extent });
   for (const name of pure) ranges.set(name, present(assignment.ranges.get(name), name));
   const value = guardedValue(nest, func, definition, assignment.guards);
-  visit([...definition.args, value], (expr) => {
+  visit([...definition.args, value, ...(isDynamic ? domain.where : [])], (expr) => {
     if (expr.kind === 'reduce') for (const rvar of expr.vars) nest.counters.ranges.set(rvar.name, intervalOf(rvar));
   });
 
   const rvars = new Set(domain.vars.map(({ name }) => name));
-  const plain = plainOrder(loopOrder ?? [...rvars, ...pure]);
+  const plain = plainOrder(loopOrder ?? [...outer.map(({ name }) => name), ...pure]);
   const blocks =
-    scheduled || func !== nest.func ? undefined : blockForGathers(nest, plain, ranges, definition.args, value);
+    scheduled || isDynamic || func !== nest.func
+      ? undefined
+      : blockForGathers(nest, plain, ranges, definition.args, value);
   const asked = scheduled ?? blocks?.order ?? plain;
   // Counted from the outside, since unrolling adds loops on the inside.
   const heightOf = (id: string): number => asked.loops.length - asked.loops.findIndex((loop) => loop.id === id);
   const stagingHeight = scheduled?.staging && Math.min(...scheduled.staging.loops.map(heightOf)) - 1;
   const hooks = [stagingHeight ?? blocks?.height ?? 0, ...(scheduled?.nested.map(({ loop }) => heightOf(loop)) ?? [])];
-  const schedule = shapeLoops(nest, assignment, asked, ranges, Math.max(...hooks), [...definition.args, value]);
+  // Copies of a loop would only run one after the other.
+  const schedule = isDynamic
+    ? vectorise(asked, assignment.vector, span)
+    : shapeLoops(nest, assignment, asked, ranges, Math.max(...hooks), [...definition.args, value]);
 
   const revisits =
     assignment.stage > 0 && !definition.args.some((arg) => readsAnyOf(arg, rvars)) && readsOnlyItself(func, definition);
@@ -129,9 +146,13 @@ function lowerDefinition(nest: Nest, assignment: Assignment): Stmt[] {
         return name;
       },
       body: (values) => {
-        const at = exprs.substituter(given || func !== nest.func ? values : staggered(nest, values));
-        const accumulatesOver = revisits ? revisiting : undefined;
-        return [{ kind: 'store', name: func.name, index: definition.args.map(at), value: at(value), accumulatesOver }];
+        const outside = given || func !== nest.func ? values : staggered(nest, values);
+        const store = (at: (expr: Expr) => Expr, counters: readonly string[]): Stmt => {
+          revisiting.push(...counters);
+          const accumulatesOver = revisits ? revisiting : undefined;
+          return { kind: 'store', name: func.name, index: definition.args.map(at), value: at(value), accumulatesOver };
+        };
+        return [innerLoops(nest, func, { ...domain, vars: inner }, outside, store)];
       },
       surround: (depth, body, counters) => {
         const height = schedule.loops.length - depth;
@@ -208,6 +229,21 @@ function computeInside(nest: Nest, func: DeviceFunc, body: Stmt[], outside: read
     lower: (stage, ranges) => lowerDefinition(nest, { func, stage, ranges, vector: vars[packed], guards: [], outside }),
     allocate: () =>
       addScratch(nest, { name, span, space: 'bank', box: boxOf(held), order: orderOf(name), packed }).name,
+  });
+}
+
+/** PEs with no tile compute their part of a staged image, and it is not known which of their counts are real. */
+function checkNotStaged({ func, stage, planning }: Nest, producer: DeviceFunc): void {
+  const nested = planning.funcs.filter(({ placement }) => placement?.kind === 'at');
+  const consumers = new Set([producer.name]);
+  for (const { name, placement } of nested)
+    if (consumers.has(name) && placement?.kind === 'at') consumers.add(placement.func);
+  const stages = [func.stages[stage], ...nested.flatMap(({ name, stages }) => (consumers.has(name) ? stages : []))];
+  const staging = stages.find((own) => own?.staging)?.staging;
+  if (!staging) return;
+  refuse(`simb cannot stage the loops that compute \`${producer.origin}\`, whose domain has bounds from data`, {
+    span: staging.span,
+    help: `remove \`load_pgsm\`, or use \`${producer.origin}.compute_root()\``,
   });
 }
 

@@ -83,11 +83,15 @@ export function flatten(
   // From the outside in, so that indices are analysed as they were when their windows were planned.
   const rewrite = exprs.outsideIn((expr) => (expr.kind === 'call' ? locate(expr) : expr));
   const flat = (stmts: readonly Stmt[]): Stmt[] =>
-    mapStores(stmts, (store) => {
-      const storage = nest.scratch.get(store.name) ?? own;
-      const address = rewrite(addressIn(storage, store.index));
-      return { ...store, name: storage.name, index: [address], value: rewrite(store.value) };
-    });
+    mapStores(
+      stmts,
+      (store) => {
+        const storage = nest.scratch.get(store.name) ?? own;
+        const address = rewrite(addressIn(storage, store.index));
+        return { ...store, name: storage.name, index: [address], value: rewrite(store.value) };
+      },
+      rewrite,
+    );
 
   const rounds = AXES.reduce((body, axis): Stmt[] => {
     const { rounds: extent } = nest.domain.axes[axis];

@@ -1,8 +1,7 @@
 /** Finds the reads in a nest, and groups those that one buffer can serve. */
 
-import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
-import type { Stmt } from '../../../ir/loop.js';
+import { type Stmt, storesIn } from '../../../ir/loop.js';
 import { volumeOf } from '../../../ir/pipeline.js';
 import { visit } from '../../../ir/traverse.js';
 import { COST, spend } from '../../../ir/work-limit.js';
@@ -10,6 +9,7 @@ import { pesPerVault } from '../../../isa/simb/machine.js';
 import { type Footprint, unite } from '../../../passes/analysis/footprint.js';
 import type { Reach } from '../../../passes/analysis/reach.js';
 import { sumOf } from '../../../support/integers.js';
+import { expectedPoints, guessedTrips } from '../plan/trips.js';
 import { LANE, type Nest } from './context.js';
 
 export interface Read {
@@ -29,15 +29,23 @@ export function readsIn(stmts: readonly Stmt[], count = 1, units?: number): Stor
   return stmts.flatMap((stmt): StoredRead[] => {
     if (stmt.kind === 'barrier') return [];
     if (stmt.kind === 'masked') return readsIn(stmt.body, count, stmt.units);
-    if (stmt.kind === 'for') return readsIn(stmt.body, count * (stmt.name === LANE ? 1 : stmt.extent), units);
-    const calls: Call[] = [];
-    let repeats = 1;
-    visit([...stmt.index, stmt.value], (expr: Expr) => {
-      if (expr.kind === 'call') calls.push(expr);
-      if (expr.kind === 'reduce') repeats = Math.max(repeats, pointsIn(expr.vars));
-    });
-    return calls.map((call) => ({ call, destination: stmt.name, count: count * repeats, units }));
+    if (stmt.kind === 'store') return readsOf([...stmt.index, stmt.value], { destination: stmt.name, count, units });
+    if (!stmt.count) return readsIn(stmt.body, count * (stmt.name === LANE ? 1 : stmt.extent), units);
+    const before = readsOf([stmt.count], { destination: storesIn(stmt.body)[0].name, count, units });
+    // What gives the count is not read again inside.
+    const inside = readsIn(stmt.body, count * guessedTrips(stmt.extent), units);
+    return [...before, ...inside.filter(({ call }) => !before.some((read) => read.call === call))];
   });
+}
+
+function readsOf(roots: readonly Expr[], site: Omit<StoredRead, 'call'>): StoredRead[] {
+  const calls: Call[] = [];
+  let repeats = 1;
+  visit(roots, (expr) => {
+    if (expr.kind === 'call') calls.push(expr);
+    if (expr.kind === 'reduce') repeats = Math.max(repeats, expectedPoints(expr.vars));
+  });
+  return calls.map((call) => ({ call, ...site, count: site.count * repeats }));
 }
 
 /**

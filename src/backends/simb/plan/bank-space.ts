@@ -22,14 +22,14 @@ function storagesOf(step: PlannedStep): readonly Storage[] {
 export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs }: Planning): number {
   const lives = new Map<Allocation, { first: number; last: number; storage: Storage }>();
   const starts: number[] = [];
-  steps.forEach((step, index) => {
+  for (const [index, step] of steps.entries()) {
     for (const storage of storagesOf(step))
       getOrInsert(lives, storage.allocation, () => ({ first: index, last: index, storage })).last = index;
-    if (step.kind !== 'control') return;
-    if (step.step.kind === 'loop') return void starts.push(index);
+    if (step.kind === 'control' && step.step.kind === 'loop') starts.push(index);
+    if (step.kind !== 'control' || step.step.kind === 'loop') continue;
     const start = present(starts.pop(), 'the start of a loop');
     for (const life of lives.values()) if (life.first < start && life.last > start) life.last = index;
-  });
+  }
   const { rowBytes } = machine.dram;
   // Those that are still in use, by address.
   let placed: { from: number; to: number; last: number }[] = [];

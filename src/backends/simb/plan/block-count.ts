@@ -1,6 +1,5 @@
 /** Runs a block of two by two periods on symbolic values, and counts what remains once equal values are shared. */
 
-import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import { foldOperation } from '../../../ir/fold.js';
 import { freeVariables, readsData, visit } from '../../../ir/traverse.js';
@@ -8,6 +7,7 @@ import { COST, spend } from '../../../ir/work-limit.js';
 import { getOrInsert } from '../../../support/collections.js';
 import { bitCount, productOf } from '../../../support/integers.js';
 import { isFloat } from '../../../support/scalar-type.js';
+import { expectedPoints } from './trips.js';
 
 /** Cycles. A load or a store takes one more instruction for its address. */
 export const ACCESS_COST = 2;
@@ -198,6 +198,6 @@ function fold(expr: Expr, args: readonly number[]): number {
 
 function costOf(expr: Expr): number {
   if (expr.kind === 'call') return expr.args.some(readsData) ? GATHER_COST : ACCESS_COST;
-  if (expr.kind === 'reduce') return REDUCTION.termCost * Math.min(pointsIn(expr.vars), REDUCTION.maxTerms);
+  if (expr.kind === 'reduce') return REDUCTION.termCost * Math.min(expectedPoints(expr.vars), REDUCTION.maxTerms);
   return (expr.kind === 'op' && MATH_COSTS[expr.op]) || 1;
 }

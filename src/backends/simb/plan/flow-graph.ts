@@ -16,6 +16,7 @@ import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { Arrays } from './arrays.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
+import { expectedExtent } from './trips.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 
 export interface ArrayNode {
@@ -174,7 +175,7 @@ function computed(func: DeviceFunc): ArrayNode {
   }
 
   const serial = func.updates.flatMap((update) => update.domain.vars).filter((rvar) => !spread.includes(rvar));
-  work *= Math.max(1, ...serial.map((rvar) => rvar.extent));
+  work *= Math.max(1, ...serial.map(expectedExtent));
   const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);
   const vector = constraints?.vector === undefined ? undefined : names.indexOf(constraints.vector);
   return { name: func.name, region, volume, free, parallel, vector, work, periods: region.map(() => 1), func };

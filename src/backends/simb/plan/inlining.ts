@@ -21,6 +21,7 @@ import { productOf, sumOf } from '../../../support/integers.js';
 import type { Arrays } from './arrays.js';
 import { BlockCost } from './block-cost.js';
 import { SMALL_TABLE } from './distribute.js';
+import { expectedPoints, outerRVars } from './trips.js';
 import { sweepsOf } from './unrolling.js';
 import { unfolder } from './views.js';
 
@@ -70,7 +71,7 @@ function estimateCycles(func: ScheduledFunc, arrays: Arrays, machine: SimbMachin
     const pure = func.vars.flatMap((name, dim) =>
       definition.args[dim].kind === 'var' ? [{ name, extent: extentOf(func.region[dim]) }] : [],
     );
-    const points = productOf([...pure, ...definition.domain.vars].map(({ extent }) => extent));
+    const points = productOf(pure.map(({ extent }) => extent)) * expectedPoints(definition.domain.vars);
     const tiled = pure.filter(({ extent }) => long.includes(extent)).map(({ name }) => ({ name, extent: side }));
     const short = pure.filter(({ extent }) => extent <= MAX_INNER_EXTENT && !long.includes(extent));
     const [x, y] = sweepsOf(roots, tiled);
@@ -79,7 +80,7 @@ function estimateCycles(func: ScheduledFunc, arrays: Arrays, machine: SimbMachin
     // Points share work only within a block, so one that cannot hold a whole period loses most of it.
     const overflow = model.instructions(x?.period ?? 1, y?.period ?? 1) / Math.max(1, blockSize);
     const perPoint = model.perPoint(machine.dataRegisters) * Math.min(MAX_LOST_SHARING, Math.max(1, overflow));
-    const busyLanes = Math.min(lanes, volumeOf(func.region) * pointsIn(definition.domain.vars));
+    const busyLanes = Math.min(lanes, volumeOf(func.region) * pointsIn(outerRVars(definition.domain.vars)));
     return Math.max(1, points / busyLanes) * (perPoint + ROW_COST);
   });
   return KERNEL_COST + sumOf(cycles);

@@ -5,7 +5,6 @@
  *
  *   f() = 0; f() += a(r)   →   f.partial1() = 0; f.partial1() += a(r) in each lane; f() = 0 + f.partial1(0)
  */
-import { pointsIn } from '../../../ir/dimensions.js';
 import type { Expr, RVar } from '../../../ir/expr.js';
 import { statesOf } from '../../../ir/iterations.js';
 import { extentOf, type Update } from '../../../ir/pipeline.js';
@@ -28,6 +27,7 @@ import { accumulate } from '../../../passes/funcs/split-reduction.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { productOf } from '../../../support/integers.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
+import { expectedPoints, outerRVars } from './trips.js';
 
 export interface DeviceFunc extends ScheduledFunc {
   /**
@@ -150,12 +150,13 @@ function chooseSpread(
   if (asked.length > 0 || parallel.size > 0 || vector !== undefined || !reduction) return asked;
 
   const pure = pureDimensions(func, update).map((dim) => extentOf(func.region[dim]));
-  const longest = [...pure, ...update.domain.vars.map((rvar) => rvar.extent)].sort((a, b) => b - a);
-  const candidates = update.domain.vars.filter(({ extent }) => extent >= Math.max(SHORTEST_SPREAD, longest[1] ?? 0));
+  const outer = outerRVars(update.domain.vars);
+  const longest = [...pure, ...outer.map((rvar) => rvar.extent)].sort((a, b) => b - a);
+  const candidates = outer.filter(({ extent }) => extent >= Math.max(SHORTEST_SPREAD, longest[1] ?? 0));
   const spread = candidates
     .toSorted((a, b) => b.extent - a.extent)
     .slice(0, pure.some((extent) => extent > longest[1]) ? 1 : 2);
   const isParallelEnough = productOf(pure.sort((a, b) => b - a).slice(0, 2)) >= lanes;
-  const isShort = pointsIn(update.domain.vars) < MIN_SPREAD_POINTS;
+  const isShort = expectedPoints(update.domain.vars) < MIN_SPREAD_POINTS;
   return isParallelEnough || isShort ? [] : update.domain.vars.filter((rvar) => spread.includes(rvar));
 }
