@@ -1,14 +1,16 @@
 /** What the profile page must know of how a program was compiled, so as not to advise what was already done. */
 
+import { resultsOf } from '../ir/iterations.js';
 import { funcExprs } from '../ir/pipeline.js';
 import type { FuncSchedule } from '../ir/schedule.js';
 import { callsIn } from '../ir/traverse.js';
+import { namesOfFuncs } from '../ir/written.js';
 import type { Compilation } from '../report/verdict/compilation.js';
+import { groupBy } from '../support/collections.js';
 import { pathWord } from '../support/shell.js';
 import { flagFor, isAsked, valueIn } from '../targets/options.js';
 import { targetOptions } from '../targets/registry.js';
-import type { Program } from '../targets/target.js';
-import { DEFAULT_FILE } from './program.js';
+import { DEFAULT_FILE, type LoadedProgram } from './program.js';
 import type { RunOptions } from './types.js';
 
 /** Inlining a Func that is read in more places than this repeats much of its work. */
@@ -20,17 +22,24 @@ export interface OptionFiles {
   readonly inputs?: readonly (readonly [name: string, path: string])[];
 }
 
-export function describeCompilation(program: Program, options: RunOptions, files: OptionFiles = {}): Compilation {
+export function describeCompilation(program: LoadedProgram, options: RunOptions, files: OptionFiles = {}): Compilation {
   const switches = [...targetOptions()].flatMap(([name, option]) => {
     const value = valueIn(options, name);
     if (!isAsked(option, value)) return [];
     return typeof value === 'string' ? `${flagFor(name, value)} ${value}` : flagFor(name, value);
   });
-  const directives = new Map(program.schedule.map((entry) => [entry.func, loopDirectivesOf(entry)]));
+  const writtenNames = namesOfFuncs(program.subjects);
+  const directives = new Map(
+    [...groupBy(program.schedule, ({ func }) => writtenNames.get(func) ?? func)].map(([name, entries]) => [
+      name,
+      [...new Set(entries.flatMap(loopDirectivesOf))],
+    ]),
+  );
   return {
     file: options.file ?? DEFAULT_FILE,
     switches,
     flags: [...flagsOf(options, files), ...switches],
+    writtenNames,
     directives,
     inlinable: inlinableIn(program),
   };
@@ -71,16 +80,18 @@ function loopDirectivesOf({ stages }: FuncSchedule): string[] {
   return Object.entries(uses).flatMap(([name, isUsed]) => (isUsed ? [name] : []));
 }
 
-function inlinableIn({ pipeline, schedule }: Program): string[] {
+function inlinableIn({ pipeline, schedule, subjects }: LoadedProgram): string[] {
   const stored = schedule.filter((entry) => entry.placement?.kind === 'root' && loopDirectivesOf(entry).length === 0);
   const calls = stored.length > 0 ? pipeline.funcs.flatMap((func) => callsIn(funcExprs(func))) : [];
-  return stored
+  const results = resultsOf(pipeline);
+  const inlinable = stored
     .map(({ func }) => func)
     .filter(
       (func) =>
         pipeline.funcs.some(({ name, updates }) => name === func && updates.length === 0) &&
-        !pipeline.outputs.some(({ name }) => name === func) &&
+        !results.some(({ name }) => name === func) &&
         !schedule.some(({ placement }) => placement?.kind === 'at' && placement.func === func) &&
         calls.filter(({ name }) => name === func).length <= MAX_READS,
     );
+  return subjects.flatMap(({ name, funcs }) => (funcs.every((func) => inlinable.includes(func)) ? name : []));
 }

@@ -1,5 +1,6 @@
 /** Gathers what the profile page shows from a build and a run. */
 
+import type { Part } from '../isa/floor.js';
 import { printPage } from '../report/page/index.js';
 import type { Report } from '../report/report.js';
 import type { Compilation } from '../report/verdict/compilation.js';
@@ -18,6 +19,7 @@ export interface FinishedRun {
   readonly outputs: ReadonlyMap<string, NdArray>;
   readonly warnings: readonly Diagnostic[];
   readonly compilation?: Compilation;
+  readonly floorParts?: readonly Part[];
 }
 
 export async function makePage(run: FinishedRun, profile: Profile): Promise<string> {

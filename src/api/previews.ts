@@ -4,6 +4,7 @@ import { encodeImage, imageObstacle, scaleToBytes } from '../io/image.js';
 import { findSharp } from '../io/sharp.js';
 import type { ArrayPreview, Picture } from '../report/page/arrays.js';
 import { toBase64 } from '../support/base64.js';
+import { productOf } from '../support/integers.js';
 import { allocateArray, type NdArray } from '../support/nd-array.js';
 import { elementAt } from '../support/scalar-type.js';
 
@@ -40,12 +41,28 @@ export async function previewArrays(
     let pictures = 0;
     for (const [name, array] of arrays) {
       const values = survey(array);
-      const isShown = isImage(array.shape) && pictures++ < MAX_PICTURES && (await findSharp());
-      const picture = isShown ? await draw(array, values) : undefined;
-      previews.push({ role, name, dtype: array.dtype, shape: array.shape, ...values, picture });
+      const shown = imageIn(array);
+      const isShown = shown && pictures++ < MAX_PICTURES && (await findSharp());
+      const picture = isShown ? await draw(shown, shown === array ? values : survey(shown)) : undefined;
+      previews.push({
+        role,
+        name,
+        dtype: array.dtype,
+        shape: array.shape,
+        ...values,
+        picture,
+        ...(picture && shown !== array && { isPlane: true }),
+      });
     }
   }
   return previews;
+}
+
+/** The array itself if it is an image, or else its first plane. */
+function imageIn(array: NdArray): NdArray | undefined {
+  if (isImage(array.shape)) return array;
+  const shape = array.shape.slice(-2);
+  return isImage(shape) ? { ...array, shape, data: array.data.subarray(0, productOf(shape)) } : undefined;
 }
 
 function isImage(shape: readonly number[]): boolean {

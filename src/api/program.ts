@@ -4,7 +4,7 @@ import { DEFAULT_FILE, isTypeName, readProgram } from '../frontend/index.js';
 import { inputsWithRoles } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import { verifyPipeline } from '../ir/verify.js';
-import type { WrittenStatement } from '../ir/written.js';
+import type { Subject, WrittenStatement } from '../ir/written.js';
 import { shiftWarnings } from '../passes/analysis/shift-warnings.js';
 import { boundPipeline } from '../passes/analysis/unbounded-reads.js';
 import type { Diagnostic } from '../support/diagnostic.js';
@@ -21,6 +21,7 @@ export interface LoadedProgram extends Program {
   readonly target: string;
   /** Those that `schedule` was made from. */
   readonly statements: readonly WrittenStatement[];
+  readonly subjects: readonly Subject[];
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -42,13 +43,13 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
     machines: TARGETS.map(({ name }) => name),
     targetsOf: (directive) => TARGETS.flatMap(({ name, directives }) => (directives.includes(directive) ? name : [])),
   });
-  const { schedule, statements, target } = read;
+  const { schedule, statements, subjects, target } = read;
   const { pipeline, regions } = boundPipeline(read.pipeline, schedule);
   if (options.verify) verifyPipeline(pipeline);
   const warnings = [...read.warnings, ...shiftWarnings(read.pipeline, regions, read.retypedShifts)];
   const sources = new Map([[file, source]]);
   if (given && given.file !== file) sources.set(given.file, given.text);
-  return { pipeline, schedule, statements, regions, sources, target, warnings };
+  return { pipeline, schedule, statements, subjects, regions, sources, target, warnings };
 }
 
 export const realOf = (target: string): ScalarType => TARGETS.find(({ name }) => name === target)?.real ?? 'f32';

@@ -2,14 +2,14 @@ import { checkMemory } from '../reference/index.js';
 import type { ReferenceReport } from '../report/report.js';
 import { refuse } from '../support/diagnostic.js';
 import { findTarget, REFERENCE } from '../targets/registry.js';
-import type { CompiledBuild, Program } from '../targets/target.js';
+import type { CompiledBuild } from '../targets/target.js';
 import { checkRun, probesFor } from './check.js';
 import { describeCompilation, type OptionFiles } from './compilation.js';
 import { compileProgram } from './compile.js';
 import { prepareEvaluation } from './evaluate.js';
 import { type Job, perform, Stopwatch } from './job.js';
 import { checkOptions, foreignOptions, RUN_OPTIONS } from './options.js';
-import { loadProgram } from './program.js';
+import { type LoadedProgram, loadProgram } from './program.js';
 import { openBuild, type Provenance, prepareSimulation } from './simulate.js';
 import type { Report, Result, RunOptions } from './types.js';
 
@@ -47,7 +47,7 @@ export async function prepareRun(
 
 /** `compile` is the real time that the build took. */
 export function prepareCheckedRun(
-  program: Program,
+  program: LoadedProgram,
   build: CompiledBuild,
   options: RunOptions,
   { compile = 0, files = {} }: { compile?: number; files?: OptionFiles } = {},

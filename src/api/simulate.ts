@@ -109,6 +109,7 @@ export function prepareSimulation(
       inputs: bindings.inputs,
       outputs,
       compilation: provenance?.compilation,
+      floorParts: build.bound.parts,
       warnings: [...warnings, ...late],
     };
     const profiling = await presentRecords({ profile, timeline }, run, options, (warning) => late.push(warning));

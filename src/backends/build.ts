@@ -9,6 +9,7 @@ import type { AdditionOrders } from '../isa/addition-orders.js';
 import type { HostProgram } from '../isa/host/program.js';
 import type { Probe } from '../isa/manifest.js';
 import type { Diagnostic } from '../support/diagnostic.js';
+import type { Trips } from '../support/loop-record.js';
 import type { Estimate } from './estimate.js';
 
 export interface Compiled<Manifest, Kernel> {
@@ -18,8 +19,8 @@ export interface Compiled<Manifest, Kernel> {
   readonly warnings: Diagnostic[];
   /** One for each State. */
   readonly probes?: readonly Probe[];
-  /** The cost model's guess at the build's time. */
-  estimate(): Estimate;
+  /** The cost model's guess at the build's time, given the trips of its loops if a run has shown them. */
+  estimate(trips?: Trips): Estimate;
   /** How the device regrouped its sums in a run. */
   roundingChoices(ran: AdditionOrders): RoundingChoices;
 }

@@ -1,7 +1,20 @@
 /** What the targets' cost models share. They read the emitted code and run none of it, so they are quick at any size. */
+import { expectedTrips } from '../ir/iterations.js';
+import type { Pipeline } from '../ir/pipeline.js';
+import { type AnyTransfer, isKernelStep, loopOfEachStep, type StepOf } from '../isa/manifest.js';
+import type { Trips } from '../support/loop-record.js';
 
 /** Device cycles, by stage. */
 export type Estimate = ReadonlyMap<string, number>;
+
+/** How often each step that launches a kernel runs. Without the `trips` of a run, they are guessed. */
+export function timesOfLaunches(steps: readonly StepOf<AnyTransfer>[], pipeline: Pipeline, trips?: Trips): number[] {
+  const loops = loopOfEachStep(steps);
+  return steps.filter(isKernelStep).map((step) => {
+    const counter = loops.get(step);
+    return counter === undefined ? 1 : (trips?.get(counter) ?? expectedTrips(pipeline, counter));
+  });
+}
 
 export function estimateByStage(kernels: Iterable<readonly [stage: string, cycles: number]>): Estimate {
   const stages = new Map<string, number>();

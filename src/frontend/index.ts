@@ -5,7 +5,7 @@
 import type { Pipeline } from '../ir/pipeline.js';
 import type { Schedule } from '../ir/schedule.js';
 import type { RetypedShift } from '../ir/shifts.js';
-import type { WrittenStatement } from '../ir/written.js';
+import type { Subject, WrittenStatement } from '../ir/written.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { ScalarType } from '../support/scalar-type.js';
 import { assemblePipeline } from './algorithm/assemble.js';
@@ -15,6 +15,7 @@ import { type Defines, splitDefines, TypeNames } from './algorithm/type-names.js
 import { Interpreter } from './interpreter.js';
 import { giveUp, Problems } from './problems.js';
 import { buildSchedule, chainsFor, type TargetsOf } from './schedule/scheduling.js';
+import { subjectsOf } from './schedule/subjects.js';
 import { parse } from './syntax/parser.js';
 import { flatten } from './syntax/tree.js';
 import { firstWrittenTarget, resolveTarget } from './targets.js';
@@ -48,6 +49,7 @@ export interface ReadResult {
   schedule: Schedule;
   /** Those for the target. */
   statements: WrittenStatement[];
+  subjects: Subject[];
   /** The one asked for, else that of the first schedule block, else the first machine. */
   target: string;
   warnings: Diagnostic[];
@@ -96,5 +98,13 @@ function read(source: string, options: ReadOptions, problems: Problems): ReadRes
     directives: directives.map(({ name, args }) => ({ name, args })),
   }));
   const retypedShifts = [...program.math.retypedShifts.values()];
-  return { pipeline, schedule, statements: written, target, warnings: problems.warnings, retypedShifts };
+  return {
+    pipeline,
+    schedule,
+    statements: written,
+    subjects: subjectsOf(program, pipeline),
+    target,
+    warnings: problems.warnings,
+    retypedShifts,
+  };
 }

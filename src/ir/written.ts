@@ -15,3 +15,16 @@ export const directive = (name: string, ...args: (string | number)[]): WrittenDi
 
 export const printStatement = ({ func, directives }: WrittenStatement): string =>
   `${func}${directives.map(({ name, args }) => `.${name}(${args.join(', ')})`).join('')};`;
+
+/** What a statement can name: a Func, a Func of tuples or a State. */
+export interface Subject {
+  readonly name: string;
+  /** The pipeline's Funcs that it became. A placement applies to them all. */
+  readonly funcs: readonly string[];
+  /** For its pure definition and each update, the definitions that its loop directives apply to. */
+  readonly definitions: readonly (readonly { readonly func: string; readonly stage: number }[])[];
+}
+
+/** From each Func that a statement can reach to the name that does so. */
+export const namesOfFuncs = (subjects: readonly Subject[]): Map<string, string> =>
+  new Map(subjects.flatMap(({ name, funcs }) => funcs.map((func) => [func, name] as const)));

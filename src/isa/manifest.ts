@@ -102,6 +102,18 @@ export const isHostStep = (step: StepOf<AnyTransfer>): step is HostStep => step.
 export const isLoopStep = (step: object): step is LoopStep =>
   'kind' in step && (step.kind === 'loop' || step.kind === 'endLoop');
 
+/** For each step in a loop, the counter of the innermost one. A loop's own two steps are outside it. */
+export function loopOfEachStep(steps: readonly StepOf<AnyTransfer>[]): Map<StepOf<AnyTransfer>, string> {
+  const loops = new Map<StepOf<AnyTransfer>, string>();
+  const open: string[] = [];
+  for (const step of steps) {
+    if (step.kind === 'endLoop') open.pop();
+    if (open.length > 0) loops.set(step, open[open.length - 1]);
+    if (isLoopStep(step) && step.kind === 'loop') open.push(step.counter);
+  }
+  return loops;
+}
+
 /** How the check reads a State between trips. It is no part of a build, and costs nothing. */
 export interface Probe<Transfer extends AnyTransfer = AnyTransfer> {
   readonly counter: string;

@@ -1,5 +1,5 @@
 /** A timeline in Chrome's trace-event JSON, which Perfetto opens. Each kind of track is a process of its own. */
-import type { Timeline, TimelineEvent, Track } from '../runtime-sim/profile.js';
+import { LAUNCHES, type Timeline, type TimelineEvent, type Track } from '../runtime-sim/profile.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import { count } from './format.js';
 import type { Report } from './report.js';
@@ -7,9 +7,6 @@ import type { Report } from './report.js';
 const TRACE_VERSION = 1;
 /** What a trace with no given end stops at: a few MB. */
 const DEFAULT_EVENTS = 25_000;
-
-/** The simulators' track of launches lacks one that begins before the window, so ours is made from the report. */
-const LAUNCHES = 'launches';
 
 type Kind = Track['kind'] | 'kernels';
 type Row = Omit<Track, 'kind'> & { readonly kind: Kind };
@@ -34,9 +31,10 @@ export function printTrace(
 ): string {
   const { unit, unitName, from } = timeline;
   const to = Math.max(from, Math.min(timeline.to, report.cycles, end ?? defaultEnd(timeline)));
+  const launches = launchesBefore(timeline, to);
   const rows: Row[] = [
-    { name: 'kernel', kind: 'kernels', events: launchesWithin(report, from, to) },
-
+    { name: 'trip', kind: 'kernels', events: tripsOf(launches) },
+    { name: 'kernel', kind: 'kernels', events: launches },
     ...timeline.tracks
       .filter(({ name }) => name !== LAUNCHES)
       .map((track) => ({
@@ -63,14 +61,23 @@ function defaultEnd({ tracks, from }: Timeline): number {
   return Math.max(from + 1, starts[DEFAULT_EVENTS] ?? Infinity);
 }
 
-function launchesWithin({ kernels }: Report, from: number, to: number): TimelineEvent[] {
-  let clock = 0;
-  return kernels.flatMap(({ name, stage, cycles }) => {
-    const start = Math.max(clock, from);
-    clock += cycles;
-    const shown = Math.min(clock, to) - start;
-    return shown > 0 ? [{ name, start, cycles: shown, details: { stage, kernelCycles: cycles } }] : [];
-  });
+function launchesBefore({ tracks }: Timeline, to: number): TimelineEvent[] {
+  const launches = tracks.find(({ name }) => name === LAUNCHES)?.events ?? [];
+  return launches
+    .map((launch) => ({ ...launch, cycles: Math.min(launch.cycles, to - launch.start) }))
+    .filter(({ cycles }) => cycles > 0);
+}
+
+/** One event for each run of launches that are of the same trip. */
+function tripsOf(launches: readonly TimelineEvent[]): TimelineEvent[] {
+  const trips: { name: string; start: number; cycles: number }[] = [];
+  for (const { start, cycles, details } of launches) {
+    const name = String(details?.trip ?? '');
+    const last = trips.at(-1);
+    if (last?.name === name) last.cycles = start + cycles - last.start;
+    else trips.push({ name, start, cycles });
+  }
+  return trips.filter(({ name }) => name !== '');
 }
 
 function describeCoverage(

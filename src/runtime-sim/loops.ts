@@ -3,7 +3,7 @@ import type { AnyTransfer, LoopStep, Probe } from '../isa/manifest.js';
 import { getOrInsert } from '../support/collections.js';
 import { sumOf } from '../support/integers.js';
 import { present } from '../support/invariant.js';
-import type { LoopRecord } from '../support/loop-record.js';
+import { type LoopRecord, writtenCounter } from '../support/loop-record.js';
 import type { NdArray } from '../support/nd-array.js';
 
 /** A counter is an i32. */
@@ -60,6 +60,11 @@ export class Loops {
   /** Of each loop, over all the times that it began. */
   get trips(): number[] {
     return [...this.records.values()].map(({ trips }) => sumOf(trips));
+  }
+
+  /** The counter of each loop that has begun, outermost first. */
+  describeTrip(): string {
+    return this.open.map(({ counter, trips }) => `${writtenCounter(counter)} = ${trips}`).join(', ');
   }
 
   /** Where a step lies in the run, counted in steps, if the outermost loop takes all its trips. */

@@ -16,15 +16,33 @@ export interface Profile {
   readonly unit: string;
   /** The whole machine's roofs. `bytesPerCycle` is of the DRAM, as the instructions can reach it. */
   readonly peak: { readonly operationsPerCycle: number; readonly bytesPerCycle: number };
-  /** In order. Their figures add up to the report's. */
+  /** One for each step that launches a kernel, in order. Their figures add up to the report's. */
   readonly launches: readonly LaunchProfile[];
+  /** In the order in which they begin. */
+  readonly loops: readonly LoopProfile[];
   readonly activity: readonly Activity[];
 }
 
-/** Counts are summed over units, as in the report. */
+export interface LoopProfile {
+  /** Such as `step#1`. */
+  readonly counter: string;
+  /** The counter of the loop around it. */
+  readonly parent?: string;
+  /** How often it began, and its trips over all those times. */
+  readonly starts: number;
+  readonly trips: number;
+  /** Those of its own body that run on the host. */
+  readonly hostStages: readonly string[];
+}
+
+/** Counts are summed over units, as in the report, and over the trips of a loop. */
 export interface LaunchProfile {
   readonly kernel: string;
   readonly stage: string;
+  /** The counter of the innermost loop that it is in. */
+  readonly loop?: string;
+  /** How often it was launched. */
+  readonly times: number;
   readonly cycles: number;
   /** How many take part. */
   readonly units: number;
@@ -76,6 +94,9 @@ export interface Timeline extends TraceWindow {
   readonly unitName: string;
   readonly tracks: readonly Track[];
 }
+
+/** The track that has each launch, with its `stage`, its `kernelCycles` and any `trip`. */
+export const LAUNCHES = 'launches';
 
 export interface Track {
   readonly name: string;

@@ -23,6 +23,7 @@ import { addTo, type Figures, ratio, type StallTotals } from './figures.js';
 import type { HostWork } from './host/index.js';
 import { type LoopHost, Loops } from './loops.js';
 import type { Profile, Recording } from './profile.js';
+import { withLoops } from './recording/loop-profiles.js';
 import type { TimelineCollector } from './recording/timeline-collector.js';
 import type { SimulationResult } from './result.js';
 
@@ -67,7 +68,7 @@ export interface Simulator<Transfer, Kernel, Own = unknown> {
   readonly now: number;
   /** The most bytes a cycle that this machine can take from its host, if the link may be faster than that. */
   readonly linkLimit?: number;
-  readonly profiler?: { finish(cycles: number): Profile };
+  readonly profiler?: { finish(cycles: number): Omit<Profile, 'loops'> };
   readonly tracer?: { readonly timeline: TimelineCollector };
   transfer(step: Transfer): void;
   /** A loop's counter has a new `paramValue`. */
@@ -186,6 +187,7 @@ export class Session<Transfer extends AnyTransfer> {
     const { kernel, stage } = step;
     const start = simulator.now;
     const before = simulator.stallTotals();
+    if (simulator.tracer) simulator.tracer.timeline.trip = this.loops?.describeTrip() ?? '';
     simulator.launch(step, present(simulator.kernels.get(kernel), 'loaded kernel'), onProgress);
     const cycles = simulator.now - start;
     const after = simulator.stallTotals();
@@ -243,7 +245,14 @@ export class Session<Transfer extends AnyTransfer> {
       loopRecords: this.loops?.records,
       wallMs: { load: performance.now() - this.started - simulate, simulate },
       ...figures,
-      ...(profiler && { profile: profiler.finish(cycles) }),
+      ...(profiler && {
+        profile: withLoops(
+          profiler.finish(cycles),
+          this.manifest.steps,
+          [...this.launches.keys()],
+          this.loops?.records,
+        ),
+      }),
       ...(tracer && { timeline: tracer.timeline.finish(cycles) }),
     };
   }

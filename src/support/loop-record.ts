@@ -19,3 +19,6 @@ export type Trips = ReadonlyMap<string, number>;
 
 export const tripsIn = (records: LoopRecords = new Map()): Trips =>
   new Map([...records].map(([counter, { trips }]) => [counter, sumOf(trips)]));
+
+/** What the program calls a counter such as `step#1`. */
+export const writtenCounter = (counter: string): string => counter.replace(/#\d+$/, '');

@@ -9,28 +9,34 @@ import type { RunOptions } from '../api/types.js';
 import type { Estimate } from '../backends/estimate.js';
 import { MANIFEST } from '../io/build-files.js';
 import { digestOf } from '../io/digest.js';
+import { floorOfRun } from '../isa/floor.js';
 import type { Verdict } from '../reference/index.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import { sumOf } from '../support/integers.js';
 import { present } from '../support/invariant.js';
+import { type Trips, tripsIn } from '../support/loop-record.js';
 import { type NdArray, sameBytes } from '../support/nd-array.js';
 import { findTarget } from '../targets/registry.js';
 import type { CompiledBuild, Executable } from '../targets/target.js';
 import { type Candidate, printCandidate } from './candidate.js';
 
-export interface Built {
+interface Estimated {
+  readonly estimate: Estimate;
+  readonly estimatedCycles: number;
+}
+
+export interface Built extends Estimated {
   readonly candidate: Candidate;
   readonly text: string;
   readonly program: LoadedProgram;
   readonly build: CompiledBuild;
   readonly warnings: readonly Diagnostic[];
-  readonly estimate: Estimate;
-  readonly estimatedCycles: number;
   /** Equal for builds that are the same. */
   readonly digest: string;
 }
 
-export interface Measurement extends Pick<Executable, 'machineName' | 'bound'> {
+/** Its estimate knows the trips of the loops, even if this is the first run. */
+export interface Measurement extends Pick<Executable, 'machineName' | 'bound'>, Estimated {
   readonly cycles: number;
   readonly hostCycles: number;
   /** Made only when asked for, since most candidates lose on time alone. */
@@ -42,6 +48,8 @@ type Outputs = ReadonlyMap<string, NdArray>;
 export class CandidateEvaluator {
   /** Most schedules give the very same values, which need no second check. */
   private checked: { readonly outputs: Outputs; readonly verdict: Verdict } | undefined;
+  /** Those of the first run. They weigh the kernels of every later estimate. */
+  private trips: Trips | undefined;
 
   constructor(
     private readonly source: string,
@@ -51,7 +59,9 @@ export class CandidateEvaluator {
   ) {}
 
   print(candidate: Candidate): string {
-    return printCandidate(candidate, this.program.target);
+    const { target, pipeline } = this.program;
+    const resident = pipeline.inputs.flatMap(({ name, isResident }) => (isResident ? name : []));
+    return printCandidate(candidate, target, resident);
   }
 
   async build(candidate: Candidate): Promise<Built> {
@@ -60,11 +70,9 @@ export class CandidateEvaluator {
     const program = loadProgram(this.source, options);
     const build = await compileProgram(program, options);
     const { files, warnings } = build;
-    const estimate = build.estimate();
-    const estimatedCycles = Math.round(sumOf([...estimate.values()]));
     const code = Object.keys(files).filter((name) => name === MANIFEST || name.endsWith('.asm'));
     const digest = digestOf(code.map((name) => files[name]));
-    return { candidate, text, program, build, warnings, estimate, estimatedCycles, digest };
+    return { candidate, text, program, build, warnings, ...this.estimate(build), digest };
   }
 
   async measure({ program, build }: Pick<Built, 'program' | 'build'>): Promise<Measurement> {
@@ -77,12 +85,20 @@ export class CandidateEvaluator {
       probes: probesFor(program, build),
     });
     const { outputs, cycles, host } = simulated;
-    const { machineName, bound } = opened;
+    const trips = tripsIn(simulated.loopRecords);
+    this.trips ??= trips;
+    const { machineName } = opened;
+    const bound = floorOfRun(opened.bound, trips);
     const check = (): Verdict => {
       const verdict = this.check(outputs, () => checkRun(program, build, this.bindings, simulated));
       return failedBy(verdict, findTarget(program.target).metrics.failure?.(simulated));
     };
-    return { machineName, bound, cycles, hostCycles: host.cycles, check };
+    return { machineName, bound, cycles, hostCycles: host.cycles, ...this.estimate(build), check };
+  }
+
+  private estimate(build: CompiledBuild): Estimated {
+    const estimate = build.estimate(this.trips);
+    return { estimate, estimatedCycles: Math.round(sumOf([...estimate.values()])) };
   }
 
   private check(outputs: Outputs, compare: () => Verdict): Verdict {

@@ -1,6 +1,11 @@
 /** A schedule in the form that the search changes, and as the text that it stands for. */
-import type { Pipeline } from '../ir/pipeline.js';
-import { directive, printStatement, type WrittenDirective, type WrittenStatement } from '../ir/written.js';
+import {
+  directive,
+  printStatement,
+  type Subject,
+  type WrittenDirective,
+  type WrittenStatement,
+} from '../ir/written.js';
 
 export interface FuncChoice {
   readonly placement?: WrittenDirective;
@@ -8,14 +13,14 @@ export interface FuncChoice {
   readonly loops: readonly (readonly WrittenDirective[])[];
 }
 
-/** Every Func of the pipeline, in its order. */
+/** By all the names that a statement can use, in the pipeline's order. */
 export type Candidate = ReadonlyMap<string, FuncChoice>;
 
 export const isOnHost = ({ placement }: FuncChoice): boolean => placement?.name === 'compute_on_host';
 
-export function candidateOf({ funcs }: Pipeline, statements: readonly WrittenStatement[]): Candidate {
+export function candidateOf(subjects: readonly Subject[], statements: readonly WrittenStatement[]): Candidate {
   const choices = new Map<string, FuncChoice>(
-    funcs.map(({ name, updates }) => [name, { loops: [[], ...updates.map(() => [])] }]),
+    subjects.map(({ name, definitions }) => [name, { loops: definitions.map(() => []) }]),
   );
   for (const { func, directives } of statements) {
     let choice = choices.get(func);
@@ -58,7 +63,9 @@ function statementsOf(candidate: Candidate): WrittenStatement[] {
 export const sizeOf = (candidate: Candidate): number =>
   statementsOf(candidate).flatMap(({ directives }) => directives).length;
 
-export function printCandidate(candidate: Candidate, target: string): string {
-  const lines = statementsOf(candidate).map((statement) => `    ${printStatement(statement)}\n`);
+/** The `resident` Inputs are repeated, since the schedule that this one replaces may be what named them. */
+export function printCandidate(candidate: Candidate, target: string, resident: readonly string[]): string {
+  const kept = resident.map((func) => ({ func, directives: [directive('resident')] }));
+  const lines = [...kept, ...statementsOf(candidate)].map((statement) => `    ${printStatement(statement)}\n`);
   return `schedule ${target.replaceAll('-', '_')} {\n${lines.join('')}}\n`;
 }

@@ -1,26 +1,19 @@
 /** The steps from one candidate to the next. Each changes one Func, or all of an indexed family alike. */
+
+import type { LoadedProgram } from '../api/program.js';
 import type { Estimate } from '../backends/estimate.js';
-import type { Loops, SearchSpace } from '../backends/search-space.js';
-import { dimsOf, pointsIn } from '../ir/dimensions.js';
-import { writtenName } from '../ir/directives.js';
-import type { RVar } from '../ir/expr.js';
-import { funcExprs, type Pipeline, type Regions } from '../ir/pipeline.js';
-import { independentRVars, reductionOf } from '../ir/reduction.js';
-import {
-  attachSchedule,
-  calleesOf,
-  pureDimensions,
-  type ScheduledFunc,
-  type ScheduledPipeline,
-} from '../ir/scheduled.js';
+import type { SearchSpace } from '../backends/search-space.js';
+import { pointsIn } from '../ir/dimensions.js';
+import { funcExprs } from '../ir/pipeline.js';
+import { attachSchedule, calleesOf, type ScheduledFunc, type ScheduledPipeline } from '../ir/scheduled.js';
 import { visit } from '../ir/traverse.js';
-import { directive, type WrittenDirective } from '../ir/written.js';
-import { mayVanish } from '../passes/funcs/inline.js';
+import { directive, namesOfFuncs, type WrittenDirective } from '../ir/written.js';
 import { groupBy } from '../support/collections.js';
-import { upTo } from '../support/integers.js';
+import { sumOf, upTo } from '../support/integers.js';
 import { present } from '../support/invariant.js';
 import { type Candidate, type FuncChoice, isOnHost, withLoops } from './candidate.js';
 import type { SeededRng } from './rng.js';
+import { type Schedulable, schedulables } from './schedulable.js';
 
 type Changes = [func: string, choice: FuncChoice][];
 
@@ -32,27 +25,31 @@ const familyOf = (name: string): string => name.split('[')[0];
 export class Moves {
   private readonly pipeline: ScheduledPipeline;
   private readonly readers: ReadonlyMap<string, readonly { readonly reader: ScheduledFunc }[]>;
+  private readonly subjects: readonly Schedulable[];
+  private readonly names: ReadonlyMap<string, string>;
 
   constructor(
-    { pipeline, regions }: { readonly pipeline: Pipeline; readonly regions: Regions },
+    { pipeline, regions, subjects }: Pick<LoadedProgram, 'pipeline' | 'regions' | 'subjects'>,
     private readonly space: SearchSpace,
     private readonly rng: SeededRng,
   ) {
     this.pipeline = attachSchedule({ pipeline, schedule: [], regions });
     const reads = this.pipeline.funcs.flatMap((reader) => [...calleesOf(reader)].map((name) => ({ name, reader })));
     this.readers = groupBy(reads, ({ name }) => name);
+    this.subjects = schedulables(subjects, this.pipeline);
+    this.names = namesOfFuncs(subjects);
   }
 
   /** A neighbour, or now and then the same candidate. Funcs are chosen by their share of the `estimate`. */
   from(candidate: Candidate, estimate: Estimate): Candidate {
     const { rng } = this;
-    const choiceOf = ({ name }: ScheduledFunc): FuncChoice => present(candidate.get(name), name);
-    const funcs = this.pipeline.funcs.filter((func) => !isOnHost(choiceOf(func)));
+    const choiceOf = ({ name }: Schedulable): FuncChoice => present(candidate.get(name), name);
+    const funcs = this.subjects.filter((func) => !isOnHost(choiceOf(func)));
     if (funcs.length === 0) return candidate;
     const weights = this.weigh(estimate);
-    const func = rng.weighted(funcs, ({ name }) => present(weights.get(name), name));
+    const func = rng.weighted(funcs, ({ funcs: own }) => sumOf(own.map((name) => present(weights.get(name), name))));
     const choice = choiceOf(func);
-    const isStored = estimate.has(func.name) || !mayVanish(func, this.pipeline);
+    const isStored = func.funcs.some((name) => estimate.has(name)) || !func.mayVanish;
     const family = funcs.filter(({ name }) => familyOf(name) === familyOf(func.name));
     const stride = rng.pick([1, 1, 2, 3]);
 
@@ -60,14 +57,14 @@ export class Moves {
       const together = rng.chance(0.4) ? family.filter((_, at) => (at - family.indexOf(func)) % stride === 0) : [func];
       const placement = directive(isStored ? 'compute_inline' : 'compute_root');
       return together
-        .filter((member) => mayVanish(member, this.pipeline))
-        .map(({ name }) => [name, { placement, loops: [[]] }]);
+        .filter(({ mayVanish }) => mayVanish)
+        .map(({ name, loops }) => [name, { placement, loops: loops.map(() => []) }]);
     };
     const moves: [weight: number, make: () => Changes][] = [
       [isStored ? 4 : 0.5, () => this.spread(func, family, this.reshaped(func, choice), candidate)],
       [choice.loops.flat().length > 0 ? 4 : 0, () => this.spread(func, family, this.nudged(choice), candidate)],
-      [mayVanish(func, this.pipeline) ? 3 : 0, toggled],
-      [this.space.nests && this.readers.has(func.name) ? 0.3 : 0, () => this.nested(func, candidate)],
+      [func.mayVanish ? 3 : 0, toggled],
+      [this.space.nests && func.consumers.length > 0 ? 0.3 : 0, () => this.nested(func, candidate)],
       [choice.placement || choice.loops.flat().length > 0 ? 1 : 0, () => [[func.name, this.lessened(choice)]]],
     ];
     const [, make] = rng.weighted(
@@ -88,7 +85,7 @@ export class Moves {
       visit(funcExprs(func), (expr) => {
         nodes += (expr.kind === 'call' && inlined.get(expr.name)) || 1;
       });
-      const { placement, loops } = present(candidate.get(func.name), func.name);
+      const { placement, loops = [] } = candidate.get(this.names.get(func.name) ?? '') ?? {};
       const isOwnChoice = !placement && loops.flat().length === 0 && !estimate.has(func.name);
       if (isOwnChoice || placement?.name === 'compute_inline' || placement?.name === 'compute_at')
         inlined.set(func.name, nodes);
@@ -108,27 +105,23 @@ export class Moves {
   }
 
   /** At times gives the same loops to the members of the family that are stored and shaped like it. */
-  private spread(
-    func: ScheduledFunc,
-    family: readonly ScheduledFunc[],
-    choice: FuncChoice,
-    candidate: Candidate,
-  ): Changes {
-    const isAlike = ({ name, vars, updates }: ScheduledFunc): boolean =>
+  private spread(func: Schedulable, family: readonly Schedulable[], choice: FuncChoice, candidate: Candidate): Changes {
+    const isAlike = ({ name, vars, loops }: Schedulable): boolean =>
       `${vars}` === `${func.vars}` &&
-      updates.length + func.updates.length === 0 &&
+      loops.length === 1 &&
+      func.loops.length === 1 &&
       candidate.get(name)?.placement?.name !== 'compute_inline';
     const members = family.length > 1 && this.rng.chance(0.5) ? family.filter(isAlike) : [];
     return [func, ...members].map(({ name }) => [name, choice]);
   }
 
-  private reshaped(func: ScheduledFunc, choice: FuncChoice): FuncChoice {
+  private reshaped(func: Schedulable, choice: FuncChoice): FuncChoice {
     const stage = this.rng.weighted(upTo(choice.loops.length), (at) => {
-      const { free, reduced } = loopsOf(func, at);
+      const { free, reduced } = func.loops[at];
       return pointsIn([...free, ...reduced]);
     });
     const placement = choice.placement?.name === 'compute_root' ? choice.placement : undefined;
-    return withLoops({ ...choice, placement }, stage, this.space.propose(loopsOf(func, stage), this.rng));
+    return withLoops({ ...choice, placement }, stage, this.space.propose(func.loops[stage], this.rng));
   }
 
   /** Changes one factor; or, of a tile, doubles one side and halves the other. */
@@ -155,14 +148,14 @@ export class Moves {
   }
 
   /** Computes the Func for each tile of a reader. */
-  private nested(func: ScheduledFunc, candidate: Candidate): Changes {
-    const { reader } = this.rng.pick(present(this.readers.get(func.name), func.name));
+  private nested(func: Schedulable, candidate: Candidate): Changes {
+    const reader = this.rng.pick(func.consumers);
     const around = present(candidate.get(reader.name), reader.name);
     if (isOnHost(around)) return [];
     const tiled = around.loops.flat().length > 0 ? around : this.reshaped(reader, around);
     const [loop] = tiled.loops.flat()[0]?.args ?? [];
     if (loop === undefined) return [];
-    const loops = [[], ...func.updates.map(() => [])];
+    const loops = func.loops.map(() => []);
     return [
       [reader.name, tiled],
       [func.name, { placement: directive('compute_at', reader.name, loop), loops }],
@@ -174,19 +167,3 @@ const replacing = (choice: FuncChoice, old: WrittenDirective, others: readonly W
   ...choice,
   loops: choice.loops.map((own) => own.flatMap((one) => (one === old ? others : one))),
 });
-
-function loopsOf(func: ScheduledFunc, stage: number): Loops {
-  const update = func.updates[stage - 1];
-  const pure = update ? pureDimensions(func, update).map((dim) => dimsOf(func)[dim]) : dimsOf(func);
-  const rvars = update?.domain.vars ?? [];
-  const independent = update ? independentRVars(func, update) : new Set<string>();
-  const written = (dims: readonly RVar[]): RVar[] =>
-    dims.filter(({ extent }) => extent > 1).map((dim) => ({ ...dim, name: writtenName(dim.name) }));
-  const taken = new Set([...func.vars, ...rvars.map(({ name }) => name)]);
-  const unused = (name: string): string => (taken.has(name) ? unused(`${name}_`) : name);
-  return {
-    free: written([...rvars.filter(({ name }) => independent.has(name)), ...pure]),
-    reduced: written(update && reductionOf(func, update) ? rvars.filter(({ name }) => !independent.has(name)) : []),
-    partOf: ({ name }, suffix) => unused(`${name.replace('.', '')}${suffix}`),
-  };
-}

@@ -126,8 +126,8 @@ export class Search {
   private async simulate({ program, build, ...built }: Built): Promise<void> {
     const number = this.numberOf(built);
     const { check, ...measured } = await this.evaluator.measure({ program, build });
-    const { cycles, hostCycles } = measured;
-    this.update(number, { status: 'simulated', cycles });
+    const { cycles, hostCycles, estimatedCycles } = measured;
+    this.update(number, { status: 'simulated', estimatedCycles, cycles });
     const { first } = this;
     if (
       first &&

@@ -12,6 +12,7 @@ import { findTarget } from '../targets/registry.js';
 import { candidateOf, defaultsOf } from './candidate.js';
 import { CandidateEvaluator } from './candidate-evaluator.js';
 import { Moves } from './moves.js';
+import { randomDataWarnings } from './random-data.js';
 import { SeededRng } from './rng.js';
 import { Search } from './search.js';
 import type { TuneOptions, TuneReport, TuneResult } from './types.js';
@@ -40,13 +41,14 @@ export async function tune(source: string, options: TuneOptions = {}): Promise<T
   const space = await findTarget(program.target).searchSpace(options);
   const bindings = bind(interfaceOf(program.pipeline), rest, (warning) => warnings.push(warning));
   const { seed } = bindings.random;
+  warnings.push(...randomDataWarnings(program.pipeline, bindings.random.inputs));
   const rng = new SeededRng(seed);
   const evaluator = new CandidateEvaluator(source, rest, program, bindings);
   const search = new Search(evaluator, new Moves(program, space, rng), rng);
 
   // Compiled as it stands, so that diagnostics point into the user's files.
   const given = await orRefusal(compileProgram(program, rest));
-  const own = candidateOf(program.pipeline, program.statements);
+  const own = candidateOf(program.subjects, program.statements);
   const ownCycles = given instanceof PimcError ? undefined : await search.enter(own);
   const defaultCycles = await orRefusal(search.enter(defaultsOf(own)));
   if (given instanceof PimcError) {

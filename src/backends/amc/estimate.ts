@@ -25,12 +25,16 @@ const REACHED = { near: 0.85, far: 0.65, scattered: 0.65 };
 export function estimateBuild(
   { steps, machine, homes, bytesInUse }: AmcManifest,
   kernels: ReadonlyMap<string, Kernel>,
+  times: readonly number[],
 ): Estimate {
   const inQuadrants = machine.affinity === 'quadrant' ? sumOf(homes.map(({ from, to }) => to - from)) : 0;
   const near = Math.min(1, inQuadrants / Math.max(1, bytesInUse));
   const launches = steps.filter((step) => step.kind === 'kernel');
   return estimateByStage(
-    launches.map(({ kernel, stage }) => [stage, estimateKernel(present(kernels.get(kernel), kernel), machine, near)]),
+    launches.map(({ kernel, stage }, at) => [
+      stage,
+      times[at] * estimateKernel(present(kernels.get(kernel), kernel), machine, near),
+    ]),
   );
 }
 

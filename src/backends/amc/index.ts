@@ -8,6 +8,7 @@ import { assignStates } from '../../passes/funcs/assign-states.js';
 import { FUNCS } from '../../passes/funcs/on-device.js';
 import { show } from '../../passes/pass-list.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
+import { timesOfLaunches } from '../estimate.js';
 import { sumShapes } from '../sum-shapes.js';
 import { lowerBound } from './bound.js';
 import { buildFuncs } from './builder.js';
@@ -56,7 +57,7 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
     hostPrograms,
     warnings,
     probes: built.probes,
-    estimate: () => estimateBuild(manifest, kernels),
+    estimate: (trips) => estimateBuild(manifest, kernels, timesOfLaunches(manifest.steps, pipeline, trips)),
     roundingChoices: () => ({
       ...sumShapes(program, pipeline.funcs),
       lowered: { pipeline, regions: regionsOf(pipeline) },

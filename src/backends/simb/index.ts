@@ -1,4 +1,3 @@
-import { expectedTrips } from '../../ir/iterations.js';
 import type { CheckedProgram } from '../../ir/scheduled.js';
 import { metered } from '../../ir/work-limit.js';
 import { outputArrayName } from '../../isa/arrays.js';
@@ -10,7 +9,7 @@ import { Simplifier } from '../../passes/exprs/simplify.js';
 import { refuse } from '../../support/diagnostic.js';
 import { present } from '../../support/invariant.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
-import { estimateByStage, withRefresh } from '../estimate.js';
+import { estimateByStage, timesOfLaunches, withRefresh } from '../estimate.js';
 import { sumShapes } from '../sum-shapes.js';
 import { lowerBound } from './bound.js';
 import { TooLarge } from './capacity.js';
@@ -64,18 +63,13 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
   const types = new Map([...pipeline.inputs, ...pipeline.funcs].map((array) => [array.name, array.type]));
   const outputExtents = new Map(pipeline.outputs.map(({ name, extents }) => [name, extents]));
 
-  const launches: (NamedKernel & { readonly runs: number })[] = [];
-  const open: string[] = [];
+  const launches: NamedKernel[] = [];
   const isTransposed = transposedAmong(plan.steps.flatMap((step) => ('tileStorage' in step ? step.tileStorage : [])));
   const steps = plan.steps.flatMap((step): Step | Step[] => {
-    if (step.kind === 'control') {
-      if (step.step.kind === 'loop') open.push(step.step.counter);
-      else open.pop();
-      return step.step;
-    }
+    if (step.kind === 'control') return step.step;
     if (step.kind === 'exchange' || step.kind === 'compute') {
       return generator.kernelsOf(step).map((launch) => {
-        launches.push({ ...launch, runs: expectedTrips(pipeline, open.at(-1)) });
+        launches.push(launch);
         return { kind: 'kernel', kernel: launch.name, stage: launch.stage };
       });
     }
@@ -99,10 +93,12 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
     steps,
     bound: lowerBound(program, machine, exprs),
   };
-  const estimate = () =>
-    estimateByStage(
-      launches.map((launch) => [launch.stage, withRefresh(launch.runs * launch.estimate(), machine.dram)]),
+  const estimate: SimbBuild['estimate'] = (trips) => {
+    const times = timesOfLaunches(steps, pipeline, trips);
+    return estimateByStage(
+      launches.map((launch, at) => [launch.stage, withRefresh(times[at] * launch.estimate(), machine.dram)]),
     );
+  };
   const { kernels, hostPrograms } = generator.files;
   const roundingChoices = () => sumShapes(program, pipeline.funcs, (func) => depthOfPartial(func, layouts));
   return { manifest, kernels, hostPrograms, warnings, probes: probesOf(pipeline, plan), estimate, roundingChoices };

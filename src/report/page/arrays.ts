@@ -25,6 +25,8 @@ export interface ArrayPreview {
   readonly max: number;
   readonly notFinite: number;
   readonly picture?: Picture;
+  /** The picture is of its first two dimensions, with all others at 0. */
+  readonly isPlane?: boolean;
 }
 
 const short = (value: number): string =>
@@ -51,11 +53,12 @@ export function arraysSection({ random }: Report, arrays: readonly ArrayPreview[
   );
 }
 
-function pictureOf({ name, shape, min, max, notFinite }: ArrayPreview, picture: Picture, role: string): Html {
+function pictureOf({ name, shape, min, max, notFinite, isPlane }: ArrayPreview, picture: Picture, role: string): Html {
   const { uri, width, height, black, white, isStretched } = picture;
   const notes = [
+    isPlane && `the plane (x, y${', 0'.repeat(shape.length - 2)})`,
     isStretched && `stretched from ${short(black)} (black) to ${short(white)} (white)`,
-    (min < black || max > white) && `clipped to ${black} to ${white}`,
+    !isStretched && (min < black || max > white) && `clipped to ${black} to ${white}`,
     notFinite > 0 && 'NaN and infinities are black',
   ].filter(Boolean);
   return html`<figure>

@@ -1,11 +1,12 @@
 import type { Diagnostic } from '../../support/diagnostic.js';
 import type { Run } from '../verdict/facts.js';
-import { type Guide, type GuidedFacts, guidedFacts } from '../verdict/guide.js';
+import { describeFloor, type Guide, type GuidedFacts, guidedFacts } from '../verdict/guide.js';
 import { activityCard } from './activity.js';
 import { type ArrayPreview, arraysSection } from './arrays.js';
 import { codeSection } from './code.js';
 import { type Content, dataTable, folded, Html, html, section } from './html.js';
 import { type KernelText, makeListing } from './listing.js';
+import { loopsSection } from './loops.js';
 import { rooflineCard } from './roofline.js';
 import { scriptsFor } from './scripts.js';
 import { kernelsSection, stagesSection } from './stages.js';
@@ -28,6 +29,7 @@ export async function printPage(run: PageData): Promise<string> {
   const ran = listing.kernels.length > 0;
   const parts: [id: string, label: string, content: Content][] = [
     ['verdict', 'Verdict', summary(facts, warnings)],
+    ['loops', 'Loops', facts.loops.length > 0 && loopsSection(facts)],
     ['code', 'Code', ran && codeSection(facts, listing, kernels)],
     ['stages', 'Stages', ran && stagesSection(facts)],
     ['kernels', 'Kernels', ran && kernelsSection(facts)],
@@ -58,12 +60,12 @@ export async function printPage(run: PageData): Promise<string> {
 }
 
 function machineSection(facts: GuidedFacts): Html {
-  const { report, profile, compilation, guide } = facts;
+  const { report, profile, compilation } = facts;
   const flatten = (group: object, prefix: string): string[][] =>
     Object.entries(group).flatMap(([key, value]) =>
       typeof value === 'object' ? flatten(value, `${prefix}${key}.`) : [[prefix + key, String(value)]],
     );
-  const floor = guide.floors[report.bound.limitedBy];
+  const floor = describeFloor(facts);
   return section(
     'machine',
     'The machine',

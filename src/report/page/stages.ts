@@ -1,5 +1,6 @@
 /** Stalls, instruction mix and energy by stage; then the kernels, and their loops. */
 import type { Amounts } from '../../runtime-sim/profile.js';
+import { sumOf } from '../../support/integers.js';
 import { fraction, ranked, totalOf } from '../amounts.js';
 import { count, counted, percent, quantity } from '../format.js';
 import { type Cost, costOf } from '../verdict/costs.js';
@@ -105,6 +106,12 @@ function breakdownTable({ stages }: GuidedFacts, { title, series, amountsOf, pri
   return dataTable(`${title} by stage`, ['stage', 'total', ...series.map(({ name }) => name)], rows);
 }
 
+/** A bar of where some cycles go, as long as their share of the `longest`. */
+export function gauge(series: readonly Series[], cost: Cost, longest: Cost): Html {
+  const width = (100 * fraction(cost.cycles, longest.cycles)).toFixed(1);
+  return html`<span class="gauge"><i style="width:${width}%;background:${stripes(series, cyclesBy(series, cost))}"></i></span>`;
+}
+
 export function kernelsSection(facts: GuidedFacts): Html {
   const { kernels, profile } = facts;
   const series = cycleSeries(facts);
@@ -112,14 +119,13 @@ export function kernelsSection(facts: GuidedFacts): Html {
     const { name, launches, cycles } = kernel;
     const stages = [...new Set(launches.map(({ stage }) => stage))];
     const [worst] = ranked(kernel.stalls);
-    const width = (100 * fraction(cycles, kernels[0].cycles)).toFixed(1);
     return [
       html`<a href="#code" data-kernel="${at}">${name}</a>`,
       stages.length > 2 ? counted(stages.length, 'stage') : stages.join(', '),
-      html`<span class="gauge"><i style="width:${width}%;background:${stripes(series, cyclesBy(series, kernel))}"></i></span>`,
+      gauge(series, kernel, kernels[0]),
       count(cycles),
       percent(facts.share(cycles)),
-      count(launches.length),
+      count(sumOf(launches.map(({ times }) => times))),
       count(launches[0].units),
       worst && `${worst[0]} ${percent(worst[1] / cycles)}`,
     ];

@@ -1,10 +1,12 @@
 /** What was measured of a run, in the terms that a guide's rules use. A share is of the run's cycles, from 0 to 1. */
+import type { Part } from '../../isa/floor.js';
 import type { LaunchProfile, Profile } from '../../runtime-sim/profile.js';
 import { productOf, sumOf } from '../../support/integers.js';
 import { fraction } from '../amounts.js';
 import type { Report } from '../report.js';
 import type { Compilation } from './compilation.js';
 import { type Cost, costOf, costsBy } from './costs.js';
+import { type LoopCost, loopCosts } from './loops.js';
 
 /** Up to this many times its floor, a run counts as near it. */
 const NEAR = 1.25;
@@ -14,6 +16,8 @@ export interface Run<Own = unknown> {
   readonly profile: Profile;
   readonly arrays: readonly { readonly role: 'input' | 'output'; readonly shape: readonly number[] }[];
   readonly compilation?: Compilation;
+  /** If the program has loops. */
+  readonly floorParts?: readonly Part[];
 }
 
 export class Facts<Own = unknown> {
@@ -25,12 +29,13 @@ export class Facts<Own = unknown> {
   readonly whole: Cost;
   readonly stages: readonly Cost[];
   readonly kernels: readonly Cost[];
+  readonly loops: readonly LoopCost[];
   /** The elements of the largest input or output. */
   readonly largestArray: number;
   /** Whether two inputs are that large. */
   readonly hasLargePair: boolean;
 
-  constructor({ report, profile, arrays, compilation }: Run<Own>, unitsOf: (facts: Facts) => number) {
+  constructor({ report, profile, arrays, compilation, floorParts = [] }: Run<Own>, unitsOf: (facts: Facts) => number) {
     this.report = report;
     this.profile = profile;
     this.compilation = compilation;
@@ -41,6 +46,7 @@ export class Facts<Own = unknown> {
     this.whole = costOf('whole run', profile.launches);
     this.stages = costsBy('stage', profile.launches);
     this.kernels = costsBy('kernel', profile.launches);
+    this.loops = loopCosts(profile, floorParts);
   }
 
   /** The program's file, without its folder. */
@@ -107,13 +113,22 @@ export class Facts<Own = unknown> {
     return this.compilation?.switches.includes(flag) ?? false;
   }
 
-  /** Whether the Func is known to be stored only because the schedule says so. */
-  canInline(func: string): boolean {
-    return this.compilation?.inlinable.includes(func) ?? false;
+  /** The stages that a schedule can name, by those names, the longest first. The parts of a tuple make one. */
+  get namedStages(): Cost[] {
+    const named = this.profile.launches.flatMap((launch) => {
+      const stage = this.compilation?.writtenNames.get(launch.stage);
+      return stage === undefined ? [] : { ...launch, stage };
+    });
+    return costsBy('stage', named);
+  }
+
+  /** Those that are known to be stored only because the schedule says so. */
+  get inlinableStages(): Cost[] {
+    return this.namedStages.filter(({ name }) => this.compilation?.inlinable.includes(name));
   }
 
   /** The longest stage whose Func is known to have this directive. */
   stageWith(directive: string): Cost | undefined {
-    return this.stages.find(({ name }) => this.compilation?.directives.get(name)?.includes(directive));
+    return this.namedStages.find(({ name }) => this.compilation?.directives.get(name)?.includes(directive));
   }
 }

@@ -74,6 +74,12 @@ export const withoutRefresh = (facts: Facts, stake: number): Advice | false =>
     why: 'No real DRAM can do without refresh, but this shows what it costs.',
   };
 
+/** Completes "The floor is the time …". */
+export function describeFloor({ guide, report, loops }: GuidedFacts): string | undefined {
+  const floor = guide.floors[report.bound.limitedBy];
+  return floor && loops.length > 0 ? `${floor}, counting each trip of a loop as a run from States to States` : floor;
+}
+
 /** A run's facts, with the guide to its target. */
 export type GuidedFacts = Facts & { readonly guide: Guide };
 

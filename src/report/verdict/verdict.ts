@@ -4,7 +4,7 @@ import { pathWord } from '../../support/shell.js';
 import { fraction, ranked, totalOf } from '../amounts.js';
 import { count, counted, percent, times } from '../format.js';
 import type { Facts } from './facts.js';
-import type { Advice, Finding, GuidedFacts, Rule } from './guide.js';
+import { type Advice, describeFloor, type Finding, type GuidedFacts, type Rule } from './guide.js';
 
 /** Anything below this share of the run is not worth a mention. */
 const LEAST_SHARE = 0.04;
@@ -39,14 +39,14 @@ const apply = <Result>(rules: readonly Rule<Result>[], facts: GuidedFacts): Resu
   rules.flatMap((rule) => rule(facts) || []);
 
 function headline(facts: GuidedFacts, worst: Finding | undefined): string {
-  const { distance, report, guide } = facts;
+  const { distance, report } = facts;
   if (report.cycles === 0) return 'No kernel ran on the device.';
   const limit = worst ? ` What costs most: ${worst.title} (${percent(worst.share)}).` : '';
   if (distance === 0) return `This program has no floor to compare with.${limit}`;
   if (distance < 1)
     return `The run is below the floor, which is that of the program and machine that were compiled, and no longer holds.${limit}`;
   if (!facts.isNearFloor) return `The run takes ${times(distance)} its floor.${limit}`;
-  const floor = guide.floors[report.bound.limitedBy];
+  const floor = describeFloor(facts);
   return `The run is near its floor${floor ? `: the time ${floor}` : ''}. No schedule can save more than ${percent(facts.gap)}.`;
 }
 
@@ -110,7 +110,10 @@ function tuning({ compilation, report, gap }: GuidedFacts): Advice {
 function remarks(facts: GuidedFacts): string[] {
   const { report, stages } = facts;
   const { host } = report;
+  const [loop] = facts.loops.toSorted((a, b) => b.cycles - a.cycles);
   return [
+    loop?.cycles > 0 &&
+      `Loop \`${loop.name}\` takes ${percent(facts.share(loop.cycles))} of the run, in ${counted(loop.trips, 'trip')} of ${counted(Math.round(loop.cyclesPerTrip), 'cycle')} on average.`,
     stages.length > 1 &&
       `The longest of ${count(stages.length)} stages is \`${stages[0].name}\`, at ${percent(facts.share(stages[0].cycles))}.`,
     report.cycles > 0 &&

@@ -8,7 +8,7 @@ export const lineOf = (span: Span | undefined): number => span?.line ?? 1;
 
 type Line = { line: number; executed: number; cycles: number; stalls: Record<string, number> };
 
-/** What one launch charges to the lines of its assembly. */
+/** What a kernel's launches charge to the lines of its assembly. */
 export class LineStats {
   private readonly byLine = new Map<number, Line>();
 
@@ -26,12 +26,24 @@ export class LineStats {
     addTo(entry.stalls, cause, cycles);
   }
 
+  addAll({ byLine }: LineStats): void {
+    for (const { line, executed, cycles, stalls } of byLine.values()) {
+      const entry = this.entryAt(line);
+      entry.executed += executed;
+      entry.cycles += cycles;
+      for (const [cause, stalled] of Object.entries(stalls)) addTo(entry.stalls, cause, stalled);
+    }
+  }
+
   lines(): LineProfile[] {
     return [...this.byLine.values()].sort((a, b) => a.line - b.line);
   }
 
   private entry(span: Span | undefined): Line {
-    const line = lineOf(span);
+    return this.entryAt(lineOf(span));
+  }
+
+  private entryAt(line: number): Line {
     return getOrInsert(this.byLine, line, () => ({ line, executed: 0, cycles: 0, stalls: {} }));
   }
 }

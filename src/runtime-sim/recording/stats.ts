@@ -45,6 +45,11 @@ export class Stats<Event extends string = never> {
     return (this.dram.reads + this.dram.writes) * this.model.accessBytes;
   }
 
+  /** Stats of the same model, with nothing counted. */
+  empty(): Stats<Event> {
+    return new Stats(this.model);
+  }
+
   addTime(cycles: number, units: number): void {
     this.cycles += cycles;
     this.units = Math.max(this.units, units);

@@ -3,6 +3,7 @@ import { refuse } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
 import { Command } from '../dram/command.js';
 import {
+  LAUNCHES,
   type LaunchProfile,
   MAX_TIMELINE_EVENTS,
   type Timeline,
@@ -36,6 +37,8 @@ const MAX_HELD = 1.25 * MAX_TIMELINE_EVENTS;
 /** Keeps the earliest events of one unit that begin in a window. */
 export class TimelineCollector {
   readonly unit: number;
+  /** Which trip of each loop the run is in, such as `step = 3`; empty outside the loops. */
+  trip = '';
   private readonly from: number;
   private to: number;
   private held = 0;
@@ -111,9 +114,13 @@ export class TimelineCollector {
     this.places.clear();
   }
 
+  /** A launch that is under way as the window begins is kept from there on. */
   endLaunch(end: number): void {
     const { kernel, stage, start } = this.launch;
-    this.add(this.track('launches', 'ordering'), kernel, start, end - start, { stage });
+    const { trip } = this;
+    const first = end > this.from ? Math.max(start, this.from) : start;
+    const details = { stage, kernelCycles: end - start, ...(trip && { trip }) };
+    this.add(this.track(LAUNCHES, 'ordering'), kernel, first, end - first, details);
   }
 
   /** `cycles` are the whole run's. */

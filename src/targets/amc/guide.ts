@@ -76,7 +76,7 @@ export const AMC_GUIDE: Guide<AmcMetrics> = {
 
   remark: ({ flopEfficiency }) => `Flops are at ${percent(flopEfficiency)} of the peak.`,
   table: ({ report: { loops }, kernels }) => ({
-    title: 'Loops, as the compiler scheduled them',
+    title: 'The kernels’ innermost loops, as the compiler scheduled them',
     heads: ['kernel', 'loop', 'trips', 'II', 'resource bound', 'recurrence bound', 'stages', 'load to use', 'spills'],
     firstNumber: 2,
     rows: kernels
@@ -180,7 +180,7 @@ export const AMC_GUIDE: Guide<AmcMetrics> = {
       );
     },
     (facts) => {
-      const stage = facts.stages.find(({ name }) => facts.canInline(name));
+      const stage = facts.inlinableStages.at(0);
       return (
         stage && {
           stake: facts.share(stage.cycles) * facts.gap,

@@ -70,13 +70,15 @@ export const HBM_PIM_GUIDE: Guide<HbmPimMetrics> = {
       );
     },
     (facts) => {
-      const stage = facts.stages.find(({ name }) => name.split('+').some((func) => facts.canInline(func)));
-      const func = stage?.name.split('+').find((name) => facts.canInline(name));
+      const { inlinable = [], writtenNames } = facts.compilation ?? {};
+      const canInline = (func: string): boolean => inlinable.includes(writtenNames?.get(func) ?? '');
+      const stage = facts.stages.find(({ name }) => name.split('+').some((func) => canInline(func)));
+      const func = stage?.name.split('+').find((name) => canInline(name));
       return (
         stage && {
           stake: facts.share(stage.cycles) * facts.gap,
           kind: 'schedule',
-          action: `Drop \`compute_root()\` from \`${func}\``,
+          action: `Drop \`compute_root()\` from \`${writtenNames?.get(func ?? '')}\``,
           why: 'Its values then stay in registers, and take no commands to store and load.',
         }
       );

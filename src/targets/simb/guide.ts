@@ -85,7 +85,7 @@ export const SIMB_GUIDE: Guide = {
       );
     },
     (facts) => {
-      const stored = facts.stages.filter(({ name }) => facts.canInline(name));
+      const stored = facts.inlinableStages;
       return (
         stored.length > 0 && {
           stake: facts.share(stored[0].cycles) * facts.gap,
