@@ -5,6 +5,7 @@ import { iterationsOf, loopsAround } from '../../ir/iterations.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
+import { VECTOR_LENGTH } from '../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { LoopSchedule, Transfer } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
@@ -20,7 +21,7 @@ import { TooManyBundles } from './bundles/fill-buffer.js';
 import { type AmcOptions, scheduleKernel } from './bundles/index.js';
 import { MAX_COPIES } from './funcs/unroll-terms.js';
 import { nodesIn, splitNest } from './nest/fission.js';
-import { type Nest, nestsOf, rootsOf } from './nest/nests.js';
+import { isDynamicNest, type Nest, nestsOf, rootsOf } from './nest/nests.js';
 import { withSafeIndices } from './nest/safe-indices.js';
 import { lanesOf, type Tiling, tileNest } from './nest/tiling.js';
 import { Steps } from './steps.js';
@@ -67,7 +68,7 @@ export function buildFuncs(
 
   function addDeviceStage(func: ScheduledFunc): void {
     workOn(WRITING, func);
-    for (const nest of nestsOf(func, exprs)) addNest(withSafeIndices(nest, arrays.regions, exprs), func.origin);
+    for (const nest of nestsOf(func, machine.lanes * VECTOR_LENGTH, exprs)) addNest(safe(nest), func.origin);
     if (!arrays.find(func.name)) arrays.allocate({ ...func, args: [] }, []);
     steps.noteWrite(func.name, false);
     if (conditions.has(func.name)) steps.copy(func.name);
@@ -90,6 +91,9 @@ export function buildFuncs(
       );
     }
   }
+
+  /** A nest with dynamic loops gets its clamps once it is tiled. */
+  const safe = (nest: Nest): Nest => (isDynamicNest(nest) ? nest : withSafeIndices(nest, arrays.regions, exprs));
 
   /** Unrolls less, and then splits the loop, until the code fits the buffer. */
   function addNest(nest: Nest, stage: string): void {
@@ -123,7 +127,7 @@ export function buildFuncs(
       );
     }
     arrays.regions.set(part, boxOf(halves[0].parallel));
-    for (const half of halves) addNest(half, stage);
+    for (const half of halves) addNest(isDynamicNest(nest) ? safe(half) : half, stage);
     arrays.release(part);
   }
 

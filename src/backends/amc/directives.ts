@@ -1,4 +1,5 @@
 /** Says which directives cannot have their effect on this machine. */
+import { isDynamic } from '../../ir/domain.js';
 import { type Func, isPureUpdate } from '../../ir/pipeline.js';
 import { independentRVars, reductionOf } from '../../ir/reduction.js';
 import { rootOf, type Schedule, type StageSchedule } from '../../ir/schedule.js';
@@ -36,7 +37,7 @@ function inOrder(func: Func, stage: number): string[] {
 /** Whether the definition is a reduction whose terms can be taken several at a time. */
 function takesUnroll(func: Func, stage: number): boolean {
   const update = func.updates[stage - 1];
-  if (!update || !isPureUpdate(func, update)) return false;
+  if (!update || !isPureUpdate(func, update) || isDynamic(update.domain)) return false;
   const reduction = reductionOf(func, update);
   return hasInlineForm(reduction) && reductionsIn([reduction.term, ...update.domain.where]).length === 0;
 }

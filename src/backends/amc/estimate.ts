@@ -18,6 +18,7 @@ import { gcd, sumOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import { type Estimate, estimateByStage, Walk, withRefresh } from '../estimate.js';
+import { USUAL_TRIPS } from './dynamic/trips.js';
 
 /** The share of the vaults' peak that streams reach, and that single elements do: see docs/amc-timing.md. */
 const REACHED = { near: 0.85, far: 0.65, scattered: 0.65 };
@@ -43,10 +44,10 @@ function estimateKernel(kernel: Kernel, machine: AmcMachine, near: number): numb
     for (let at = first; at <= last; at++) {
       const { branch } = bundles[at];
       lane.run(bundles[at]);
-      if (branch?.op !== 'count') continue;
-      const end = ends.get(at) ?? at;
+      if (branch?.op !== 'count' && (branch?.op !== 'jump' || branch.condition)) continue;
+      const end = branch.op === 'jump' ? branch.to : (ends.get(at) ?? at);
       const start = at + 1;
-      lane.repeat(branch.value, () => run(start, end));
+      lane.repeat(branch.op === 'jump' ? USUAL_TRIPS : branch.value, () => run(start, end));
       at = end;
     }
   };

@@ -1,10 +1,10 @@
 /** Rough counts of what expressions cost a lane. */
 
-import { pointsIn } from '../../ir/dimensions.js';
 import { type Expr, isTranscendental, type RVar } from '../../ir/expr.js';
 import { freeVariables, readsData } from '../../ir/traverse.js';
 import { COST, spend } from '../../ir/work-limit.js';
 import { SLICES } from '../../isa/amc/instructions.js';
+import { usualPoints } from './dynamic/trips.js';
 
 const OPERATIONS_IN_TRANSCENDENTAL = 30;
 
@@ -19,7 +19,7 @@ export function forEachInstruction(roots: readonly Expr[], action: (expr: Expr, 
       return;
     seen.add(expr);
     spend(COST.visit);
-    const inside = expr.kind === 'reduce' ? times * pointsIn(expr.vars) : times;
+    const inside = expr.kind === 'reduce' ? times * usualPoints(expr.vars) : times;
     action(expr, inside);
     for (const arg of expr.args) walk(arg, inside, expr.kind === 'call');
   };

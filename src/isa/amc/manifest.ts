@@ -10,6 +10,7 @@ import { AMC_FAMILY } from './resolve.js';
 export interface LoopSchedule {
   readonly kernel: string;
   readonly loop: string;
+  /** 0 if they are counted at run time. */
   readonly trips: number;
   readonly pipelined: boolean;
   readonly ii: number;

@@ -44,7 +44,8 @@ export function foldUpdates(func: ScheduledFunc, exprs: Simplifier, maxDepth = M
   return { ...func, value, updates, stages };
 }
 
-function withoutDomain(func: ScheduledFunc, update: Update, exprs: Simplifier): Update {
+/** The update with an inline reduction in place of its domain, if it has that form. */
+export function withoutDomain(func: ScheduledFunc, update: Update, exprs: Simplifier): Update {
   const { domain, args, span } = update;
   const reduction = domain.vars.length > 0 ? reductionOf(func, update) : undefined;
   if (!hasInlineForm(reduction)) return update;

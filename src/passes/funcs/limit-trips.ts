@@ -15,14 +15,16 @@ export function limitTrips(exprs: Simplifier): (func: ScheduledFunc) => Schedule
   return (func) => {
     if (!hasDynamicLoops(func)) return func;
     const ranges = variableRanges(func);
-    const limited = ({ vars, where }: RDom): RVar[] =>
-      vars.reduceRight<RVar[]>((outer, rvar) => {
-        if (!rvar.isDynamic) return [rvar, ...outer];
+    const limited = ({ vars, where }: RDom): RVar[] => {
+      const outermostFirst = vars.toReversed().map((rvar) => {
+        if (!rvar.isDynamic) return rvar;
         const { max } = new IntervalAnalysis(ranges).of(boundOf(rvar, where).args[1]);
         const extent = Math.max(0, Math.min(rvar.extent, max));
         ranges.set(rvar.name, { min: 0, max: Math.max(0, extent - 1) });
-        return [{ ...rvar, extent }, ...outer];
-      }, []);
+        return { ...rvar, extent };
+      });
+      return outermostFirst.reverse();
+    };
     const limit = exprs.outsideIn((expr): Expr => {
       if (expr.kind !== 'reduce' || !isDynamic(expr)) return expr;
       const vars = limited({ vars: expr.vars, where: expr.args.slice(1) });

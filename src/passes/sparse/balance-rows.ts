@@ -21,17 +21,22 @@ import { FuncWriter } from './func-writer.js';
 import { mayRegroup, updateByRows, withRowsApart } from './row-reductions.js';
 
 /** Rows that cannot be longer than this are left whole. */
-const MAX_WHOLE_ROW = 64;
+export const MAX_WHOLE_ROW = 64;
 /** A few long rows get this many chunks, if the machine has the lanes. */
 const CHUNKS_OF_FEW_ROWS = 1024;
 const MAX_PARTIAL_RESULTS = 2 ** 24;
 /** The most results of chunks that one lane adds up at each level. */
 const MAX_FAN_IN = 16;
 
-/** `lanes` is how many points the machine computes at once. */
-export function balanceRows(pipeline: ScheduledPipeline, lanes: number, exprs: Simplifier): ScheduledPipeline {
+/** `lanes` is how many points the machine computes at once. A reduction over fewer than `minRows` is left whole. */
+export function balanceRows(
+  pipeline: ScheduledPipeline,
+  lanes: number,
+  exprs: Simplifier,
+  minRows = 1,
+): ScheduledPipeline {
   if (!pipeline.funcs.some(hasDynamicLoops)) return pipeline;
-  const balancer = new Balancer(lanes, exprs);
+  const balancer = new Balancer(lanes, minRows, exprs);
   // What exists only inside another Func's loops cannot be read by the Funcs that are added.
   const nested = new Set<string>();
   for (const func of pipeline.funcs) {
@@ -51,6 +56,7 @@ class Balancer {
 
   constructor(
     private readonly lanes: number,
+    private readonly minRows: number,
     private readonly exprs: Simplifier,
   ) {}
 
@@ -91,7 +97,7 @@ class Balancer {
     const others = free.filter((dim) => !rowDims.includes(dim));
     const [rows, width] = [pointsIn(rowDims), pointsIn(others)];
     const chunkCount = Math.max(rows, Math.ceil(Math.min(this.lanes, CHUNKS_OF_FEW_ROWS) / width));
-    const isWorthIt = rows * width > 0 && chunkCount > 1 && chunkCount * width <= MAX_PARTIAL_RESULTS;
+    const isWorthIt = rows >= this.minRows && width > 0 && chunkCount > 1 && chunkCount * width <= MAX_PARTIAL_RESULTS;
     if (!isWorthIt || free.some(({ isDynamic }) => isDynamic)) return undefined;
 
     const writer = new FuncWriter(func, count.span, this.funcs, () => ++this.serial, exprs);

@@ -52,7 +52,10 @@ export interface Block {
 export interface Repeat {
   readonly kind: 'loop';
   readonly name: string;
+  /** With a `test`, only a guess. */
   readonly count: number;
+  /** The scalar that the branch reads before each trip. The loop runs while it is not 0. */
+  readonly test?: Virtual;
   readonly body: Region;
 }
 
@@ -61,6 +64,9 @@ export type Region = (Block | Repeat)[];
 
 export const blocksOf = (region: Region): Block[] =>
   region.flatMap((part) => (part.kind === 'block' ? [part] : blocksOf(part.body)));
+
+export const testsOf = (region: Region): Virtual[] =>
+  region.flatMap((part) => (part.kind === 'block' ? [] : [...(part.test ? [part.test] : []), ...testsOf(part.body)]));
 
 export const operationsOf = (region: Region): Operation[] => blocksOf(region).flatMap((block) => block.operations);
 
@@ -112,7 +118,7 @@ export function printRegion(region: Region, indent = ''): string {
     .map((part) =>
       part.kind === 'block'
         ? part.operations.map(line).join('')
-        : `${indent}loop ${part.name} x${part.count}\n${printRegion(part.body, `${indent}  `)}`,
+        : `${indent}loop ${part.name} ${part.test ? `while ${name(part.test)}` : `x${part.count}`}\n${printRegion(part.body, `${indent}  `)}`,
     )
     .join('');
 }

@@ -1,7 +1,7 @@
 /** Cuts schedules into bundles. Until the kernel is whole, a branch's target counts from the branch. */
 import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../../isa/amc/machine.js';
-import { type Branch, type Bundle, emptyBundle } from '../../../isa/amc/program.js';
+import { type Branch, type Bundle, emptyBundle, type Register } from '../../../isa/amc/program.js';
 import { groupBy, minBy } from '../../../support/collections.js';
 import { readOf } from './code.js';
 import { aluInstruction, memoryInstruction } from './instruction.js';
@@ -94,6 +94,12 @@ export function appendLoop(bundles: Bundle[], body: Bundle[], count: number, cou
   bundles.push(...body);
 }
 
+/** Appends runs of `body` while `condition` is not 0. The test follows the body, and the loop is entered there. */
+export function appendWhile(bundles: Bundle[], body: readonly Bundle[], condition: Register): void {
+  branchAfter(bundles, () => ({ op: 'jump', to: body.length + 1 }));
+  bundles.push(...body, { ...emptyBundle(1), branch: { op: 'jump', condition, to: -body.length } });
+}
+
 /** The prologue, the steady state and the epilogue, or nothing if they exceed `room`. Few trips are just laid out. */
 export function emitPipelined(
   schedule: Schedule,
@@ -123,7 +129,7 @@ export function emitPipelined(
 
 export const resolveBranches = (bundles: readonly Bundle[]): Bundle[] =>
   bundles.map((bundle, position) =>
-    bundle.branch?.op === 'loop'
+    bundle.branch && 'to' in bundle.branch
       ? { ...bundle, branch: { ...bundle.branch, to: position + bundle.branch.to } }
       : bundle,
   );

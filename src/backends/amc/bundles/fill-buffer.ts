@@ -7,7 +7,7 @@ import { refuse } from '../../../support/diagnostic.js';
 import { roundUp, sumOf, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { type Block, compute, type Operation, type Region, type Repeat, read } from './code.js';
-import { appendLoop, emitBlock, resolveBranches } from './emit.js';
+import { appendLoop, appendWhile, emitBlock, resolveBranches } from './emit.js';
 import { liveGlobalsOf } from './global-registers.js';
 import { listSchedule } from './list-schedule.js';
 import { summariseLoop } from './loop-summary.js';
@@ -107,7 +107,10 @@ export function fillBuffer(whole: Region, model: Model, area: SpillArea, pipelin
       const [first] = part.body;
       const body = link(part.body, depth + 1, []);
       if (body.length > 0) body[0] = { ...body[0], comment: body[0].comment ?? `loop ${part.name}` };
-      if (first.kind === 'block' && plans.get(first)?.form.isPipelined) bundles.push(...body);
+      const { test } = part;
+      if (test)
+        appendWhile(bundles, body, { file: 'scalar', slice: test.slice, index: present(test.assigned, 'test') });
+      else if (first.kind === 'block' && plans.get(first)?.form.isPipelined) bundles.push(...body);
       else appendLoop(bundles, body, part.count, depth);
     }
     return bundles;
@@ -136,7 +139,7 @@ export function fillBuffer(whole: Region, model: Model, area: SpillArea, pipelin
     const { block, loop, depth, free } = target;
     const compact = target.form;
     const room = machine.bufferBundles - size + compact.bundles.length;
-    if (pipelines && loop) {
+    if (pipelines && loop && !loop.test) {
       const body = { operations: block.operations, trips: loop.count, counter: depth - 1, free };
       const found = pipelineLoop(body, model, compact.schedule.length, room);
       if (found) adopt(target, { ...found, isPipelined: true, spillBytes: area.bytes });

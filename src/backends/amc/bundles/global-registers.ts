@@ -42,6 +42,9 @@ function liveRanges(whole: Region): { ranges: Range[]; starts: Map<Block, number
       }
       const start = position;
       visit(part.body);
+      // A branch cannot read a spill slot.
+      const test = part.test && ranges.get(part.test);
+      if (test) test.accesses = Number.MAX_SAFE_INTEGER;
       // What comes from outside must last for the next trip.
       for (const range of ranges.values()) if (range.first < start && range.last >= start) range.last = position;
       position++;

@@ -4,10 +4,11 @@ import { COST, spend } from '../../../ir/work-limit.js';
 import { SLICES } from '../../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../../isa/amc/machine.js';
 import { type PassHooks, show } from '../../../passes/pass-list.js';
+import { refuse } from '../../../support/diagnostic.js';
 import { upTo } from '../../../support/integers.js';
 import type { Node } from '../vector/vector-ir.js';
 import { assignSlices } from './assign-slices.js';
-import { operationsOf, printRegion, Virtuals } from './code.js';
+import { operationsOf, printRegion, testsOf, Virtuals } from './code.js';
 import { insertCopies } from './copies.js';
 import { fillBuffer, type ScheduledKernel, TooManyBundles } from './fill-buffer.js';
 import { assignGlobalRegisters } from './global-registers.js';
@@ -56,6 +57,11 @@ export function scheduleKernel(nodes: readonly Node[], machine: AmcMachine, opti
     ...assignGlobalRegisters(region, 'vector', machine.vectorRegisters - OPERAND_REGISTERS.vector),
     ...assignGlobalRegisters(region, 'scalar', spillPointer - OPERAND_REGISTERS.scalar),
   ]);
+  if (testsOf(region).some((test) => spilled.has(test))) {
+    refuse(`loops with bounds from data are nested too deeply for ${machine.scalarRegisters} scalar registers`, {
+      help: 'move an inner reduction to a Func with `compute_root()`, or raise `scalarRegisters` with `--set`',
+    });
+  }
   spillAcrossBlocks(region, spilled, area, virtuals);
   report('assign-homes');
 

@@ -7,7 +7,7 @@ import { isSpill } from './spills.js';
 import type { Model } from './timing.js';
 
 export function summariseLoop(
-  { name, count }: Repeat,
+  { name, count, test }: Repeat,
   { operations }: Block,
   { issues, ii }: Schedule,
   pipelined: boolean,
@@ -24,7 +24,7 @@ export function summariseLoop(
   }
   return {
     loop: name,
-    trips: count,
+    trips: test ? 0 : count,
     pipelined,
     ii,
     resourceBound: resourceBound(operations, model),

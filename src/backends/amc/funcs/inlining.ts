@@ -1,12 +1,13 @@
 /** Decides which Funcs are inlined. Where the schedule is silent, it compares the cycles of the two choices. */
 
-import { dimsOf, pointsIn } from '../../../ir/dimensions.js';
+import { dimsOf } from '../../../ir/dimensions.js';
 import type { Expr, RVar } from '../../../ir/expr.js';
 import { funcExprs, updateExprs, volumeOf } from '../../../ir/pipeline.js';
 import { definitionsOf, pureDimensions, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { type InliningPolicy, inlineBy, isView, mayVanish } from '../../../passes/funcs/inline.js';
 import { sumOf } from '../../../support/integers.js';
+import { usualPoints } from '../dynamic/trips.js';
 import { nextAlong } from '../nest/copies.js';
 import { cyclesOf, instructionsIn, reads } from '../sizes.js';
 
@@ -49,7 +50,7 @@ function estimateCycles(func: ScheduledFunc, lanes: number, exprs: Simplifier): 
     const isUnrolled = dims[1]?.extent > 1 && instructionsIn(roots) <= MAX_SHARING_INSTRUCTIONS;
     const further = isUnrolled ? perPoint([...roots, ...nextAlong(roots, dims[1], exprs)]) - first : first;
     const average = (first + (UNROLLED_ROWS - 1) * further) / UNROLLED_ROWS;
-    return KERNEL_COST + (pointsIn([...dims, ...definition.domain.vars]) / lanes) * (ACCESS_COST + average);
+    return KERNEL_COST + (usualPoints([...dims, ...definition.domain.vars]) / lanes) * (ACCESS_COST + average);
   });
   return sumOf(cycles);
 }

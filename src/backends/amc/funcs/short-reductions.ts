@@ -7,6 +7,7 @@ import { pointsIn } from '../../../ir/dimensions.js';
 import type { Expr } from '../../../ir/expr.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { unrollReduction, withOwnNames } from '../../../passes/exprs/unroll-reduction.js';
+import { dynamicDomainsIn } from '../dynamic/trips.js';
 import { instructionsIn } from '../sizes.js';
 
 const MAX_UNROLLED_INSTRUCTIONS = 64;
@@ -15,7 +16,9 @@ export function unrollShortReductions(exprs: Simplifier): (expr: Expr) => Expr {
   let serial = 0;
   return exprs.rewriter((expr) => {
     if (expr.kind !== 'reduce') return expr;
-    const isShort = pointsIn(expr.vars) * Math.max(1, instructionsIn(expr.args)) <= MAX_UNROLLED_INSTRUCTIONS;
+    // Unrolling would lose the conditions that make a dynamic loop's count 0.
+    const limit = dynamicDomainsIn([expr]).length > 0 ? 0 : MAX_UNROLLED_INSTRUCTIONS;
+    const isShort = pointsIn(expr.vars) * Math.max(1, instructionsIn(expr.args)) <= limit;
     return isShort ? unrollReduction(expr, exprs) : withOwnNames(expr, ++serial, exprs);
   });
 }

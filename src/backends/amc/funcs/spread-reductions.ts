@@ -5,6 +5,7 @@
  *   f() = sum(a(r))   →   f.partial(element, lane) = the sum of its share of a; f() = sum(f.partial(element, lane))
  */
 import { boxOf, dimsOf, dimsReadBy, pointsIn } from '../../../ir/dimensions.js';
+import { isDynamic } from '../../../ir/domain.js';
 import type { Expr, Reduce, RVar } from '../../../ir/expr.js';
 import { type Update, volumeOf } from '../../../ir/pipeline.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
@@ -18,12 +19,13 @@ import { withOwnNames } from '../../../passes/exprs/unroll-reduction.js';
 import { hasInlineForm } from '../../../passes/funcs/fold-updates.js';
 import { REWRITING } from '../../../passes/funcs/on-device.js';
 import { accumulate, type ReductionSplit, splitReduction } from '../../../passes/funcs/split-reduction.js';
+import { mayRegroup } from '../../../passes/sparse/row-reductions.js';
 import { getOrInsert } from '../../../support/collections.js';
-import { mayRegroup } from './unroll-terms.js';
+import { splitDynamic } from '../dynamic/spread.js';
 
 /** A reduction that this many points share is computed once, by a kernel before them. */
 const WORTH_SHARING = 4;
-const MAX_PRIVATE_ELEMENTS = 2 ** 24;
+export const MAX_PRIVATE_ELEMENTS = 2 ** 24;
 /** Private elements for each point of an update, so that filling and combining them does not outweigh it. */
 const ELEMENTS_A_POINT = 16;
 
@@ -52,6 +54,18 @@ export function spreadReductions(pipeline: ScheduledPipeline, lanes: number, exp
     return { elements, lanes: spare, vectorLength: VECTOR_LENGTH };
   }
 
+  function splitOf(reduce: Reduce, results: number) {
+    const [room, prefix] = [roomBeside(results), `p${++serial}`];
+    if (isDynamic(reduce)) {
+      const split = splitDynamic(reduce, room, prefix, exprs);
+      return split && { ...split, rests: [] };
+    }
+    const split = splitReduction(reduce.vars, room, prefix, reduce.span, exprs);
+    return (
+      split && { ...split, share: exprs.node({ ...reduce, vars: split.vars, args: reduce.args.map(split.rewrite) }) }
+    );
+  }
+
   function spreader(func: ScheduledFunc): (expr: Expr) => Expr {
     const done = new Map<Expr, Expr>();
     const spreadReduction = (reduce: Reduce): Expr => {
@@ -62,12 +76,9 @@ export function spreadReductions(pipeline: ScheduledPipeline, lanes: number, exp
         add(shared);
         return read(shared);
       }
-      const split =
-        mayRegroup(reduce) &&
-        splitReduction(reduce.vars, roomBeside(pointsIn(dims)), `p${++serial}`, reduce.span, exprs);
+      const split = mayRegroup(reduce) && splitOf(reduce, pointsIn(dims));
       if (!split) return reduce;
-      const share = exprs.node({ ...reduce, vars: split.vars, args: reduce.args.map(split.rewrite) });
-      const partial = funcOf(func, [...split.partials, ...dims], share);
+      const partial = funcOf(func, [...split.partials, ...dims], split.share);
       funcs.push(partial);
       const parts = [combined(reduce, split, partial), ...split.rests.map((vars) => over(reduce, vars))];
       return exprs.chain(reduce.op, parts.map(spread));
@@ -82,7 +93,7 @@ export function spreadReductions(pipeline: ScheduledPipeline, lanes: number, exp
   /** A histogram and its like: each partial result is a whole copy of the Func. */
   function privatised(func: ScheduledFunc, update: Update): Update[] {
     const { domain, span } = update;
-    const reduction = domain.vars.length > 0 ? reductionOf(func, update) : undefined;
+    const reduction = domain.vars.length > 0 && !isDynamic(domain) ? reductionOf(func, update) : undefined;
     if (!hasInlineForm(reduction) || independentRVars(func, update).size === domain.vars.length) return [update];
     const dims = dimsOf(func);
     const results = pointsIn(pureDimensions(func, update).map((dim) => dims[dim]));
@@ -111,7 +122,7 @@ export function spreadReductions(pipeline: ScheduledPipeline, lanes: number, exp
     ];
   }
 
-  function combined(like: Reduce, split: ReductionSplit, partial: ScheduledFunc): Expr {
+  function combined(like: Reduce, split: Pick<ReductionSplit, 'partials'>, partial: ScheduledFunc): Expr {
     return over({ ...like, args: [read(partial)] }, split.partials);
   }
 

@@ -3,19 +3,18 @@
  *
  *   sum(a(r)), r in [0, 99], unroll(r, 2)   →   sum(a(2 * r) + a(2 * r + 1)), r in [0, 49]
  */
+import { isDynamic } from '../../../ir/domain.js';
 import type { Expr, Reduce } from '../../../ir/expr.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
 import { mapFuncExprs, type ScheduledFunc } from '../../../ir/scheduled.js';
 import { reductionsIn } from '../../../ir/traverse.js';
 import { ScheduleConstraints } from '../../../passes/analysis/schedule-constraints.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { mayRegroup } from '../../../passes/sparse/row-reductions.js';
 import { upTo } from '../../../support/integers.js';
-import { isFloat } from '../../../support/scalar-type.js';
 
 /** More unrolled copies than there are registers for would only spill. */
 export const MAX_COPIES = 64;
-
-export const mayRegroup = ({ op, type }: Pick<Reduce, 'op' | 'type'>): boolean => op !== 'mul' || !isFloat(type);
 
 export function unrollTerms(func: ScheduledFunc, exprs: Simplifier): ScheduledFunc {
   const constraints = func.stages.map((stage) => new ScheduleConstraints(stage));
@@ -47,7 +46,9 @@ export function unrollTerms(func: ScheduledFunc, exprs: Simplifier): ScheduledFu
   return mapFuncExprs(
     func,
     exprs.rewriter((expr) =>
-      expr.kind === 'reduce' && mayRegroup(expr) && isInnermost(expr) ? unrolled(expr, 0, MAX_COPIES) : expr,
+      expr.kind === 'reduce' && mayRegroup(expr) && !isDynamic(expr) && isInnermost(expr)
+        ? unrolled(expr, 0, MAX_COPIES)
+        : expr,
     ),
   );
 }

@@ -91,6 +91,16 @@ export class Arrays {
     if (reused < 0) this.affinityRanges.push(...affinityRangesOf(stored, args, tiling, this.machine));
   }
 
+  /** Lets loads reach past both ends of a contiguous dimension, if that keeps them within the bytes in use. */
+  allowOverrun(name: string, dim: number, elements: number): boolean {
+    const { address, bytes, strides, innermost } = this.get(name);
+    const overrun = elements * strides[dim];
+    // The first page holds the Params, so no array starts within it.
+    if (dim !== innermost || overrun > PAGE_BYTES) return false;
+    if (address + bytes + overrun > this.bytesInUse) this.reserve(overrun);
+    return true;
+  }
+
   reserve(bytes: number): Block {
     const block = { address: this.bytesInUse, bytes: roundUp(bytes, PAGE_BYTES) };
     this.bytesInUse += block.bytes;

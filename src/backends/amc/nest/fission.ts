@@ -5,7 +5,7 @@
  */
 import { dimsReadBy } from '../../../ir/dimensions.js';
 import type { Expr } from '../../../ir/expr.js';
-import { readersOf, visit } from '../../../ir/traverse.js';
+import { readersOf, readsAnyOf, visit } from '../../../ir/traverse.js';
 import { COST, spend } from '../../../ir/work-limit.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { minBy } from '../../../support/collections.js';
@@ -30,9 +30,11 @@ export function nodesIn(roots: readonly Expr[], stored?: Expr): number {
 export function splitNest(nest: Nest, array: string, exprs: Simplifier): [Nest, Nest] | undefined {
   const roots = rootsOf(nest);
   const readers = readersOf(nest.array, roots);
+  // A part is stored for every point, which a dynamic loop does not know.
+  const dynamic = new Set(variablesOf(nest).flatMap(({ name, isDynamic }) => (isDynamic ? name : [])));
   const all: Expr[] = [];
   visit(roots, (expr) => {
-    if (!readers.has(expr) && expr.args.length > 0) all.push(expr);
+    if (!readers.has(expr) && expr.args.length > 0 && !readsAnyOf(expr, dynamic)) all.push(expr);
   });
   const variables = [...new Map(variablesOf(nest).map((dim) => [dim.name, dim])).values()];
   const largerHalf = (part: Expr): number => Math.max(nodesIn([part]), nodesIn(roots, part));

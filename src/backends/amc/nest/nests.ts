@@ -1,17 +1,22 @@
 /** A definition as the loops that one kernel runs. */
 
 import { dimsOf, intervalOf, pointsIn } from '../../../ir/dimensions.js';
-import { type Expr, isOp, type RVar } from '../../../ir/expr.js';
+import { isDynamic } from '../../../ir/domain.js';
+import { type Expr, isOp, type RDom, type RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { independentRVars } from '../../../ir/reduction.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
 import { definitionsOf, pureDimensions, type ScheduledFunc } from '../../../ir/scheduled.js';
 import { readsData, reductionsIn, visit } from '../../../ir/traverse.js';
+import { SLICES } from '../../../isa/amc/instructions.js';
 import { analysisOfLoops, type IntervalAnalysis } from '../../../passes/analysis/intervals.js';
 import { keptRangeOf } from '../../../passes/analysis/ranges.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { keepsArray } from '../../../passes/funcs/assign-states.js';
 import type { Span } from '../../../support/span.js';
+import { freeRVars } from '../dynamic/free-order.js';
+import { interleaved } from '../dynamic/strip-mine.js';
+import { countOf, dynamicDomainsIn, isRowLength } from '../dynamic/trips.js';
 
 /** `array(index) = value` wherever all of `where` hold. */
 export interface Nest {
@@ -47,19 +52,24 @@ export const variablesOf = (nest: Nest): RVar[] => [
 
 export const analysisOf = (nest: Nest): IntervalAnalysis => analysisOfLoops(variablesOf(nest));
 
-export function nestsOf(func: ScheduledFunc, exprs: Simplifier): Nest[] {
+/** Its own domain, and those of its reductions, that have dynamic loops. */
+export const dynamicDomainsOf = (nest: Nest): RDom[] =>
+  [{ vars: nest.serial, where: nest.where }, ...dynamicDomainsIn(rootsOf(nest))].filter(isDynamic);
+
+export const isDynamicNest = (nest: Nest): boolean => dynamicDomainsOf(nest).length > 0;
+
+/** `width` is how many points the machine computes at once. */
+export function nestsOf(func: ScheduledFunc, width: number, exprs: Simplifier): Nest[] {
   const dims = dimsOf(func);
   return definitionsOf(func).flatMap((definition, at) => {
     if (at === 0 && keepsArray(func)) return [];
     const { args, value, domain, span } = definition;
-    const independent = independentRVars(func, definition);
+    const free = isDynamic(domain) ? freeRVars(func, definition, exprs) : independentRVars(func, definition);
+    const isParallel = ({ name, isDynamic }: RVar): boolean => free.has(name) && !isDynamic;
     const nest: Nest = {
       array: func.name,
-      parallel: [
-        ...domain.vars.filter(({ name }) => independent.has(name)),
-        ...pureDimensions(func, definition).map((dim) => dims[dim]),
-      ],
-      serial: domain.vars.filter(({ name }) => !independent.has(name)),
+      parallel: [...domain.vars.filter(isParallel), ...pureDimensions(func, definition).map((dim) => dims[dim])],
+      serial: domain.vars.filter((rvar) => !isParallel(rvar)),
       index: args.map(exprs.simplify),
       value,
       where: domain.where,
@@ -69,8 +79,21 @@ export function nestsOf(func: ScheduledFunc, exprs: Simplifier): Nest[] {
     };
     return pointsIn([...nest.parallel, ...nest.serial]) === 0
       ? []
-      : splitAtEdges(nest).map((part) => withoutIdleClamps(part, exprs));
+      : splitAtEdges(widened(nest, free, width, exprs)).map((part) => withoutIdleClamps(part, exprs));
   });
+}
+
+/** A dynamic loop whose trips are `free` of one another fills what the parallel variables leave of the slices. */
+function widened(nest: Nest, free: ReadonlySet<string>, width: number, exprs: Simplifier): Nest {
+  const { serial, parallel, where, span } = nest;
+  const at = serial.findLastIndex(({ name }) => free.has(name));
+  if (at < 0) return nest;
+  const room = Math.floor((SLICES * width) / pointsIn(parallel));
+  const extent = Math.min(serial[at].extent, room, isRowLength(countOf(serial[at], where)) ? 1 : Infinity);
+  if (extent < 2) return nest;
+  const part = { name: `${serial[at].name}@part`, min: 0, extent };
+  const { domain, rewrite } = interleaved({ vars: serial, where }, at, part, span, exprs);
+  return { ...mapNest(nest, rewrite), parallel: [part, ...parallel], serial: domain.vars, where: domain.where };
 }
 
 const isMinOrMax = (expr: Expr): boolean => isOp(expr, 'min') || isOp(expr, 'max');

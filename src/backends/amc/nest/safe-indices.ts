@@ -4,19 +4,43 @@
  *   a(x - 1) where x > 0, a over [0, 99]   →   a(clamp(x - 1, 0, 99)) where x > 0
  */
 import type { Expr } from '../../../ir/expr.js';
-import type { Regions } from '../../../ir/pipeline.js';
+import { linearForm } from '../../../ir/linear.js';
+import type { Interval, Regions } from '../../../ir/pipeline.js';
 import { contains } from '../../../passes/analysis/ranges.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { present } from '../../../support/invariant.js';
+import { isVector } from '../vector/addresses.js';
 import { analysisOf, mapNest, type Nest } from './nests.js';
 
-export function withSafeIndices(nest: Nest, regions: Regions, exprs: Simplifier): Nest {
+/** Whether loads may reach so many elements past each end of an array's dimension. */
+type Overrun = (array: string, dim: number, elements: number) => boolean;
+
+/**
+ * With `mayOverrun`, for a nest whose first variable is the element, an index that is linear along the vector keeps its
+ * stride: only its start is clamped, to where some element is in range.
+ */
+export function withSafeIndices(nest: Nest, regions: Regions, exprs: Simplifier, mayOverrun?: Overrun): Nest {
   const analysis = analysisOf(nest);
+  const safe = (array: string, dim: number, index: Expr, { min, max }: Interval): Expr => {
+    const [along, other] = mayOverrun ? linearForm(index).terms.filter(({ atom }) => isVector(atom)) : [];
+    const reach = along && !other && along.atom.kind === 'var' ? along.factor * (nest.parallel[0].extent - 1) : 0;
+    if (reach === 0 || !mayOverrun?.(array, dim, Math.abs(reach))) return exprs.clamp(index, min, max);
+    const ramp = exprs.op('mul', along.atom, along.factor);
+    const start = exprs.sum(
+      [
+        [index, 1],
+        [ramp, -1],
+      ],
+      0,
+      index.span,
+    );
+    return exprs.op('add', exprs.clamp(start, min - Math.max(0, reach), max - Math.min(0, reach)), ramp);
+  };
   const clamped = exprs.rewriter((expr) => {
     if (expr.kind !== 'call') return expr;
     const region = present(regions.get(expr.name), `the region of ${expr.name}`);
     const args = expr.args.map((index, dim) =>
-      contains(region[dim], analysis.of(index)) ? index : exprs.clamp(index, region[dim].min, region[dim].max),
+      contains(region[dim], analysis.of(index)) ? index : safe(expr.name, dim, index, region[dim]),
     );
     return { ...expr, args };
   });

@@ -1,4 +1,5 @@
 /** How a nest's parallel variables are cut into vectors, unrolled copies, loop trips and lanes. */
+import { pointsIn } from '../../../ir/dimensions.js';
 import type { Call, RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import type { LoopKind } from '../../../ir/schedule.js';
@@ -9,9 +10,10 @@ import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { minBy } from '../../../support/collections.js';
 import { productOf, shareOut, upTo } from '../../../support/integers.js';
 import { bytesOf } from '../../../support/scalar-type.js';
+import { decidersOf } from '../dynamic/trips.js';
 import { cyclesOf, reads } from '../sizes.js';
 import { defaultCopies } from './copies.js';
-import { type Nest, rootsOf } from './nests.js';
+import { dynamicDomainsOf, type Nest, rootsOf } from './nests.js';
 
 /** A tile is `length × copies` points. The last tile moves back to end with the variable. */
 export interface Cut {
@@ -56,7 +58,11 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
   };
   const vector = dims.find((dim) => asked(dim, 'vector')) ?? minBy(dims, (dim) => vectorCost(nest, dim, context));
   const width = asked(vector, 'vector');
-  const length = width ? Math.min(width, VECTOR_LENGTH) : lengthFor(vector);
+  // Points that share a dynamic loop all take the trips of the longest.
+  const deciders = dynamicDomainsOf(nest).flatMap(decidersOf);
+  const isUneven = (dim: RVar): boolean => deciders.some((decider) => reads(decider, dim));
+  const share = isUneven(vector) ? Math.ceil(pointsIn(dims) / context.machine.lanes) : Infinity;
+  const length = width ? Math.min(width, VECTOR_LENGTH) : Math.min(lengthFor(vector), share);
   const lengthOf = (dim: RVar): number => (dim === vector ? length : 1);
 
   const askedCopies = dims.map(
@@ -71,7 +77,11 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
       return allowed;
     });
   };
-  const unrollings = isScheduled ? [askedCopies] : defaultCopies(nest, vector, length, context.machine, context.exprs);
+  const unrollings = isScheduled
+    ? [askedCopies]
+    : defaultCopies(nest, vector, length, context.machine, context.exprs).map((copies) =>
+        copies.map((count, at) => (isUneven(dims[at]) ? 1 : count)),
+      );
 
   const depthOf = (dim: RVar): number => constraints.depthOf([dim]) ?? Number(dim !== vector);
   const tilings = unrollings.map(limited).flatMap((copies) => {

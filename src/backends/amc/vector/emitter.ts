@@ -1,6 +1,7 @@
 /** Expressions as vector operations. Each is computed once, in the outermost loop where it can be. */
 
 import { writtenName } from '../../../ir/directives.js';
+import { MAX_TRIPS } from '../../../ir/domain.js';
 import { type Call, type Expr, isOp, type Operation, type Reduce, type RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
@@ -11,6 +12,8 @@ import { sourceType } from '../../../isa/amc/operands.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { invariant, present } from '../../../support/invariant.js';
 import type { Span } from '../../../support/span.js';
+import { type Counted, inLockStep } from '../dynamic/lock-step.js';
+import { USUAL_TRIPS } from '../dynamic/trips.js';
 import type { Arrays, Use } from '../memory/arrays.js';
 import { addressOf, ELEMENT, isVector, type Run, runsAmong, wrapped } from './addresses.js';
 import { Scope } from './scope.js';
@@ -29,6 +32,10 @@ interface Instruction extends Pick<Compute, 'op' | 'type' | 'from' | 'span'> {
   readonly sources: readonly Operand[];
 }
 
+/** A vector gives one element a cycle, and this many running maxima keep an integer pipeline full. */
+const MAXIMUM_CHAINS = 3;
+
+const hasOneValue = ({ extent, isDynamic }: RVar): boolean => extent === 1 && !isDynamic;
 const immediate = (value: number): Operand => ({ kind: 'immediate', value });
 const operandOf = (value: Value): Operand => ({ kind: 'value', value });
 const typeOf = ({ type }: Pick<Expr, 'type'>): ElementType => type as ElementType;
@@ -61,7 +68,7 @@ export class Emitter {
   /** Writes loops over `vars`, innermost first. `fill` gives the next values of those that start as `initial`. */
   loops(
     outer: Scope,
-    vars: readonly RVar[],
+    vars: readonly Counted[],
     span: Span,
     initial: readonly { readonly operand: Operand; readonly like: Expr }[],
     fill: (scope: Scope, current: readonly Operand[]) => readonly Value[],
@@ -70,7 +77,8 @@ export class Emitter {
     const starts = initial.map(({ operand }) => operand);
     if (!counter) return fill(outer, starts);
     const scope = new Scope(outer, counter);
-    if (counter.extent === 1) {
+    const trips = counter.count && this.tripsOf(counter.count, counter.extent, outer);
+    if (hasOneValue(counter)) {
       const results = this.loops(scope, vars.slice(0, -1), span, initial, fill);
       outer.nodes.push(...scope.nodes);
       return results;
@@ -79,15 +87,25 @@ export class Emitter {
     const inside = initial.map(({ like }, at) => ({ like, operand: operandOf(values[at]) }));
     const next = this.loops(scope, vars.slice(0, -1), span, inside, fill);
     const carried = values.map((value, at) => ({ value, initial: starts[at], next: next[at] }));
+    let test: Value | undefined;
+    if (trips) scope.counterValue ??= this.newValue('scalar', 'i32');
     if (scope.counterValue) {
       const sources = [operandOf(scope.counterValue), immediate(1)];
       const step = this.compute(scope, 'scalar', { op: 'add', type: 'i32', sources, span });
       carried.push({ value: scope.counterValue, initial: immediate(counter.min), next: step });
+      if (trips) {
+        const isBelow = (within: Scope, trip: Operand): Value =>
+          this.compute(within, 'scalar', { op: 'lt', type: 'i32', sources: [trip, trips], span });
+        test = this.newValue('scalar', 'bool');
+        const initial = operandOf(isBelow(outer, immediate(0)));
+        carried.push({ value: test, initial, next: isBelow(scope, operandOf(step)) });
+      }
     }
     outer.nodes.push({
       kind: 'loop',
       name: writtenName(counter.name),
-      count: counter.extent,
+      count: test ? USUAL_TRIPS : counter.extent,
+      test,
       carried,
       body: scope.nodes,
       span,
@@ -95,9 +113,29 @@ export class Emitter {
     return values;
   }
 
+  /** The greatest element of `count`, in a scalar. Indices are safe only for trips within `extent`. */
+  private tripsOf(count: Expr, extent: number, from: Scope): Operand {
+    const { span } = count;
+    const scope = this.hoistedScope(count, from);
+    const combine = (op: AluOp, ...sources: Operand[]): Operand =>
+      operandOf(this.compute(scope, 'scalar', { op, type: 'i32', sources, span }));
+    const value = this.register(count, from);
+    let most = operandOf(value);
+    if (value.file !== 'scalar') {
+      const chains: Operand[] = [];
+      for (let element = 0; element < value.length; element++) {
+        const own: Operand = { kind: 'value', value, element };
+        const at = element % MAXIMUM_CHAINS;
+        chains[at] = chains[at] ? combine('max', chains[at], own) : combine('mov', own);
+      }
+      most = chains.reduce((sofar, chain) => combine('max', sofar, chain));
+    }
+    return extent < MAX_TRIPS ? combine('min', most, immediate(extent)) : most;
+  }
+
   store(scope: Scope, at: Use, value: Expr, condition: Expr | undefined): void {
     const { span } = at;
-    const isWide = at.args.some(isVector);
+    const isWide = at.args.some(isVector) || (!!condition && isVector(condition));
     const stored = this.value(value, scope);
     const data = stored.kind === 'value' ? stored : { value: this.register(value, scope), element: undefined };
     const mask =
@@ -151,7 +189,7 @@ export class Emitter {
         if (expr.name === LANE)
           return operandOf(this.compute(scope, file, { op: 'lane', type: 'i32', sources: [], span }));
         invariant(scope.counter?.name === expr.name, `${expr.name} is in scope`);
-        if (scope.counter.extent === 1) return immediate(scope.counter.min);
+        if (hasOneValue(scope.counter)) return immediate(scope.counter.min);
         scope.counterValue ??= this.newValue('scalar', 'i32');
         return operandOf(scope.counterValue);
       case 'param': {
@@ -218,7 +256,7 @@ export class Emitter {
   private access(scope: Scope, at: Use, length: number | undefined): Omit<Access, 'kind' | 'data'> {
     const { arrays, exprs } = this.around;
     let loop = scope;
-    while (loop.counter?.extent === 1 && loop.parent) loop = loop.parent;
+    while (loop.counter && hasOneValue(loop.counter) && loop.parent) loop = loop.parent;
     const isInvariant = (expr: Expr): boolean => this.hoistedScope(expr, scope).isOutside(loop);
     const { base, index, ...steps } = addressOf(at, arrays, exprs, loop.counter && { ...loop.counter, isInvariant });
     return {
@@ -243,16 +281,18 @@ export class Emitter {
         other.vars[0].name === reduce.vars[0].name && !scope.known.has(other) && signatureOf(other) === signature,
     );
     const initial = copies.map((like) => ({ like, operand: immediate(identityOf(like.op, like.type)) }));
-    const totals = this.loops(scope, reduce.vars, reduce.span, initial, (inner, current) =>
-      copies.map((copy, at) => this.accumulate(copy, current[at], inner)),
+    const conditions = copies.map(({ args }) => args.slice(1));
+    const { loops, masks } = inLockStep(reduce.vars, conditions, this.around.exprs);
+    const totals = this.loops(scope, loops, reduce.span, initial, (inner, current) =>
+      copies.map((copy, at) => this.accumulate(copy, masks[at], current[at], inner)),
     );
     for (const [at, copy] of copies.entries()) scope.known.set(copy, operandOf(totals[at]));
     return operandOf(totals[copies.indexOf(reduce)]);
   }
 
-  private accumulate(reduce: Reduce, total: Operand, scope: Scope): Value {
+  private accumulate(reduce: Reduce, where: readonly Expr[], total: Operand, scope: Scope): Value {
     const { op, args, span } = reduce;
-    const [term, ...where] = args;
+    const [term] = args;
     const [file, type] = [isVector(reduce) ? 'vector' : 'scalar', typeOf(reduce)] as const;
     const isFused = op === 'add' && this.isFusible(term, reduce, scope);
     const operands = this.values(isFused ? term.args : [term], scope);

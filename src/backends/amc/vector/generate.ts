@@ -1,7 +1,10 @@
 /** A tiled nest as vector operations. All lanes run the same loops, from the tile that their number gives. */
 import type { Expr, RVar } from '../../../ir/expr.js';
 import { upTo } from '../../../support/integers.js';
-import { mapNest, type Nest, rootsOf } from '../nest/nests.js';
+import { inBlocks } from '../dynamic/blocks.js';
+import { inLockStep, withGuardedCounts } from '../dynamic/lock-step.js';
+import { isDynamicNest, mapNest, type Nest, rootsOf } from '../nest/nests.js';
+import { withSafeIndices } from '../nest/safe-indices.js';
 import { lanesOf, type Tiling } from '../nest/tiling.js';
 import { ELEMENT } from './addresses.js';
 import { Emitter, LANE, type Surroundings } from './emitter.js';
@@ -48,19 +51,30 @@ export function generateNest(nest: Nest, tiling: Tiling, around: Surroundings): 
     });
   }
 
-  const bodies = copies.map(({ values, conditions }) => {
+  const length = Math.max(1, ...tiling.map((cut) => cut.length));
+  const written = copies.map(({ values, conditions }) => {
     const body = mapNest(nest, exprs.substituter(new Map(values)));
     return { ...body, where: [...body.where, ...conditions] };
   });
-  const length = Math.max(1, ...tiling.map((cut) => cut.length));
+  const tileVars = [...counters, { name: LANE, min: 0, extent: lanesOf(tiling) }];
+  const finished = (body: Nest): Nest => {
+    const parallel = [{ name: ELEMENT, min: 0, extent: length }, ...tileVars];
+    const blocked = mapNest(withGuardedCounts({ ...body, parallel }, exprs), inBlocks(exprs));
+    return withSafeIndices(blocked, around.arrays.regions, exprs, (array, dim, elements) =>
+      around.arrays.allowOverrun(array, dim, elements),
+    );
+  };
+  const bodies = isDynamicNest(nest) ? written.map(finished) : written;
+  const conditions = bodies.map(({ where }) => where);
+  const { loops, masks } = inLockStep(nest.serial, conditions, exprs);
   const target = { array: nest.array, isOrdered: nest.serial.length > 0 };
   const emitter = new Emitter(bodies.flatMap(rootsOf), target, length, around);
-  emitter.loops(emitter.root, [...nest.serial, ...counters], span, [], (scope) => {
+  emitter.loops(emitter.root, [...loops, ...counters], span, [], (scope) => {
     emitter.storing = scope;
     // The loads of all copies go first, since an ordered load cannot pass an earlier store.
     if (target.isOrdered) for (const { value } of bodies) emitter.value(value, scope);
-    for (const { index, value, where } of bodies) {
-      const condition = where.length > 0 ? exprs.chain('and', where) : undefined;
+    for (const [at, { index, value }] of bodies.entries()) {
+      const condition = masks[at].length > 0 ? exprs.chain('and', masks[at]) : undefined;
       emitter.store(scope, { name: nest.array, type: value.type, args: index, span }, value, condition);
     }
     return [];

@@ -27,7 +27,8 @@ export function printNodes(nodes: readonly Node[], indent = '  '): string {
       const carried = node.carried.map(
         ({ value, initial, next }) => `, ${printValue(value)} = ${printOperand(initial)} then ${printValue(next)}`,
       );
-      return `loop ${node.name} x${node.count}${carried.join('')}\n${printNodes(node.body, `${indent}  `)}`;
+      const trips = node.test ? `while ${printValue(node.test)}` : `x${node.count}`;
+      return `loop ${node.name} ${trips}${carried.join('')}\n${printNodes(node.body, `${indent}  `)}`;
     }
     const { kind, type, data, element, base, offset, stride, advance, index, mask } = node;
     const parts = [

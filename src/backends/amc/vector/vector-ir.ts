@@ -64,8 +64,10 @@ export interface Carried {
 export interface Loop {
   readonly kind: 'loop';
   readonly name: string;
-  /** At least 2. */
+  /** At least 2. With a `test`, it is only a guess. */
   readonly count: number;
+  /** A carried scalar. The loop takes a trip while it is not 0, and so may take none. */
+  readonly test?: Value;
   readonly carried: readonly Carried[];
   readonly body: readonly Node[];
   readonly span: Span;

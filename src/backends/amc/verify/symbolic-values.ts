@@ -11,6 +11,9 @@ const GOLDEN_RATIO = 0x9e3779b1;
 /** The size of the table of computed values. A wrong value that collides in it is found when stores are compared. */
 const TABLE_SIZE = 1 << 20;
 
+/** A symbolic count has no size, so a dynamic loop takes these in turn. */
+const TRIED_TRIPS = [2, 0, 1];
+
 function mix(hash: number, value: number): number {
   const product = Math.imul(((hash << 5) | (hash >>> 27)) ^ value, GOLDEN_RATIO);
   return Math.imul(product ^ (product >>> 15), GOLDEN_RATIO) + 1;
@@ -45,6 +48,9 @@ export function resultOf(mnemonic: Mnemonic, operands: readonly number[], elemen
 export class Expectation {
   /** The sum of the results of all its stores, which does not depend on their order. */
   stores = 0;
+  /** What each test of a dynamic loop reads, in order, and the outcome that is assumed for it. */
+  readonly tests: { value: number; holds: boolean }[] = [];
+  private readonly entries = new Map<Node, number>();
   private readonly computed = new Uint8Array(TABLE_SIZE);
   private readonly values = new Map<number, readonly number[]>();
 
@@ -67,11 +73,20 @@ export class Expectation {
       this.define(node.result, (at) => this.allow(resultOf(node, operandsAt(at), at)));
     } else if (node.kind === 'loop') {
       for (const { value, initial } of node.carried) this.define(value, (at) => this.operand(initial, at));
-      for (let inner = 0; inner < node.count; inner++) {
+      const trips = node.test ? this.tripsOf(node) : node.count;
+      for (let inner = 0; ; inner++) {
+        if (node.test) this.tests.push({ value: this.read(node.test, 0), holds: inner < trips });
+        if (inner === trips) break;
         for (const part of node.body) this.run(part, inner);
         for (const { value, next } of node.carried) this.define(value, (at) => this.read(next, at));
       }
     } else this.access(node, trip);
+  }
+
+  private tripsOf(loop: Node): number {
+    const entries = this.entries.get(loop) ?? 0;
+    this.entries.set(loop, entries + 1);
+    return TRIED_TRIPS[entries % TRIED_TRIPS.length];
   }
 
   private access(access: Access, trip: number): void {

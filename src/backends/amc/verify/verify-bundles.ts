@@ -27,7 +27,7 @@ export function verifyBundles(nodes: readonly Node[], scheduled: Scheduled, mach
   const spilled = new Map<number, number>();
   const registers = new Registers(machine, fail);
   const counters: number[] = [];
-  let [position, stores] = [0, 0];
+  let [position, stores, tests] = [0, 0, 0];
 
   function fail(problem: string): never {
     invariant(false, `bundle ${position} ${problem}`);
@@ -63,6 +63,12 @@ export function verifyBundles(nodes: readonly Node[], scheduled: Scheduled, mach
     if (base && advance && isLast) registers.write(base, 0, (pointer + advance) | 0);
   }
 
+  function holds(condition: Register): boolean {
+    const test = expected.tests[tests++];
+    if (test?.value !== registers.read(condition, 0)) fail('branches on a wrong value');
+    return test.holds;
+  }
+
   while (position < bundles.length) {
     const { repeat, alu, memory, branch } = bundles[position];
     invariant(typeof repeat === 'number', 'the compiler emits only constant repeat counts');
@@ -75,8 +81,10 @@ export function verifyBundles(nodes: readonly Node[], scheduled: Scheduled, mach
       registers.endCycle();
     }
     if (branch?.op === 'count') counters[branch.counter] = branch.value;
-    position = branch?.op === 'loop' && --counters[branch.counter] > 0 ? branch.to : position + 1;
+    if (branch?.op === 'jump') position = !branch.condition || holds(branch.condition) ? branch.to : position + 1;
+    else position = branch?.op === 'loop' && --counters[branch.counter] > 0 ? branch.to : position + 1;
   }
+  invariant(tests === expected.tests.length, 'the bundles leave out a test of a loop');
   invariant(stores === expected.stores, 'the bundles do not store what the vector IR does');
 }
 
