@@ -10,11 +10,13 @@ import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import { FootprintAnalysis, slopeKey, unite } from '../../../passes/analysis/footprint.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
+import { keepsArray } from '../../../passes/funcs/assign-states.js';
 import { getOrInsert, groupBy, minBy } from '../../../support/collections.js';
 import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { Arrays } from './arrays.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
+import { expectedExtent } from './trips.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 
 export interface ArrayNode {
@@ -97,10 +99,11 @@ export function buildFlowGraph(
   const nodes = new Map<string, ArrayNode>();
   const edges: Edge[] = [];
   const gathered = new Map<string, Set<number>>();
+  const writers = groupBy(pipeline.funcs, ({ name }) => name);
   for (const func of pipeline.funcs) {
     if (isOnHost(func) || func.placement?.kind === 'at') continue;
     workOn(LAYING_OUT, func);
-    const consumer = computed(func);
+    const consumer = nodes.get(func.name) ?? computed(leadingWriter(present(writers.get(func.name), func.name)));
     const ranges = variableRanges(func);
     for (const [name, range] of nestedRanges) ranges.set(name, range);
     const names = dimensionNames(func);
@@ -144,6 +147,10 @@ export const dimensionNames = (func: DeviceFunc): string[] => [
 export const takesVectors = ({ func }: ArrayNode, dim: number): boolean =>
   !func || keepsVectorsWhole(func.stages, dimensionNames(func)[dim]);
 
+/** Of the Funcs that write a State, only the one that gives its next value can constrain the layout. */
+const leadingWriter = (funcs: readonly DeviceFunc[]): DeviceFunc =>
+  funcs.findLast((func) => func.updates.length > 0 || !keepsArray(func)) ?? funcs[0];
+
 function computed(func: DeviceFunc): ArrayNode {
   const spread = func.partial?.spread ?? [];
   const region = [...func.region, ...spread.map(intervalOf)];
@@ -168,7 +175,7 @@ function computed(func: DeviceFunc): ArrayNode {
   }
 
   const serial = func.updates.flatMap((update) => update.domain.vars).filter((rvar) => !spread.includes(rvar));
-  work *= Math.max(1, ...serial.map((rvar) => rvar.extent));
+  work *= Math.max(1, ...serial.map(expectedExtent));
   const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);
   const vector = constraints?.vector === undefined ? undefined : names.indexOf(constraints.vector);
   return { name: func.name, region, volume, free, parallel, vector, work, periods: region.map(() => 1), func };

@@ -5,8 +5,8 @@
  *
  *   f() = 0; f() += a(r)   →   f.partial1() = 0; f.partial1() += a(r) in each lane; f() = 0 + f.partial1(0)
  */
-import { pointsIn } from '../../../ir/dimensions.js';
 import type { Expr, RVar } from '../../../ir/expr.js';
+import { statesOf } from '../../../ir/iterations.js';
 import { extentOf, type Update } from '../../../ir/pipeline.js';
 import { neutralOf } from '../../../ir/reduce-identity.js';
 import { type Reduction, reductionOf } from '../../../ir/reduction.js';
@@ -27,6 +27,7 @@ import { accumulate } from '../../../passes/funcs/split-reduction.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { productOf } from '../../../support/integers.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
+import { expectedPoints, outerRVars } from './trips.js';
 
 export interface DeviceFunc extends ScheduledFunc {
   /**
@@ -48,14 +49,16 @@ const WORTH_A_COPY = 8;
 
 export function splitVersions(pipeline: ScheduledPipeline, machine: SimbMachine, exprs: Simplifier): DevicePipeline {
   const lanes = peCount(machine) * LANES;
+  const initial = new Set(statesOf(pipeline).map((state) => state.initial));
   const funcs = pipeline.funcs.flatMap((func) => {
     const isOwn = !isOnHost(func) && func.placement?.kind !== 'at';
-    return isOwn && func.updates.length > 0 ? versionsOf(func, lanes, exprs) : [func];
+    const startsState = initial.has(func.name);
+    return isOwn && (func.updates.length > 0 || startsState) ? versionsOf(func, startsState, lanes, exprs) : [func];
   });
   return { ...pipeline, funcs };
 }
 
-function versionsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): DeviceFunc[] {
+function versionsOf(func: ScheduledFunc, startsState: boolean, lanes: number, exprs: Simplifier): DeviceFunc[] {
   const { name, type, vars, span } = func;
   const own = vars.map((variable) => exprs.variable(variable, span));
   const read = (array: string, extra: readonly Expr[] = []): Expr => exprs.call(array, type, [...own, ...extra], span);
@@ -104,6 +107,8 @@ function versionsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): Devi
     current = { ...current, updates: [...current.updates, update], stages: [...current.stages, stage] };
     free = free.filter((dim) => pure.includes(dim));
   });
+  // A State's layout serves its loop, so its first value must ask nothing of it.
+  if (startsState && (free.length < vars.length || current.stages.some(Boolean))) open(close());
   return [...done, current];
 }
 
@@ -145,12 +150,13 @@ function chooseSpread(
   if (asked.length > 0 || parallel.size > 0 || vector !== undefined || !reduction) return asked;
 
   const pure = pureDimensions(func, update).map((dim) => extentOf(func.region[dim]));
-  const longest = [...pure, ...update.domain.vars.map((rvar) => rvar.extent)].sort((a, b) => b - a);
-  const candidates = update.domain.vars.filter(({ extent }) => extent >= Math.max(SHORTEST_SPREAD, longest[1] ?? 0));
+  const outer = outerRVars(update.domain.vars);
+  const longest = [...pure, ...outer.map((rvar) => rvar.extent)].sort((a, b) => b - a);
+  const candidates = outer.filter(({ extent }) => extent >= Math.max(SHORTEST_SPREAD, longest[1] ?? 0));
   const spread = candidates
     .toSorted((a, b) => b.extent - a.extent)
     .slice(0, pure.some((extent) => extent > longest[1]) ? 1 : 2);
   const isParallelEnough = productOf(pure.sort((a, b) => b - a).slice(0, 2)) >= lanes;
-  const isShort = pointsIn(update.domain.vars) < MIN_SPREAD_POINTS;
+  const isShort = expectedPoints(update.domain.vars) < MIN_SPREAD_POINTS;
   return isParallelEnough || isShort ? [] : update.domain.vars.filter((rvar) => spread.includes(rvar));
 }
