@@ -88,6 +88,13 @@ export const TUPLE_CASES: Case[] = [
     expected: { 'low.0': [3, 0, 0], 'low.1': [4, Infinity, Infinity] },
   },
   {
+    name: '`argmin` under two conditions, as an index',
+    source: `Input<i32> a(N); RDom r(0, 9); r.where(r % 5 < r % 3); r.where(r % 5 < x % 3);
+      Func at(x) = argmin(r, r)[0]; Func out(x) = a(at(x)); Output out(4);`,
+    inputs,
+    expected: { out: [a[0], a[5], a[5], a[0]] },
+  },
+  {
     name: '`argmax` of long float sums, which a target may regroup',
     source: `Input<f32> a(3000, 4); RDom k(0, 3000), r(0, 4); Func score(y) = sum(a(k, y));
       Func best() = argmax(score(r))[0]; Output best();`,

@@ -258,8 +258,17 @@ export class IntervalAnalysis {
     return ranges.length > 0 ? ranges.reduce(union) : undefined;
   }
 
-  private reduction({ op, type, vars, args: [body, ...conditions] }: Reduce): Range {
-    if (this.branching.inReductions <= 0) return limitsOf(type);
+  private reduction(expr: Reduce): Range {
+    const { open, inReductions } = this.branching;
+    // A fact may mention this very reduction, too.
+    if (inReductions <= 0 || open.has(expr)) return limitsOf(expr.type);
+    open.add(expr);
+    const range = this.reductionOfTerms(expr);
+    open.delete(expr);
+    return range;
+  }
+
+  private reductionOfTerms({ op, type, vars, args: [body, ...conditions] }: Reduce): Range {
     this.branching.inReductions -= countNodes([body, ...conditions]);
     const identity = floatRange(point(identityOf(op, type)), isFloat(type));
     const inside = conditions.reduce((analysis, condition) => analysis?.assuming(condition), this.within(vars));
