@@ -62,7 +62,8 @@ export function checkParamBounds(
   { paramBounds = [] }: Pick<Interface, 'paramBounds'>,
   params: ReadonlyMap<string, number>,
 ): void {
-  for (const { array, dimension, lowest, highest, min, max, span } of paramBounds) {
+  for (const { array, dimension, lowest, highest, min, max, trips = [], span } of paramBounds) {
+    if (!trips.every((formula) => valueOfFormula(formula, params) >= 1)) continue;
     const [from, to] = [lowest, highest].map((formula) => valueOfFormula(formula, params));
     if (!(from < min || to > max)) continue;
     const names = new Set(leavesOf(from < min ? lowest : highest).filter((leaf) => typeof leaf === 'string'));

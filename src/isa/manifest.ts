@@ -67,7 +67,15 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     params: z.array(z.object(param)),
     paramBounds: z.optional(
       z.array(
-        z.object({ array: name, dimension: natural, lowest: formula, highest: formula, min: z.int(), max: z.int() }),
+        z.object({
+          array: name,
+          dimension: natural,
+          lowest: formula,
+          highest: formula,
+          min: z.int(),
+          max: z.int(),
+          trips: z.optional(z.array(formula)),
+        }),
       ),
     ),
   };

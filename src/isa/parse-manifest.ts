@@ -64,8 +64,10 @@ function* misplacedLoops({ steps, params, paramBounds = [] }: Manifest): Generat
       yield [`steps[${at}].limit`, 'expected a number, or the name of a param'];
   }
   if (open > 0) yield ['steps', 'a `loop` has no `endLoop`'];
-  for (const [at, { lowest, highest }] of paramBounds.entries()) {
-    const unknown = [lowest, highest].flatMap(leavesOf).find((leaf) => typeof leaf === 'string' && !isGiven(leaf));
+  for (const [at, { lowest, highest, trips = [] }] of paramBounds.entries()) {
+    const unknown = [lowest, highest, ...trips]
+      .flatMap(leavesOf)
+      .find((leaf) => typeof leaf === 'string' && !isGiven(leaf));
     if (unknown !== undefined) yield [`paramBounds[${at}]`, `there is no param \`${unknown}\``];
   }
 }

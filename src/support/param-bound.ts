@@ -20,6 +20,8 @@ export interface ParamBound {
   readonly highest: ParamFormula;
   readonly min: number;
   readonly max: number;
+  /** Of the loops around the read. If any is under 1, nothing is read and the bound asks nothing. */
+  readonly trips?: readonly ParamFormula[];
 }
 
 export function valueOfFormula(formula: ParamFormula, params: ReadonlyMap<string, number>): number {

@@ -180,6 +180,21 @@ export const DOMAIN_CASES: Case[] = [
     expected: { crop: range(3).map((x) => 2 * a[24 + 5 + x]), some: range(3).map((x) => a[8 + 3 * x]) },
   },
   {
+    name: 'a narrow Param that indexes a Func, and a count with an offset',
+    source: `Input<i32> a(40); Param<u8> at; Param<i32> n; RDom r(0, n); Func step(i) = a(i + 1) - a(i);
+      Func one() = step(i32(at)); Func some() = sum(a(r + 4)); Output one(), some();`,
+    inputs: { a: ints(a) },
+    params: { at: 38, n: 36 },
+    expected: { one: [a[39] - a[38]], some: [total(a.slice(4))] },
+  },
+  {
+    name: 'a Param of 0 as the count of a loop that reads backwards',
+    source: 'Input<i32> a(40); Param<i32> n; RDom r(0, n); Func last() = sum(a(39 - r)); Output last();',
+    inputs: { a: ints(a) },
+    params: { n: 0 },
+    expected: { last: [0] },
+  },
+  {
     name: 'a Param that indexes a stored Func',
     source: `Input<i32> a(40); Param<i32> at; RDom r(1, 39); Func s(i) = a(i); s(r) += s(r - 1);
       Func one() = s(at); Func set(i) = a(i); set(at) = -1; Output one(), set(40);`,

@@ -48,10 +48,10 @@ test.each([
 ])('refuses %s', (statements, pattern) => expectRefusal(() => loadProgram(sourceOf(statements), {}), pattern));
 
 test('an Input with no boundary is refused, with the read that has no bound', () => {
-  const source = sourceOf('Func g(x) = a(x) + 1; Func h(x) = 2 * g(x); Func out(x) = h(x + p);');
+  const source = sourceOf('Func g(x) = a(x) + 1; Func h(x) = 2 * g(x); Func out(x) = h(x + d(x));');
   const [{ message, notes }] = diagnosticsOf(() => loadProgram(source, {}));
   expect(message).toContain('the index of `a` cannot be bounded');
   expect(notes).toMatchObject([
-    { message: expect.stringContaining('`h`'), span: { column: source.indexOf('h(x + p)') + 1 } },
+    { message: expect.stringContaining('`h`'), span: { column: source.indexOf('h(x + d(x))') + 1 } },
   ]);
 });

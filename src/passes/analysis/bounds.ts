@@ -85,7 +85,7 @@ export interface BoundsProblem {
 }
 
 /** The regions are complete only if there is no problem. */
-export function findRegions(pipeline: Pipeline): { regions: Regions; problems: BoundsProblem[] } {
+export function findRegions(pipeline: Pipeline): { regions: Regions; problems: BoundsProblem[]; accesses: Access[] } {
   const callBounds = callBoundsOf(pipeline);
   const regions = new Map<string, Box>();
   const problems: BoundsProblem[] = [];
@@ -117,7 +117,7 @@ export function findRegions(pipeline: Pipeline): { regions: Regions; problems: B
     if (diagnostic) problems.push({ diagnostic, accesses });
     regions.set(input.name, boxOf(input.extents));
   }
-  return { regions, problems };
+  return { regions, problems, accesses: [...demands.values()].flat() };
 }
 
 /** Grows the region until it holds all that the Func's updates touch when they run over it. */

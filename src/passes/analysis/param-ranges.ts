@@ -1,6 +1,7 @@
 /** The least and greatest value of an index, as formulas in the Params. */
 import type { Expr } from '../../ir/expr.js';
 import type { Iteration } from '../../ir/pipeline.js';
+import { freeVariables, visit } from '../../ir/traverse.js';
 import { getOrInsert } from '../../support/collections.js';
 import { PARAM_OPERATIONS, type ParamFormula } from '../../support/param-bound.js';
 import { isFloat } from '../../support/scalar-type.js';
@@ -86,4 +87,15 @@ export function paramRangeOf(index: Expr, origin: AccessOrigin, iterations: read
     }
   };
   return rangeOf(index, 0);
+}
+
+/** The most trips of each run-time loop whose RVar or counter is in the index. */
+export function tripsOf(index: Expr, origin: AccessOrigin, iterations: readonly Iteration[]): ParamFormula[] {
+  const counts = [...freeVariables(index)].flatMap((name) => origin.counts.get(name) ?? []);
+  const trips = counts.map((count) => paramRangeOf(count, origin, iterations).highest);
+  visit([index], (expr) => {
+    const loop = expr.kind === 'param' && iterations.find(({ counter }) => counter === expr.name);
+    if (loop) trips.push(loop.limit);
+  });
+  return trips;
 }

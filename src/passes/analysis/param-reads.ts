@@ -12,35 +12,52 @@ import { linearForm, type Term } from '../../ir/linear.js';
 import { extentOf, type Func, funcExprs, type Interval, type Iteration, type Pipeline } from '../../ir/pipeline.js';
 import { mapFuncExprs } from '../../ir/scheduled.js';
 import { callsIn, freeVariables, readsData, reductionsIn, rewriter } from '../../ir/traverse.js';
-import { getOrInsert } from '../../support/collections.js';
+import { getOrInsert, groupBy } from '../../support/collections.js';
 import { leavesOf, type ParamFormula } from '../../support/param-bound.js';
 import { limitsOf as limitsOfType } from '../../support/scalar-type.js';
-import { type AccessOrigin, type BoundsProblem, UNBOUNDED_EXTENT } from './bounds.js';
+import { type Access, type AccessOrigin, UNBOUNDED_EXTENT } from './bounds.js';
 import { IntervalAnalysis } from './intervals.js';
-import { type ParamRange, paramRangeOf } from './param-ranges.js';
-import { contains, overlap, UNBOUNDED } from './ranges.js';
+import { type ParamRange, paramRangeOf, tripsOf } from './param-ranges.js';
+import { contains, overlap, point, UNBOUNDED } from './ranges.js';
 
-/** Gives back the same pipeline if no problem is of this kind. */
-export function guardParamReads(pipeline: Pipeline, problems: readonly BoundsProblem[]): Pipeline {
+/** Gives back the same pipeline if none of the accesses is of this kind. */
+export function guardParamReads(pipeline: Pipeline, accesses: readonly Access[]): Pipeline {
   const limitsOf = indexLimits(pipeline);
   const funcs = new Map(pipeline.funcs.map((func) => [func.name, func]));
   const paramBounds = [...(pipeline.paramBounds ?? [])];
-  for (const { name, box, span, origin } of problems.flatMap(({ accesses = [] }) => accesses)) {
-    origin?.args.forEach((index, dimension) => {
-      const limits = limitsOf(name, dimension);
-      if (extentOf(limits) >= UNBOUNDED_EXTENT || contains(limits, box[dimension])) return;
-      const { clamped, range } = clampIndex(index, limits, origin, iterationsOf(pipeline));
-      // An end that is in range for any Params asks nothing of them.
-      const lowest = box[dimension].min >= limits.min ? limits.min : range.lowest;
-      const highest = box[dimension].max <= limits.max ? limits.max : range.highest;
-      const isUpToParams = (end: ParamFormula, limit: number): boolean => end === limit || isSettledByParams(end);
+  const strays = accesses.flatMap(({ origin, ...access }) =>
+    access.box.flatMap((reach, dimension) => {
+      const limits = limitsOf(access.name, dimension);
+      if (!origin || extentOf(limits) >= UNBOUNDED_EXTENT || contains(limits, reach)) return [];
+      return { ...access, origin, dimension, index: origin.args[dimension], reach, limits };
+    }),
+  );
+  const boundOf = ({ name, span, origin, dimension, index, reach, limits }: (typeof strays)[number]) => {
+    const { clamped, range } = clampIndex(index, limits, origin, iterationsOf(pipeline));
+    // An end that is in range for any Params asks nothing of them.
+    const lowest = reach.min >= limits.min ? limits.min : range.lowest;
+    const highest = reach.max <= limits.max ? limits.max : range.highest;
+    const isUpToParams = (end: ParamFormula): boolean =>
+      isSettledByParams(end) || (typeof end === 'number' && contains(limits, point(end)));
+    if (![lowest, highest].every(isUpToParams) || ![lowest, highest].some(isSettledByParams)) return [];
+    const array = writtenArrayName(pipeline, name);
+    const trips = tripsOf(index, origin, iterationsOf(pipeline)).filter(isSettledByParams);
+    const bound = { array, dimension, lowest, highest, ...limits, ...(trips.length > 0 && { trips }), span };
+    return { clamped, bound };
+  };
+  const groups = groupBy(strays, ({ origin, name, dimension }) => `${origin.reader} ${name} ${dimension}`);
+  for (const group of groups.values()) {
+    for (const { name, origin, dimension, index } of group) {
       const reader = funcs.get(origin.reader);
-      if (!reader || !isUpToParams(lowest, limits.min) || !isUpToParams(highest, limits.max)) return;
-      const guarded = withIndex(reader, name, dimension, index, clamped);
-      if (!guarded) return;
-      funcs.set(reader.name, guarded);
-      paramBounds.push({ array: writtenArrayName(pipeline, name), dimension, lowest, highest, ...limits, span });
-    });
+      // The clamp goes wherever the Func has this index, and under each `where` it may reach as far as another.
+      const alike = group.filter((other) => sameExpr(other.index, index));
+      const found = alike.flatMap(boundOf);
+      const guarded =
+        reader && found.length === alike.length && withIndex(reader, name, dimension, index, found[0].clamped);
+      if (!guarded) continue;
+      funcs.set(guarded.name, guarded);
+      paramBounds.push(...found.map(({ bound }) => bound));
+    }
   }
   const isChanged = paramBounds.length > (pipeline.paramBounds?.length ?? 0);
   return isChanged ? { ...pipeline, funcs: [...funcs.values()], paramBounds } : pipeline;

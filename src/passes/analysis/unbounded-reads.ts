@@ -34,10 +34,12 @@ export function boundPipeline(original: Pipeline, schedule: Schedule): { pipelin
     const inliner = new Inliner(original, schedule);
     for (;;) {
       const { pipeline } = inliner;
-      const { regions, problems } = findRegions(pipeline);
+      const { regions, problems, accesses } = findRegions(pipeline);
       if (problems.length === 0) return { pipeline, regions };
       for (const problem of problems) inliner.resolve(problem);
-      if (inliner.pipeline === pipeline) inliner.pipeline = guardParamReads(pipeline, problems);
+      // A Param may also take an Input's index too far by way of a Func, whose own region is no problem.
+      for (const suspects of [problems.flatMap((problem) => problem.accesses ?? []), accesses])
+        if (inliner.pipeline === pipeline) inliner.pipeline = guardParamReads(pipeline, suspects);
       if (inliner.pipeline === pipeline) throw new PimcError(problems.map((problem) => inliner.explain(problem)));
     }
   });
