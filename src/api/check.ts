@@ -17,14 +17,10 @@ export function checkRun(
   { outputs, additionOrders, loopRecords }: Simulated,
   onProgress?: (fraction: number) => void,
 ): Verdict {
-  const onHost = program.schedule.filter(({ placement }) => placement?.kind === 'host');
   return checkOutputs(
     { ...program, ...bindings, onProgress },
     outputs,
-    () => ({
-      ...build.roundingChoices(additionOrders?.() ?? new Map()),
-      asWritten: new Set(onHost.map(({ func }) => func)),
-    }),
+    () => build.roundingChoices(additionOrders?.() ?? new Map()),
     loopRecords,
   );
 }

@@ -4,6 +4,7 @@ import type { Report as CommonReport } from '../report/report.js';
 import type { Profile } from '../runtime-sim/profile.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { NdArray } from '../support/nd-array.js';
+import type { HostOption } from '../targets/auto-host.js';
 import type { TargetFields } from '../targets/registry.js';
 import type { MachineOptions } from '../targets/target.js';
 import type { InputArray } from './bare-arrays.js';
@@ -12,8 +13,8 @@ export type { Activity, LaunchProfile, LineProfile, Profile } from '../runtime-s
 
 export type { InputArray, MachineOptions };
 
-/** Those of each target, which any other target ignores with a warning. */
-export type TargetOptions = TargetFields['options'];
+/** `host`, and those of each target, which any other target ignores with a warning. */
+export type TargetOptions = HostOption & TargetFields['options'];
 
 /** A report has the fields of its own target only. */
 export interface Report extends CommonReport, Partial<TargetFields['metrics']> {}

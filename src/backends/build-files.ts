@@ -1,7 +1,9 @@
 /** A build's kernels and host programs, each under a name that is safe for a file on any system. */
 
 import type { Func, Pipeline, Regions } from '../ir/pipeline.js';
+import type { ScheduledFunc } from '../ir/scheduled.js';
 import type { HostProgram } from '../isa/host/program.js';
+import type { HostStep } from '../isa/manifest.js';
 import { compileHostStage } from './host/index.js';
 
 export class BuildFiles<Kernel> {
@@ -18,10 +20,12 @@ export class BuildFiles<Kernel> {
   }
 
   /** Compiles a Func for the host, and gives the step that runs it. */
-  addHostStage(func: Func, pipeline: Pipeline, regions: Regions): { kind: 'host'; program: string; stage: string } {
+  addHostStage(func: Func & Partial<ScheduledFunc>, pipeline: Pipeline, regions: Regions): HostStep {
+    const { origin: stage = func.name, placement, inlined } = func;
+    const cause = placement?.kind === 'host' && placement.cause;
     const program = this.take(func.name);
     this.hostPrograms.set(program, compileHostStage(func, pipeline, regions));
-    return { kind: 'host', program, stage: func.name };
+    return { kind: 'host', program, stage, ...(cause && { cause }), ...(!!inlined?.length && { inlined }) };
   }
 
   private take(wanted: string): string {

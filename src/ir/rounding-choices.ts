@@ -25,6 +25,8 @@ export interface SumOrder {
   readonly chains: readonly number[];
   /** Results may differ in their order. These digits, the lowest first, number the variant that a result takes. */
   readonly variant: readonly VariantDigit[];
+  /** In a loop, each trip has its own variants. They count on over all the times that the loop begins. */
+  readonly byTrip?: { readonly counter: string; readonly trips: number };
   /** For each variant, the term at each leaf of the tree. Terms are numbered in the order of their RDom. */
   readonly terms: Int32Array;
 }
@@ -43,6 +45,9 @@ export interface RoundingChoices {
   /** By `sumKey`: the most additions that a term of that sum goes through. */
   readonly depths?: ReadonlyMap<string, number>;
 }
+
+/** The name under which a stated order reads how many trips a loop has finished in all. */
+export const tripsSoFarOf = (counter: string): string => `${counter}.total`;
 
 /** Passes copy and cut a sum, but every piece keeps its place in the source. */
 export const sumKey = ({ file, line, column }: Span): string => `${line}:${column}:${file}`;

@@ -38,7 +38,8 @@ export interface LoopLevel {
 }
 
 export type Placement =
-  | { readonly kind: 'root' | 'inline' | 'host'; readonly span: Span }
+  /** `cause` tells why a Func is on the host, if no directive put it there. */
+  | { readonly kind: 'root' | 'inline' | 'host'; readonly span: Span; readonly cause?: string }
   /** It has a level in each definition of `func` that needs the placed Func and has a loop of the written `name`. */
   | {
       readonly kind: 'at';

@@ -39,6 +39,8 @@ export interface ScheduledFunc extends Func {
   readonly stages: readonly (ScheduledStage | undefined)[];
   /** The user's Func that it is, or is a part of. */
   readonly origin: string;
+  /** The Funcs whose arithmetic has been inlined into it. */
+  readonly inlined?: readonly string[];
   /** Once States have their storage: the counter of the innermost loop that it runs in. */
   readonly loop?: string;
 }

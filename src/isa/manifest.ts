@@ -39,6 +39,10 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
       program: fileName,
       /** The Func that is on the host. */
       stage: z.optional(z.string()),
+      /** Why, if no directive put it there. */
+      cause: z.optional(z.string()),
+      /** The Funcs that are computed as a part of it. */
+      inlined: z.optional(z.array(z.string())),
       /** In place of a stage: what it does for one on the device, such as adding up partial sums. */
       work: z.optional(z.string()),
     }),

@@ -3,6 +3,7 @@
 import { MAX_TRIPS } from '../ir/domain.js';
 import { isLoopNest, iterationsOf, type LoopNest, type Nested } from '../ir/iterations.js';
 import { type ArrayDeclaration, type Box, type Func, type State, volumeOf } from '../ir/pipeline.js';
+import { tripsSoFarOf } from '../ir/rounding-choices.js';
 import { getOrInsert } from '../support/collections.js';
 import { refuse } from '../support/diagnostic.js';
 import { present } from '../support/invariant.js';
@@ -50,7 +51,8 @@ export class Realization {
       const { data } = present(inputs.get(name), `the input ${name}`);
       this.grids.set(name, { type, box: this.boxOf(name), lo: data, hi: data });
     }
-    for (const { counter } of iterationsOf(pipeline)) this.counters.set(counter, new Int32Array(1));
+    for (const { counter } of iterationsOf(pipeline))
+      this.counters.set(counter, new Int32Array(1)).set(tripsSoFarOf(counter), new Int32Array(1));
     this.traces = tracesOf(pipeline, replay);
     for (const trace of this.traces) this.addGrid(trace, fromOrigin(trace.extents), trace.of);
 
@@ -113,6 +115,7 @@ export class Realization {
     let done = 0;
     for (let isOver = false; done < trips && !isOver; done++) {
       present(this.counters.get(counter), counter)[0] = done;
+      present(this.counters.get(tripsSoFarOf(counter)), counter)[0] = (this.trips.get(counter) ?? 0) + done;
       for (const item of body) this.run(item, true);
       if (until) this.addToTrace(until, this.gridOf(until));
       isOver = until !== undefined && recorded === undefined && this.gridOf(until).lo[0] !== 0;

@@ -8,7 +8,7 @@ import { pointsIn } from '../ir/dimensions.js';
 import { call, constant, type Expr, type Op, operation, type Reduce, type RVar, variable } from '../ir/expr.js';
 import { floatSumsOf, floatSumTerm } from '../ir/float-sums.js';
 import { type Func, funcExprs, type Update } from '../ir/pipeline.js';
-import { NO_TERM, type SumOrder, type VariantDigit } from '../ir/rounding-choices.js';
+import { NO_TERM, type SumOrder, tripsSoFarOf, type VariantDigit } from '../ir/rounding-choices.js';
 import { mapUpdateExprs } from '../ir/scheduled.js';
 import { rewriter, visit } from '../ir/traverse.js';
 import { getOrInsert, groupBy } from '../support/collections.js';
@@ -53,9 +53,9 @@ export function inStatedOrders(
 class Tables {
   readonly arrays = new Map<string, { array: NdArray; span: Span }>();
 
-  add({ chains, variant, terms, sum }: SumOrder): string {
+  add({ chains, variant, byTrip, terms, sum }: SumOrder): string {
     const name = `order#${this.arrays.size}`;
-    const shape = [productOf(variant.map(({ count }) => count)), ...chains.toReversed()];
+    const shape = [productOf(variant.map(({ count }) => count)) * (byTrip?.trips ?? 1), ...chains.toReversed()];
     invariant(terms.length === productOf(shape), 'a stated order has a table of the wrong size');
     this.arrays.set(name, { array: { dtype: 'i32', shape, data: terms }, span: sum.span });
     return name;
@@ -115,9 +115,20 @@ function inOrder(sum: Reduce, order: SumOrder, tables: Tables): Expr {
     );
     return int('mod', int('div', point, divisor), count);
   };
+  const { byTrip } = order;
+  const trip: Expr = byTrip
+    ? {
+        kind: 'param',
+        type: 'i32',
+        name: tripsSoFarOf(byTrip.counter),
+        range: { min: 0, max: byTrip.trips - 1 },
+        args: [],
+        span,
+      }
+    : zero;
   const variant = order.variant.reduceRight<Expr>(
     (higher, digit) => int('add', int('mul', higher, digit.count), digitOf(digit)),
-    zero,
+    trip,
   );
 
   const levels = order.chains.map((extent, level): RVar => ({ name: `${table}.${level}`, min: 0, extent }));

@@ -22,6 +22,7 @@ export function printReport(
     ['target', isReference ? report.target : `${report.target}, machine ${report.machine}`],
     ['inputs', random.inputs.length > 0 ? `random data (seed ${random.seed}) for ${random.inputs.join(', ')}` : ''],
     ['outputs', [...outputs].map(([name, array]) => describeOutput(name, array)).join(', ')],
+    ['trips', report.iterations.map(count).join(', ')],
     ...(isReference ? [] : machineRows(report, metrics)),
     ['wall time', times.join(', ')],
   ];
@@ -42,6 +43,7 @@ function machineRows(report: Report, metrics: Metrics): Row[] {
   return [
     ['time', `${count(cycles)} cycles, ${quantity(report.seconds, 's')}`],
     ['end to end', `${quantity(report.endToEnd.seconds, 's')}: ${describeEndToEnd(report.endToEnd)}`],
+    ['resident', describeResident(report)],
     ['floor', `${count(bound.cycles)} cycles, limited by ${bound.limitedBy}${times}`],
     ...metrics.rows(report),
     ['stages', onDevice.length > 1 ? shares(onDevice.map((stage) => [stage.name, stage.cycles])) : ''],
@@ -58,6 +60,10 @@ function machineRows(report: Report, metrics: Metrics): Row[] {
 
 export const describeEndToEnd = ({ parts: { hostWork, ...parts } }: Report['endToEnd']): string =>
   shares(Object.entries({ ...parts, 'host work': hostWork }));
+
+/** Empty if no Input stays in the machine. */
+export const describeResident = ({ resident: { inputs, bytes, seconds } }: Report): string =>
+  inputs.length > 0 ? `${inputs.join(', ')}: ${quantity(bytes, 'B')}, placed once in ${quantity(seconds, 's')}` : '';
 
 function shares(
   parts: readonly (readonly [name: string, amount: number])[],

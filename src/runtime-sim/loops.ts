@@ -31,7 +31,8 @@ interface OpenLoop {
 export class Loops {
   /** In the order of their steps. */
   readonly records = new Map<string, LoopRecord>();
-  private readonly counts = new Map<string, number>();
+  /** Each counter's value. */
+  readonly counts = new Map<string, number>();
   private readonly open: OpenLoop[] = [];
   /** From the position of each `loop` step to that of its end. */
   private readonly ends = new Map<number, number>();
@@ -55,6 +56,10 @@ export class Loops {
   /** Nothing if `name` is no loop's counter. */
   countOf(name: string): number | undefined {
     return this.counts.get(name);
+  }
+
+  get isInLoop(): boolean {
+    return this.open.length > 0;
   }
 
   /** Of each loop, over all the times that it began. */

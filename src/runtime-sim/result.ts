@@ -15,13 +15,27 @@ export interface SimulationResult {
   readonly cycles: number;
   readonly seconds: number;
   /** In order of first appearance. The device's add up to `cycles`. */
-  readonly stages: readonly { readonly name: string; readonly placement: 'device' | 'host'; readonly cycles: number }[];
-  /** `cycles` is the link's time for the bytes, plus that of the `work` computed on the host. */
+  readonly stages: readonly {
+    readonly name: string;
+    readonly placement: 'device' | 'host';
+    readonly cycles: number;
+    /** Why it is on the host, if it has no `compute_on_host()`. */
+    readonly cause?: string;
+  }[];
+  /** `cycles` is the link's time for the bytes, plus that of the `work` computed on the host. All are of one run. */
   readonly host: {
     readonly bytesIn: number;
     readonly bytesOut: number;
     readonly cycles: number;
     readonly work: readonly string[];
+  };
+  /** Placing the resident Inputs, once for many runs. It is in neither `host` nor `endToEnd`. */
+  readonly resident: {
+    /** Those that were placed. */
+    readonly inputs: readonly string[];
+    readonly bytes: number;
+    /** The link's time for the bytes, and that of any transposition. */
+    readonly seconds: number;
   };
   /** What a user of the machine waits for. The `parts` are in seconds too, and add up. */
   readonly endToEnd: {

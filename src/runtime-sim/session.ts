@@ -47,7 +47,7 @@ export interface SessionOptions extends Supervision {
   /** The States to record. */
   readonly probes?: readonly Probe[];
   /** Runs a `host` step, and adds its results to `arrays`. */
-  readonly runHost?: (program: string, arrays: Map<string, NdArray>) => HostWork;
+  readonly runHost?: (program: string, arrays: Map<string, NdArray>, params: ReadonlyMap<string, number>) => HostWork;
 }
 
 export type Launch = Pick<KernelStep, 'kernel' | 'stage'>;
@@ -77,7 +77,7 @@ export interface Simulator<Transfer, Kernel, Own = unknown> {
   results(time: Pick<SimulationResult, 'cycles' | 'seconds'>): Figures & Own;
 }
 
-type Stage = { name: string; placement: 'device' | 'host'; cycles: number };
+type Stage = { name: string; placement: 'device' | 'host'; cycles: number; cause?: string };
 
 export class Session<Transfer extends AnyTransfer> {
   readonly arrays: Map<string, NdArray>;
@@ -91,6 +91,9 @@ export class Session<Transfer extends AnyTransfer> {
   /** A step in a loop has one entry in each, for all its trips. */
   private readonly launches = new Map<KernelStep, { name: string; stage: string; cycles: number }>();
   private readonly hostWork = new Map<HostStep, { line: number; operations: number }>();
+  private readonly resident = { inputs: new Set<string>(), bytes: 0, cycles: 0 };
+  /** Those that have been priced since a loop last began or ended a trip. An array may take several steps to move. */
+  private readonly transpositions = new Set<string>();
   private loops?: Loops;
   /** By cause, in cycles of the run: each launch adds the mean over its units. */
   private readonly stallCycles: Record<string, number> = {};
@@ -129,15 +132,38 @@ export class Session<Transfer extends AnyTransfer> {
     );
   }
 
+  /** Counts bytes of an array that cross the link to the device. */
+  notePlacing(array: string, bytes: number): void {
+    if (!this.isResident(array)) {
+      this.host.bytesIn += bytes;
+      return;
+    }
+    this.resident.inputs.add(array);
+    this.resident.bytes += bytes;
+  }
+
+  /** Lists some of the host's work, once however often it is done. */
+  noteWork(work: string): void {
+    if (!this.host.work.includes(work)) this.host.work.push(work);
+  }
+
+  /** What a loop places on every trip does not stay in place. */
+  private isResident(array: string): boolean {
+    return !this.loops?.isInLoop && this.manifest.inputs.some(({ name, isResident }) => isResident && name === array);
+  }
+
   /** Lists and prices a transposition that the host makes as it moves an array, at one operation an element. */
   noteTransposition(array: string, kind: 'place' | 'collect'): void {
     const output = this.manifest.outputs.find(({ name }) => outputArrayName(name) === array);
     // The host can take its own operands, such as partial sums, in any order.
     if (kind === 'collect' && !output) return;
     const work = `transpose ${output?.name ?? array} while ${kind === 'place' ? 'placing' : 'collecting'} it`;
-    if (this.host.work.includes(work)) return;
-    this.host.work.push(work);
-    this.host.cycles += Math.ceil(this.arrayNamed(array).data.length / this.manifest.machine.host.operationsPerCycle);
+    if (this.transpositions.has(work)) return;
+    this.transpositions.add(work);
+    const isResident = kind === 'place' && this.isResident(array);
+    if (!isResident) this.noteWork(work);
+    const account = isResident ? this.resident : this.host;
+    account.cycles += Math.ceil(this.arrayNamed(array).data.length / this.manifest.machine.host.operationsPerCycle);
   }
 
   run<Kernel, Own>(simulator: Simulator<Transfer, Kernel, Own>): SimulationResult & Own {
@@ -150,7 +176,8 @@ export class Session<Transfer extends AnyTransfer> {
         const tell = (fraction: number) => this.tellProgress(loops.progressAt(index + fraction) / steps.length);
         if (isKernelStep(step)) this.timed(() => this.launch(simulator, step, this.options.onProgress && tell));
         else if (isHostStep(step)) this.timed(() => this.runHost(step));
-        else if (!isLoopStep(step)) simulator.transfer(step);
+        else if (isLoopStep(step)) this.transpositions.clear();
+        else simulator.transfer(step);
         index = isLoopStep(step) ? loops.take(step, index) : index + 1;
         tell(0);
       }
@@ -174,9 +201,10 @@ export class Session<Transfer extends AnyTransfer> {
         const accounts = { ...host, work: [...host.work] };
         for (const step of steps) simulator.transfer(step as Transfer);
         Object.assign(host, accounts);
+        this.transpositions.clear();
+        // The next trip may write the same array.
         const value = this.arrayNamed(array);
-        // The host updates its own States in place.
-        return steps.length > 0 ? value : { ...value, data: value.data.slice() };
+        return { ...value, data: value.data.slice() };
       },
     };
   }
@@ -199,16 +227,21 @@ export class Session<Transfer extends AnyTransfer> {
   }
 
   private runHost(step: HostStep): void {
-    const { cycles, result, operations } = present(this.options.runHost, 'executor of host steps')(
-      step.program,
-      this.arrays,
-    );
+    const { stage, cause, inlined = [] } = step;
+    const run = present(this.options.runHost, 'executor of host steps');
+    const params = new Map([...this.options.params, ...(this.loops?.counts ?? [])]);
+    const { cycles, result, operations } = run(step.program, this.arrays, params);
     this.host.cycles += cycles;
     const total = getOrInsert(this.hostWork, step, () => ({ line: this.host.work.length, operations: 0 }));
     total.operations += operations;
-    const work = `${result}: ${total.operations} operations`;
+    const parts = [`${stage ?? result}: ${total.operations} operations`];
+    if (inlined.length > 0) parts.push(`with ${inlined.join(', ')} inlined`);
+    if (cause !== undefined) parts.push(`because ${cause}`);
+    const work = parts.join(', ');
     this.host.work[total.line] = step.work === undefined ? work : `${step.work} (${work})`;
-    if (step.stage !== undefined) this.addToStage(step.stage, 'host', cycles);
+    if (stage === undefined) return;
+    for (const name of inlined) this.addToStage(name, 'host', 0, `it is inlined into \`${stage}\``);
+    this.addToStage(stage, 'host', cycles, cause);
   }
 
   private result<Kernel, Own>(simulator: Simulator<Transfer, Kernel, Own>): SimulationResult & Own {
@@ -217,7 +250,7 @@ export class Session<Transfer extends AnyTransfer> {
     const secondsOf = (amount: number): number => amount * machine.tCK * SECONDS_A_NANOSECOND;
     const time = { cycles, seconds: secondsOf(cycles) };
     const figures = this.timed(() => simulator.results(time));
-    const { host, simulateMs: simulate } = this;
+    const { host, resident, simulateMs: simulate } = this;
     const link = Math.min(machine.host.bytesPerCycle, simulator.linkLimit ?? Infinity);
     const placing = Math.ceil((host.bytesIn - this.bytesInKernels) / link);
     const collecting = Math.ceil(host.bytesOut / link);
@@ -233,6 +266,11 @@ export class Session<Transfer extends AnyTransfer> {
       ...time,
       stages: [...this.stages.values()],
       host: { ...host, cycles: hostCycles },
+      resident: {
+        inputs: [...resident.inputs],
+        bytes: resident.bytes,
+        seconds: secondsOf(Math.ceil(resident.bytes / link) + resident.cycles),
+      },
       endToEnd: { seconds: secondsOf(cycles + hostCycles), parts },
       stallShares: Object.fromEntries(
         Object.entries(this.stallCycles).map(([cause, own]) => [cause, ratio(own, cycles)]),
@@ -262,8 +300,9 @@ export class Session<Transfer extends AnyTransfer> {
     return result;
   }
 
-  private addToStage(name: string, placement: Stage['placement'], cycles: number): void {
-    getOrInsert(this.stages, `${placement} ${name}`, () => ({ name, placement, cycles: 0 })).cycles += cycles;
+  private addToStage(name: string, placement: Stage['placement'], cycles: number, cause?: string): void {
+    const first = (): Stage => ({ name, placement, cycles: 0, ...(cause !== undefined && { cause }) });
+    getOrInsert(this.stages, `${placement} ${name}`, first).cycles += cycles;
   }
 
   private tellProgress(fraction: number): void {

@@ -23,6 +23,8 @@ export const TEXT_COLUMNS = new Set([...COMMON_AXES, 'schedule', 'reason', 'warn
 
 export const targetMetrics = (): string[] => TARGETS.flatMap(({ metrics }) => metrics.columns ?? []);
 
+export const RESIDENT_COLUMNS = ['resident.bytes', 'resident.seconds'];
+
 /** Numbers from the report, by their paths in it. */
 export const metrics = (): string[] => [
   'cycles',
@@ -38,6 +40,7 @@ export const metrics = (): string[] => [
   'dram.rowHitRate',
   'dram.bytesPerSecond',
   'host.cycles',
+  ...RESIDENT_COLUMNS,
   ...targetMetrics(),
   'check.maxAbsError',
   'wallMs.compile',

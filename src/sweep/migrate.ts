@@ -1,15 +1,15 @@
 /** Brings a stored row up to the present format. */
-import { outcomeColumns, targetMetrics } from './columns.js';
+import { outcomeColumns, RESIDENT_COLUMNS, targetMetrics } from './columns.js';
 
 type Row = Record<string, unknown>;
 
-/** A row lacks the metrics of any target that came after it, and has the others in the order of its day. */
+/** A row lacks the metrics that came after it, such as a later target's, and has the others in the order of its day. */
 export function migrated(stored: Row): Row {
   const row = stored.formatVersion === 1 ? fromVersion1(stored) : stored;
   const cells = Object.entries(row);
   const first = cells.findIndex(([column]) => column === 'status');
   if (first < 0) return row;
-  const [columns, optional] = [outcomeColumns(), targetMetrics()];
+  const [columns, optional] = [outcomeColumns(), [...RESIDENT_COLUMNS, ...targetMetrics()]];
   const outcome = columns.filter((column) => column in row || optional.includes(column));
   const rest = cells.slice(first).filter(([column]) => !columns.includes(column));
   return Object.fromEntries([

@@ -1,14 +1,17 @@
 /** A target's descriptor, and the `Target` that it makes. Parts that are slow to load come through `await import`. */
 import type { Compiled, NamedMachine } from '../backends/build.js';
 import type { SearchSpace } from '../backends/search-space.js';
+import { hostFuncs } from '../ir/scheduled.js';
 import type { AnyMachine, Manifest } from '../isa/manifest.js';
 import type { ParameterTree, ValuesOf } from '../isa/parameters.js';
 import { clockWarnings, listParameters, resolveMachine } from '../isa/resolve-machine.js';
+import type { FuncCheck } from '../passes/funcs/screen.js';
 import { type Metrics, NO_METRICS } from '../report/report.js';
 import type { Guide } from '../report/verdict/guide.js';
 import type { SimulationResult } from '../runtime-sim/result.js';
 import type { SessionOptions } from '../runtime-sim/session.js';
 import { refuse } from '../support/diagnostic.js';
+import { compileWithHost, HOST_OPTION } from './auto-host.js';
 import { type BuildRules, openBuild } from './open-build.js';
 import { type OptionTable, type TargetOption, valueIn } from './options.js';
 import type { CompileRequest, Program, Target } from './target.js';
@@ -31,6 +34,8 @@ interface Descriptor<Tree extends ParameterTree, OwnManifest, Kernel, Options, O
     machine: NamedMachine<ValuesOf<Tree>>,
     options: CompileRequest & Required<Options>,
   ): Promise<Compiled<OwnManifest, Kernel>>;
+  /** For `--host auto`, to find at once the Funcs that `compile` would refuse one by one. By default it checks `types`. */
+  funcCheck?(program: Program): Promise<FuncCheck>;
   /** Without one, `pimc tune` refuses the target. */
   searchSpace?(machine: ValuesOf<Tree>): Promise<SearchSpace>;
   /** Gives the simulator, which takes each kernel's assembly by its name. */
@@ -56,7 +61,7 @@ export function defineTarget<
     metrics = NO_METRICS,
     searchSpace,
   } = descriptor;
-  const table = descriptor.options as Readonly<Record<string, TargetOption>>;
+  const table: Readonly<Record<string, TargetOption>> = { ...(descriptor.options as object), host: HOST_OPTION };
   return {
     ...{ name: family.target, description, presets: family.presets, types, real, directives, options: table, steps },
     // Only this target's reports reach these two, and those have its fields.
@@ -65,13 +70,23 @@ export function defineTarget<
 
     listMachine: ({ machine, set }) => listParameters(family.parameters, resolveMachine(family, machine, set).machine),
 
-    async compile(program, request) {
+    async compile(given, request) {
       const { machine, set } = request;
       const options = { ...request, ...(withDefaults(table, request) as Required<Options>) };
-      const compiled = await descriptor.compile(program, resolveMachine(family, machine, set), options);
+      const named = resolveMachine(family, machine, set);
+      const compile = (program: Program, hooks = {}) => descriptor.compile(program, named, { ...options, ...hooks });
+      const abilities = async () => ({ name: family.target, types, check: await descriptor.funcCheck?.(given) });
+      const { compiled, program, ...placed } =
+        request.host === 'auto'
+          ? await compileWithHost(given, request, abilities, compile)
+          : { compiled: await compile(given), program: given, warnings: [] };
       const usual = (resolveMachine(family).machine as AnyMachine).tCK;
-      const warnings = [...clockWarnings(usual, machine, set), ...compiled.warnings];
-      return { ...compiled, warnings, files: buildFiles(compiled, program, descriptor) };
+      const warnings = [...clockWarnings(usual, machine, set), ...placed.warnings, ...compiled.warnings];
+      const roundingChoices: typeof compiled.roundingChoices = (ran) => {
+        const own = compiled.roundingChoices(ran);
+        return { ...own, asWritten: new Set([...hostFuncs(program.schedule), ...(own.asWritten ?? [])]) };
+      };
+      return { ...compiled, warnings, roundingChoices, files: buildFiles(compiled, program, descriptor) };
     },
 
     searchSpace: async ({ machine, set }) =>
@@ -86,7 +101,7 @@ export function defineTarget<
         warnings,
         async simulate(session) {
           const simulate = await descriptor.simulator();
-          return simulate(manifest, kernels, { ...session, runHost: runHost(session.params, session.maxSteps) });
+          return simulate(manifest, kernels, { ...session, runHost: runHost(session.maxSteps) });
         },
       };
     },

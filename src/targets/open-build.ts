@@ -26,7 +26,7 @@ interface OpenedBuild<Own> {
   readonly warnings: Diagnostic[];
   /** The assembly of each kernel that the steps name. */
   readonly kernels: Map<string, string>;
-  runHost(params: SessionOptions['params'], maxSteps: number | undefined): SessionOptions['runHost'];
+  runHost(maxSteps: number | undefined): SessionOptions['runHost'];
 }
 
 export function openBuild<Tree extends ParameterTree, Own extends Manifest<ValuesOf<Tree> & AnyMachine>>(
@@ -51,7 +51,7 @@ export function openBuild<Tree extends ParameterTree, Own extends Manifest<Value
     manifest,
     warnings: [...warnings, ...empty],
     kernels,
-    runHost: (params, maxSteps) => (name, arrays) =>
+    runHost: (maxSteps) => (name, arrays, params) =>
       runHostProgram(present(programs.get(name), name), arrays, params, { ...manifest.machine.host, maxSteps }),
   };
 }

@@ -14,6 +14,7 @@ import type { SimulationResult } from '../runtime-sim/result.js';
 import type { SessionOptions } from '../runtime-sim/session.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { ScalarType } from '../support/scalar-type.js';
+import type { HostOption } from './auto-host.js';
 import type { TargetOption } from './options.js';
 
 export interface MachineOptions {
@@ -28,7 +29,7 @@ export interface Program extends CheckedProgram {
   readonly sources: ReadonlyMap<string, string>;
 }
 
-export interface CompileRequest extends MachineOptions, PassHooks {
+export interface CompileRequest extends MachineOptions, PassHooks, HostOption {
   /** A refusal takes no time to look for a fix. */
   readonly terse?: boolean;
 }

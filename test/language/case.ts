@@ -40,6 +40,7 @@ export const MACHINES = {
   host: (source: string, inputs) => ({ target: 'amc', schedule: everythingOnHost(source, inputs) }),
   simb: () => ({ target: 'simb', set: SMALL_SIMB, verify: true }),
   amc: () => ({ target: 'amc', verify: true }),
+  'hbm-pim': () => ({ target: 'hbm-pim', host: 'auto', verify: true }),
 };
 
 /** The parts of a tuple, and the Funcs that a State is given, go by its name. */

@@ -3,7 +3,7 @@ import { percent } from '../../src/report/format.js';
 import { scale, withoutFlag } from '../../src/report/verdict/guide.js';
 import { defineTarget } from '../../src/targets/define.js';
 import { onOff } from '../../src/targets/options.js';
-import { compileToy } from './backend.js';
+import { checkFunc, compileToy } from './backend.js';
 import { encodeKernel, FAMILY, parseManifest, printKernel } from './isa.js';
 import { footprint, simulateToy } from './simulator.js';
 
@@ -20,6 +20,7 @@ export const toy = defineTarget({
   parseManifest,
   footprint,
   compile: async (...args) => compileToy(...args),
+  funcCheck: async (program) => checkFunc(program),
   simulator: async () => simulateToy,
   guide: async () => ({
     units: () => 1,

@@ -55,8 +55,11 @@ export function simulateToy(manifest, sources, options) {
       return total.cycles;
     },
     transfer({ kind, array, address }) {
-      session.host[kind === 'place' ? 'bytesIn' : 'bytesOut'] += elements * WORD_BYTES;
-      if (kind === 'place') return bank.set(session.arrayNamed(array).data, address);
+      if (kind === 'place') {
+        session.notePlacing(array, elements * WORD_BYTES);
+        return bank.set(session.arrayNamed(array).data, address);
+      }
+      session.host.bytesOut += elements * WORD_BYTES;
       session.arrays.set(array, { dtype: 'i32', shape: [elements], data: bank.slice(address, address + elements) });
     },
     launch(step, { instructions }) {

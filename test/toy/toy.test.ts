@@ -53,6 +53,18 @@ test('the API checks its option, and another target ignores it with a warning', 
   await expect(run(SOURCE.replace('- 1', '/ 2'))).rejects.toThrow(/toy cannot run this.*program\.pim:5/s);
 });
 
+test('`--host auto` and `resident()` work on it', async () => {
+  const source = `Input<i32> a(3), b(3); b.resident();
+    Func f(x) = a(x) * b(x); Func half(x) = f(x) / 2; Func out(x) = half(x) + 1; Output out(3);`;
+  const { report } = await run(source, { target: 'toy', host: 'auto' });
+  expect(report.stages).toMatchObject([
+    { name: 'f', placement: 'device' },
+    { name: 'half', placement: 'host', cause: 'it only adds, subtracts and multiplies' },
+    { name: 'out', placement: 'device' },
+  ]);
+  expect(report).toMatchObject({ check: { status: 'exact' }, resident: { inputs: ['b'], bytes: 12 } });
+});
+
 test('`sim` runs its assembly as edited', async () => {
   const { path, inputs } = workspace();
   await pimc('compile', path('p.pim'), '-o', path('build'));

@@ -1,19 +1,36 @@
 /** The traffic of the stages on the device, and the least time that it takes. */
 
 import { pointsIn } from '../../ir/dimensions.js';
+import { loopsAround } from '../../ir/iterations.js';
+import type { Pipeline } from '../../ir/pipeline.js';
 import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
 import { elementsOf } from '../../passes/analysis/affine-access.js';
-import { sumOf } from '../../support/integers.js';
+import { productOf, sumOf } from '../../support/integers.js';
 import { type Bound, boundOf } from '../build.js';
+import type { LoopedPlan } from './builder.js';
 import type { StagePlan } from './plan/plan.js';
 
 const ELEMENT_BYTES = 2;
 
 const resultElements = ({ stage }: StagePlan): number => stage.results.length * pointsIn(stage.dims);
 
-export function streamedBy(plans: readonly StagePlan[]): HbmPimManifest['streamed'] {
+export function streamedBy(plans: readonly LoopedPlan[]): Pick<HbmPimManifest, 'streamed' | 'streamedInLoops'> {
+  const inLoops = plans.flatMap((plan) => (plan.loop ? { stage: plan.stage.name, ...trafficOf([plan]) } : []));
+  const streamed = trafficOf(plans.filter(({ loop }) => !loop));
+  return { streamed, ...(inLoops.length > 0 && { streamedInLoops: inLoops }) };
+}
+
+/** How often a loop's body runs, whatever the data and the Params. */
+const fewestTrips = (pipeline: Pipeline, counter: string | undefined): number =>
+  productOf(
+    loopsAround(pipeline, counter).map(({ limit, until }) =>
+      typeof limit === 'string' ? 0 : Math.min(limit, until ? 1 : Infinity),
+    ),
+  );
+
+function trafficOf(plans: readonly StagePlan[]): HbmPimManifest['streamed'] {
   return {
     readBytes: ELEMENT_BYTES * sumOf(plans.flatMap(({ reads }) => [...reads.values()].map(elementsOf))),
     writeBytes: ELEMENT_BYTES * sumOf(plans.map(resultElements)),
@@ -21,13 +38,14 @@ export function streamedBy(plans: readonly StagePlan[]): HbmPimManifest['streame
 }
 
 /** Each term of a sum takes a lane's step; so does each element-wise result, and each operand as large as one. */
-export function lowerBound(plans: readonly StagePlan[], machine: HbmPimMachine): Bound {
+export function lowerBound(pipeline: Pipeline, plans: readonly LoopedPlan[], machine: HbmPimMachine): Bound {
   const laneSteps = plans.map((plan) => {
     const { dims, summed } = plan.stage;
     const points = pointsIn([...dims, ...(summed ?? [])]);
     const operands = [...plan.reads.values()].filter((read) => elementsOf(read) === points).length;
     const reads = Math.ceil(operands / (machine.twoBanks ? 2 : 1));
-    return summed ? points * Math.max(1, reads) : points * reads + resultElements(plan);
+    const once = summed ? points * Math.max(1, reads) : points * reads + resultElements(plan);
+    return once * fewestTrips(pipeline, plan.loop);
   });
   const commands = sumOf(laneSteps) / (LANES * machine.units * machine.channels);
   return boundOf({ 'column commands': commands * machine.dram.tCCDL });

@@ -1,3 +1,4 @@
+import { expectedTrips, iterationsOf } from '../../ir/iterations.js';
 import { attachSchedule, type CheckedProgram, isOnHost, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { metered } from '../../ir/work-limit.js';
 import type { AdditionOrders } from '../../isa/addition-orders.js';
@@ -18,6 +19,8 @@ import { printTiling } from './print.js';
 import { sumOrders } from './sum-orders.js';
 import { verifyOrdering } from './verify-ordering.js';
 
+export { funcCheck } from './func-check.js';
+
 export type HbmPimBuild = Compiled<HbmPimManifest, Kernel>;
 
 export interface HbmPimOptions extends PassHooks {
@@ -34,22 +37,30 @@ function build(program: CheckedProgram, named: NamedMachine<HbmPimMachine>, opti
   const exprs = new Simplifier();
   const stages = lower(pipeline, regions, exprs, options);
   const target = { machine, ordering };
-  const { steps, plans, files } = buildStages(pipeline, regions, stages, target);
+  const { steps, plans, probes, files } = buildStages(pipeline, regions, stages, target);
   show(options, 'tile', () => plans.map(({ stage, tiling }) => `${stage.name}: ${printTiling(tiling)}`).join('\n'));
 
   const manifest: HbmPimManifest = {
     ...manifestHead('hbm-pim', named, program.pipeline),
     ordering,
     steps,
-    streamed: streamedBy(plans),
-    bound: lowerBound(plans, machine),
+    ...streamedBy(plans),
+    bound: lowerBound(pipeline, plans, machine),
   };
   const { kernels, hostPrograms } = files;
   if (options.verify) for (const kernel of kernels.values()) verifyOrdering(kernel, machine, ordering);
   const estimate = () =>
-    estimateByStage(plans.map((plan) => [plan.stage.name, withRefresh(cyclesOf(plan, target), machine.dram)]));
-  const roundingChoices = (ran: AdditionOrders) => ({ orders: sumOrders(program.pipeline, plans, ran, exprs) });
-  return { manifest, kernels, hostPrograms, warnings: idleDirectives(pipeline), estimate, roundingChoices };
+    estimateByStage(
+      plans.map((plan) => [
+        plan.stage.name,
+        expectedTrips(pipeline, plan.loop) * withRefresh(cyclesOf(plan, target), machine.dram),
+      ]),
+    );
+  const roundingChoices = (ran: AdditionOrders) => ({
+    orders: sumOrders(program.pipeline, plans, ran, exprs),
+    asWritten: new Set(iterationsOf(pipeline).flatMap(({ until }) => until ?? [])),
+  });
+  return { manifest, kernels, hostPrograms, warnings: idleDirectives(pipeline), probes, estimate, roundingChoices };
 }
 
 const idleDirectives = ({ funcs }: ScheduledPipeline): Diagnostic[] =>

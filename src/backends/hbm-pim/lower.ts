@@ -4,10 +4,12 @@ import type { Box } from '../../ir/pipeline.js';
 import type { ScheduledPipeline } from '../../ir/scheduled.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { type PassHooks, runPasses } from '../../passes/pass-list.js';
+import { mapOrRefuseAll } from '../../support/unsupported.js';
 import { printStages } from './print.js';
 import { toUnitArithmetic } from './stages/arithmetic.js';
 import { fuseStages } from './stages/fuse.js';
-import { cutIntoStages, mapValues, type Stage, type Stages } from './stages/stages.js';
+import { cutIntoStages, funcOf, mapValues, type Stage, type Stages } from './stages/stages.js';
+import { keepStatesInBanks } from './stages/states.js';
 
 /** `regions` gains the box of each sum. */
 export function lower(
@@ -18,10 +20,11 @@ export function lower(
 ): Stages {
   const inUnitArithmetic = toUnitArithmetic(exprs);
   const rewritten = (stage: Stage): Stage =>
-    stage.kind === 'host' ? stage : { ...stage, results: mapValues(stage.results, inUnitArithmetic) };
+    stage.kind !== 'device' ? stage : { ...stage, results: mapValues(stage.results, inUnitArithmetic) };
   return runPasses<Stages>({ print: printStages }, [], hooks, [
     ['cut into stages', () => cutIntoStages(pipeline, regions, exprs)],
     ['fuse', (stages) => fuseStages(stages, exprs)],
-    ['unit arithmetic', (stages) => stages.map(rewritten)],
+    ['unit arithmetic', (stages) => mapOrRefuseAll(stages, funcOf, rewritten)],
+    ['keep States in the banks', keepStatesInBanks],
   ]);
 }

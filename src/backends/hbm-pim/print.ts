@@ -8,9 +8,13 @@ import { type Stages, valuesOf } from './stages/stages.js';
 export function printStages(stages: Stages): string {
   const lines = stages.flatMap((stage) => {
     if (stage.kind === 'host') return `host ${stage.name}`;
+    if ('iteration' in stage) return `${stage.kind === 'loop' ? 'loop' : 'end of loop'} ${stage.iteration.counter}`;
     const [dims, summed] = [stage.dims, stage.summed ?? []].map((vars) => vars.map(printLoop).join(', '));
     const { definitions, texts } = printShared(valuesOf(stage.results));
-    const results = stage.results.map(({ name }, at) => `${name} ${summed ? '+=' : '='} ${texts[at]}`);
+    const results = stage.results.map(
+      ({ name, replaces }, at) =>
+        `${name} ${summed ? '+=' : '='} ${texts[at]}${replaces ? `, stored over ${replaces.name}` : ''}`,
+    );
     return [
       `stage ${stage.name}(${dims})${summed && ` over ${summed}`}`,
       ...[...definitions, ...results].map((line) => `  ${line}`),

@@ -1,13 +1,11 @@
 import type { Expr } from '../../ir/expr.js';
-import { refuse } from '../../support/diagnostic.js';
 import type { Span } from '../../support/span.js';
+import { type Limitation, refuseUnsupported } from '../../support/unsupported.js';
 
-const ELSEWHERE = 'give the Func that computes this `compute_on_host()`, or choose another target';
-
-export function refuseOnDevice(cause: string, span: Span, fix?: string): never {
-  refuse(`hbm-pim cannot run this: ${cause}`, { span, help: fix ? `${fix}; or ${ELSEWHERE}` : ELSEWHERE });
+export function refuseOnDevice(cause: string, span: Span, fix?: string, more?: Partial<Limitation>): never {
+  refuseUnsupported(`hbm-pim cannot run this: ${cause}`, { cause, span, fix, ...more });
 }
 
 export function refuseType({ type, span }: Expr): never {
-  refuseOnDevice(`its lanes hold f16, and this is ${type}`, span, 'use f16');
+  refuseOnDevice(`its lanes hold f16, and this is ${type}`, span, 'use f16', { cause: `hbm-pim has no ${type}` });
 }

@@ -15,11 +15,14 @@ import { partialsOf } from '../../passes/tiling/search.js';
 import { groupBy } from '../../support/collections.js';
 import { productOf, upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
-import type { StagePlan } from './plan/plan.js';
+import type { LoopedPlan } from './builder.js';
+
+/** A loop that would need a longer table is checked by bounds. */
+const MAX_TERMS_IN_LOOP = 2 ** 26;
 
 export function sumOrders(
   { funcs }: Pipeline,
-  plans: readonly StagePlan[],
+  plans: readonly LoopedPlan[],
   ran: AdditionOrders,
   exprs: Simplifier,
 ): SumOrder[] {
@@ -29,7 +32,8 @@ export function sumOrders(
       const node = simplified(func, sum, exprs);
       const own = plansOf.get(func.name)?.filter(({ stage }) => stage.source?.sum === node) ?? [];
       // A sum that two others share is computed for each, perhaps in two orders.
-      return own.length === 1 ? { func: func.name, sum, ...orderOf(own[0], ran.get(own[0].stage.name) ?? []) } : [];
+      const order = own.length === 1 && orderOf(own[0], ran.get(own[0].stage.name) ?? []);
+      return order ? { func: func.name, sum, ...order } : [];
     }),
   );
 }
@@ -42,7 +46,10 @@ function simplified(func: Func, sum: Reduce | Update, exprs: Simplifier): Expr {
   return exprs.simplify({ kind: 'reduce', op: 'add', type: func.type, vars: domain.vars, args, span });
 }
 
-function orderOf({ tiling, code }: StagePlan, ran: readonly (readonly Int32Array[])[]): Omit<SumOrder, 'func' | 'sum'> {
+function orderOf(
+  { tiling, code, loop }: LoopedPlan,
+  ran: readonly (readonly Int32Array[])[],
+): Omit<SumOrder, 'func' | 'sum'> | undefined {
   // A sum's own axis is the innermost.
   const [summed, ...pure] = tiling;
   const wayDigits: VariantDigit[] = [];
@@ -58,8 +65,13 @@ function orderOf({ tiling, code }: StagePlan, ran: readonly (readonly Int32Array
   const steps = Math.ceil(extent / partials);
   const accumulators = code.mac ? 1 : summed.batch;
   const length = Math.ceil(steps / accumulators);
-  const terms = new Int32Array(length * accumulators * partials * ways * trips).fill(NO_TERM);
-  for (let variant = 0; variant < ways * trips; variant++) {
+  // Each launch takes its additions in an order of its own.
+  const launches = loop ? Math.floor((ran[0]?.length ?? 0) / trips) : 1;
+  const variants = ways * trips * launches;
+  const size = length * accumulators * partials * variants;
+  if (loop && (size === 0 || size > MAX_TERMS_IN_LOOP)) return undefined;
+  const terms = new Int32Array(size).fill(NO_TERM);
+  for (let variant = 0; variant < variants; variant++) {
     for (let accumulator = 0; accumulator < accumulators; accumulator++) {
       const additions = Math.ceil((steps - accumulator) / accumulators);
       const taken = ran[code.mac ? variant % ways : accumulator]?.[Math.floor(variant / ways)];
@@ -75,5 +87,10 @@ function orderOf({ tiling, code }: StagePlan, ran: readonly (readonly Int32Array
     }
   }
   const variant = [...wayDigits, ...tripDigits].filter(({ count }) => count > 1);
-  return { chains: [length, accumulators, partials], variant, terms };
+  return {
+    chains: [length, accumulators, partials],
+    variant,
+    terms,
+    ...(loop && { byTrip: { counter: loop, trips: launches } }),
+  };
 }

@@ -8,6 +8,7 @@ import type { Kernel } from '../../isa/simb/program.js';
 import { Simplifier } from '../../passes/exprs/simplify.js';
 import { refuse } from '../../support/diagnostic.js';
 import { present } from '../../support/invariant.js';
+import { mapOrRefuseAll } from '../../support/unsupported.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
 import { estimateByStage, withRefresh } from '../estimate.js';
 import { sumShapes } from '../sum-shapes.js';
@@ -18,6 +19,7 @@ import { type GenerateOptions, Generator, type NamedKernel } from './generate.js
 import { bufferLayout, transposedAmong } from './layout.js';
 import { lower } from './lower.js';
 import { bankBytesInUse } from './plan/bank-space.js';
+import type { PlannedStep } from './plan/kernel-plan.js';
 import { depthOfPartial } from './plan/reduction-trees.js';
 
 type NamedSimb = NamedMachine<SimbMachine>;
@@ -64,7 +66,8 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
 
   const launches: NamedKernel[] = [];
   const isTransposed = transposedAmong(plan.steps.flatMap((step) => ('tileStorage' in step ? step.tileStorage : [])));
-  const steps = plan.steps.flatMap((step): Step | Step[] => {
+  const funcOf = (step: PlannedStep) => (step.kind === 'compute' ? step.nest.func.origin : undefined);
+  const steps = mapOrRefuseAll(plan.steps, funcOf, (step): Step | Step[] => {
     if (step.kind === 'exchange' || step.kind === 'compute') {
       return generator.kernelsOf(step).map((launch) => {
         launches.push(launch);
@@ -82,7 +85,7 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
     }
     const broadcast = step.kind === 'place' && tileStorage.tiling.replicated && { broadcast: true };
     return { kind: step.kind, buffer: { ...bufferLayout(tileStorage, name, type), ...broadcast }, ...marks };
-  });
+  }).flat();
 
   const manifest: SimbManifest = {
     ...head,

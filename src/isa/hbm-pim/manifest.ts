@@ -1,6 +1,6 @@
 /** What an HBM-PIM build tells the simulator beside its assembly. */
 import * as z from 'zod/mini';
-import { type HostStep, type KernelStep, manifestPieces } from '../manifest.js';
+import { type HostStep, type KernelStep, type LoopStep, manifestPieces } from '../manifest.js';
 import { perAxis, type TypeOf } from '../schema.js';
 import { ORDERINGS, PARITIES } from './program.js';
 import { HBM_PIM_FAMILY } from './resolve.js';
@@ -50,12 +50,14 @@ export function manifestSchema() {
     steps: z.array(step),
     /** What the device's stages would stream through plain HBM: each operand once, and each result. */
     streamed: z.object({ readBytes: natural, writeBytes: natural }),
+    /** The same for one launch of each stage in a loop. `streamed` leaves these out. */
+    streamedInLoops: z.optional(z.array(z.object({ stage: name, readBytes: natural, writeBytes: natural }))),
   });
 }
 
 export type HbmPimManifest = TypeOf<ReturnType<typeof manifestSchema>>;
 export type Step = HbmPimManifest['steps'][number];
-export type Transfer = Exclude<Step, KernelStep | HostStep>;
+export type Transfer = Exclude<Step, KernelStep | HostStep | LoopStep>;
 export type Layout = Extract<Step, { layout: unknown }>['layout'];
 export type Index = Layout['indices'][number];
 export type Digit = Layout['digits'][number];

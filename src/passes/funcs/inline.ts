@@ -85,7 +85,14 @@ export function inlineBy(policy: InliningPolicy, pipeline: ScheduledPipeline, ex
       .filter((reader) => calleesOf(reader).has(name));
     const fused = decision === 'force' ? force(func, consumers) : weigh(func, consumers);
     if (!fused) continue;
-    for (const consumer of fused) funcs.set(consumer.name, consumer);
+    // A consumer may be on the host, or be inlined into one that is. The report then names all that went with it.
+    const brought = [...(func.inlined ?? []), ...(isView(func) ? [] : [func.origin])];
+    for (const consumer of fused) {
+      const inlined = [...new Set([...(consumer.inlined ?? []), ...brought])];
+      const named = { ...consumer, inlined: inlined.filter((other) => other !== consumer.origin) };
+      for (const known of [sizes, costs]) if (known.has(consumer)) known.set(named, present(known.get(consumer), name));
+      funcs.set(consumer.name, named);
+    }
     funcs.delete(name);
   }
   return { ...pipeline, funcs: [...funcs.values()] };

@@ -13,8 +13,8 @@ import {
 import { visit } from '../../ir/traverse.js';
 import { verifyPipeline } from '../../ir/verify.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
-import { refuse } from '../../support/diagnostic.js';
 import type { ScalarType } from '../../support/scalar-type.js';
+import { mapOrRefuseAll, refuseUnsupported } from '../../support/unsupported.js';
 import type { Form } from '../pass-list.js';
 
 type PipelinePass = (pipeline: ScheduledPipeline) => ScheduledPipeline;
@@ -43,14 +43,18 @@ export const eachFunc =
 
 export const eachExpr = (change: (expr: Expr) => Expr): PipelinePass => eachFunc((func) => mapFuncExprs(func, change));
 
+export const refuseOtherTypes =
+  (types: readonly ScalarType[], cause: (type: ScalarType) => string) =>
+  (func: ScheduledFunc): void =>
+    visit(funcExprs(func), ({ type, span }) => {
+      if (!types.includes(type)) refuseUnsupported(cause(type), { span, fix: 'use f32' });
+    });
+
 /** Refuses any value on the device that has none of the machine's `types`. */
 export const checkTypes =
   (types: readonly ScalarType[], cause: (type: ScalarType) => string): PipelinePass =>
   (pipeline) => {
-    const roots = pipeline.funcs.flatMap((func) => (isOnHost(func) ? [] : funcExprs(func)));
-    visit(roots, ({ type, span }) => {
-      if (types.includes(type)) return;
-      refuse(cause(type), { span, help: 'use f32, or give the Func that computes this `compute_on_host()`' });
-    });
+    const onDevice = pipeline.funcs.filter((func) => !isOnHost(func));
+    mapOrRefuseAll(onDevice, ({ origin }) => origin, refuseOtherTypes(types, cause));
     return pipeline;
   };

@@ -3,7 +3,7 @@ import type { Diagnostic } from '../../support/diagnostic.js';
 import { fraction } from '../amounts.js';
 import { count, percent, quantity, times } from '../format.js';
 import type { Check } from '../report.js';
-import { describeCheck, describeEndToEnd, describeFailure } from '../text.js';
+import { describeCheck, describeEndToEnd, describeFailure, describeResident } from '../text.js';
 import type { GuidedFacts } from '../verdict/guide.js';
 import { judge } from '../verdict/verdict.js';
 import { cycleSeries, cyclesBy, legend, stripes } from './colours.js';
@@ -59,9 +59,11 @@ function tiles(facts: GuidedFacts): Content {
   const tile = (label: string, value: string, detail: string, mood = ''): Html =>
     html`<div class="card ${mood}"><dt>${label}</dt><dd class="value">${value}</dd><dd>${detail}</dd></div>`;
   const floor = `${count(bound.cycles)} cycles, limited by ${bound.limitedBy}`;
+  const resident = describeResident(facts.report);
+  const apart = resident && `; apart from the resident ${resident}`;
   return [
     tile('Cycles', count(cycles), `${quantity(seconds, 's')} on the device`),
-    tile('End to end', quantity(endToEnd.seconds, 's'), describeEndToEnd(endToEnd)),
+    tile('End to end', quantity(endToEnd.seconds, 's'), describeEndToEnd(endToEnd) + apart),
     tile('Over the floor', facts.distance > 0 ? times(facts.distance) : 'none', floor, facts.isNearFloor ? 'good' : ''),
     tile('Energy', quantity(energy.joules, 'J'), `${quantity(fraction(energy.joules, seconds), 'W')} on average`),
     tile('Check', check.status, explainCheck(check, facts.compilation !== undefined), MOODS[check.status]),

@@ -61,7 +61,7 @@ class AmcSimulator implements Simulator<Transfer, LoadedKernel> {
   transfer({ kind, buffer }: Transfer): void {
     const { session, device } = this;
     if (kind === 'place') {
-      session.host.bytesIn += transfer(buffer, session.arrayNamed(buffer.array), device.bytes, 'in');
+      session.notePlacing(buffer.array, transfer(buffer, session.arrayNamed(buffer.array), device.bytes, 'in'));
     } else {
       const array = allocateArray(buffer.type, buffer.extents.toReversed());
       session.host.bytesOut += transfer(buffer, array, device.bytes, 'out');

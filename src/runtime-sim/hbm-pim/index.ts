@@ -9,8 +9,9 @@ import { isTransposed, spanOf } from '../../isa/hbm-pim/layouts.js';
 import { BURST, dataAddresses } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest, Layout, Transfer } from '../../isa/hbm-pim/manifest.js';
 import type { Kernel } from '../../isa/hbm-pim/program.js';
-import { isKernelStep } from '../../isa/manifest.js';
+import { getOrInsert } from '../../support/collections.js';
 import { refuse } from '../../support/diagnostic.js';
+import { sumOf } from '../../support/integers.js';
 import { allocateArray } from '../../support/nd-array.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import type { StallTotals } from '../figures.js';
@@ -68,6 +69,8 @@ class HbmPimSimulator implements Simulator<Transfer, Kernel> {
   private readonly random: () => number;
   private readonly outOfStep = { count: 0, first: null as string | null };
   private readonly additionLogs = new Map<string, AdditionLog>();
+  /** By stage. */
+  private readonly launches = new Map<string, number>();
 
   constructor(
     private readonly manifest: HbmPimManifest,
@@ -115,9 +118,11 @@ class HbmPimSimulator implements Simulator<Transfer, Kernel> {
   private move(step: Transfer): void {
     const { host, arrays } = this.session;
     switch (step.kind) {
-      case 'place':
-        host.bytesIn += this.banks.place(step.layout, this.dataOf(step.layout), PARITY[step.parity]) * bytesOf('f16');
+      case 'place': {
+        const elements = this.banks.place(step.layout, this.dataOf(step.layout), PARITY[step.parity]);
+        this.session.notePlacing(step.layout.array, elements * bytesOf('f16'));
         return;
+      }
       case 'collect':
         if (!arrays.has(step.layout.array))
           arrays.set(step.layout.array, allocateArray('f16', step.extents.toReversed()));
@@ -128,7 +133,7 @@ class HbmPimSimulator implements Simulator<Transfer, Kernel> {
         this.buildFeed(step);
         return;
       case 'note':
-        host.work.push(step.work);
+        this.session.noteWork(step.work);
         return;
     }
   }
@@ -153,8 +158,9 @@ class HbmPimSimulator implements Simulator<Transfer, Kernel> {
       ordering === 'in-order' ? { items: sent, stragglers: new Set() } : reorder(sent, machine.pipe, this.random),
     );
     const sequencer = new Sequencer(kernel, machine.crfWords, (jump) => profiler?.ran(jump));
-    const additions = new AdditionLog(machine);
-    this.additionLogs.set(step.stage, additions);
+    const additions = getOrInsert(this.additionLogs, step.stage, () => new AdditionLog(machine));
+    additions.beginLaunch();
+    this.launches.set(step.stage, (this.launches.get(step.stage) ?? 0) + 1);
     for (let issued = 0; issued < timing.order.length; issued++) {
       const request = timing.order[issued];
       const outcome = sequencer.take(request);
@@ -180,10 +186,13 @@ class HbmPimSimulator implements Simulator<Transfer, Kernel> {
 
   results({ cycles, seconds }: { cycles: number; seconds: number }) {
     const { stats, outOfStep } = this;
-    const { machine, steps, streamed, ordering } = this.manifest;
+    const { machine, streamed, streamedInLoops = [], ordering } = this.manifest;
     this.session.bytesInKernels = stats.events.sent * VECTOR_BYTES;
     this.session.host.bytesIn += this.session.bytesInKernels;
-    const plain = plainHbmCycles(machine, streamed, this.maxCommands * Math.max(1, steps.filter(isKernelStep).length));
+    const total = (key: keyof typeof streamed): number =>
+      streamed[key] + sumOf(streamedInLoops.map((own) => own[key] * (this.launches.get(own.stage) ?? 0)));
+    const traffic = { readBytes: total('readBytes'), writeBytes: total('writeBytes') };
+    const plain = plainHbmCycles(machine, traffic, this.maxCommands * Math.max(1, sumOf([...this.launches.values()])));
     return {
       ...stats.figures(seconds),
       ordering: orderingFigures(stats, ordering),

@@ -84,7 +84,9 @@ class SimbSimulator implements Simulator<Transfer, LoadedKernel> {
     const { session, link } = this;
     if (kind === 'place') link.place(buffer, session.arrayNamed(buffer.name));
     else session.arrays.set(buffer.name, link.collect(buffer));
-    session.host[kind === 'place' ? 'bytesIn' : 'bytesOut'] += elementCount(buffer.extents) * WORD_BYTES;
+    const bytes = elementCount(buffer.extents) * WORD_BYTES;
+    if (kind === 'place') session.notePlacing(buffer.name, bytes);
+    else session.host.bytesOut += bytes;
     if (transposed) session.noteTransposition(buffer.name, kind);
   }
 

@@ -34,6 +34,7 @@ export const hbmPim = defineTarget({
   footprint: hbmPimFootprint,
 
   compile: async (...args) => (await import('../../backends/hbm-pim/index.js')).compileHbmPim(...args),
+  funcCheck: async (program) => (await import('../../backends/hbm-pim/index.js')).funcCheck(program),
   searchSpace: async (machine) => (await import('../../backends/hbm-pim/search-space.js')).hbmPimSearchSpace(machine),
   async simulator() {
     const { simulateHbmPim } = await import('../../runtime-sim/hbm-pim/index.js');

@@ -67,6 +67,7 @@ function pointCodeOf(stage: DeviceStage, reads: Reads, laneAxis: Axis, machine: 
   if (!stage.summed) {
     const selector = selectorFor(values);
     for (const result of stage.results) selector.store(result.value, result);
+    for (const result of stage.results) if (result.replaces) selector.overwrite(result.replaces, result);
     return { actions: selector.actions };
   }
 

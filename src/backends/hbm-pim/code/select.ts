@@ -4,6 +4,7 @@
  */
 import { type Call, type Expr, isOp } from '../../../ir/expr.js';
 import { getOrInsert } from '../../../support/collections.js';
+import { present } from '../../../support/invariant.js';
 import type { Span } from '../../../support/span.js';
 import { operandsOf } from '../stages/arithmetic.js';
 import type { Result } from '../stages/stages.js';
@@ -14,7 +15,8 @@ export type Srf = 'SRF_M' | 'SRF_A';
 /** A vector in the bank for each point: an operand, a result, or a value that is put aside. */
 export interface Slot {
   readonly read?: Call;
-  readonly result?: Result;
+  /** With a `read` too, it replaces that. */
+  result?: Result;
   /** With `twoBanks`: it lies at this slot's address, in the other parity. */
   twin?: Slot;
 }
@@ -68,6 +70,28 @@ export class Selector {
     this.compute(fusesRelu ? value.args[0] : value, 'GRF_A');
     this.actions.push({ mnemonic: 'MOV', operands: [slot, 'GRF_A'], relu: fusesRelu, span: value.span });
     if (value.kind === 'op') this.slots.set(value, slot);
+  }
+
+  /** After all stores: leaves a result in the slot of a read. If that is read after the store, a copy comes last. */
+  overwrite(read: Call, result: Result): void {
+    const { actions } = this;
+    const locationsOf = (action: Action): readonly Location[] => (action.mnemonic === 'set' ? [] : action.operands);
+    const isOwn = (at: Location): at is Slot => typeof at !== 'string' && at.result === result;
+    const old = present(this.slots.get(read), `the slot of ${read.name}`);
+    const own = present(actions.flatMap(locationsOf).find(isOwn), `the slot of ${result.name}`);
+    const stored = actions.findIndex((action) => locationsOf(action).includes(own));
+    own.result = undefined;
+    old.result = result;
+    if (actions.slice(stored).some((action) => locationsOf(action).includes(old))) {
+      const { span } = result.value;
+      actions.push({ mnemonic: 'FILL', operands: ['GRF_A', own], span });
+      actions.push({ mnemonic: 'MOV', operands: [old, 'GRF_A'], span });
+      return;
+    }
+    for (const [at, action] of actions.entries()) {
+      if (action.mnemonic !== 'set')
+        actions[at] = { ...action, operands: action.operands.map((operand) => (operand === own ? old : operand)) };
+    }
   }
 
   /** Makes the value an operand for an instruction whose scalars come from `srf`. */

@@ -2,7 +2,7 @@
 
 import type { Expr } from '../../../ir/expr.js';
 import type { Regions } from '../../../ir/pipeline.js';
-import { callsIn, freeVariables, readsData } from '../../../ir/traverse.js';
+import { callsIn, findNodes, freeVariables, readsData } from '../../../ir/traverse.js';
 import { COST, spend, type Task, workOn } from '../../../ir/work-limit.js';
 import { LANES } from '../../../isa/hbm-pim/instructions.js';
 import { dataAddresses, type HbmPimMachine } from '../../../isa/hbm-pim/machine.js';
@@ -54,9 +54,8 @@ const TILING: Task = {
   help: 'name its axes with `vectorize` and `parallel`, or move a part of it to a Func with `compute_root()`',
 };
 
-export function planStage(stage: DeviceStage, regions: Regions, target: Target, free: FreeFrom): StagePlan {
-  workOn(TILING, stage);
-  const { machine } = target;
+/** A stage's reads and axes, and those of the axes that may lie across the lanes. It refuses one that has none. */
+export function laneChoicesOf(stage: DeviceStage, regions: Regions) {
   const dims = [...stage.dims, ...(stage.summed ?? [])];
   const calls = callsIn(valuesOf(stage.results));
   for (const { args } of calls) args.forEach(checkAffine);
@@ -74,12 +73,24 @@ export function planStage(stage: DeviceStage, regions: Regions, target: Target, 
   const laneAxes = choices.filter((axis) => !overlapOf(axis));
   if (laneAxes.length === 0) {
     const { array, call } = present(overlapOf(choices[0]), 'an overlap');
-    refuseOnDevice(
-      `several lanes would need one element of \`${array}\`, and there is no path between lanes`,
-      call.span,
-    );
+    const cause = `several lanes would need one element of \`${array}\`, and there is no path between lanes`;
+    const [directive] = constraints.marked('vector');
+    if (!directive) refuseOnDevice(cause, call.span, undefined, { mayComeOfInlining: true });
+    // If it runs with no directive, that is the mistake.
+    laneChoicesOf({ ...stage, loops: undefined }, regions);
+    refuse(`hbm-pim cannot run this: ${cause}`, {
+      span: call.span,
+      notes: [{ message: 'this directive chooses the lanes', span: directive.span }],
+      help: 'vectorise another variable, or none',
+    });
   }
+  return { reads, constraints, axes, laneAxes };
+}
 
+export function planStage(stage: DeviceStage, regions: Regions, target: Target, free: FreeFrom): StagePlan {
+  workOn(TILING, stage);
+  const { machine } = target;
+  const { reads, constraints, axes, laneAxes } = laneChoicesOf(stage, regions);
   const codes = laneAxes.flatMap((laneAxis) =>
     pointCodesOf(stage, reads, laneAxis, machine).map((code) => ({ laneAxis, code })),
   );
@@ -117,6 +128,14 @@ export function planStage(stage: DeviceStage, regions: Regions, target: Target, 
 function checkAffine(index: Expr): void {
   const part = nonAffinePart(index);
   if (!part) return;
+  if (!readsData(part) && findNodes([part], (expr) => expr.kind === 'param').length > 0) {
+    const fix = 'take the slice in a Func of its own, on the host';
+    refuseOnDevice(
+      "a kernel's addresses are fixed, so no index can follow a Param or a loop's counter",
+      index.span,
+      fix,
+    );
+  }
   const cause = readsData(part) ? 'an index that depends on data is a gather' : 'this index is not linear';
   refuseOnDevice(`${cause}, and all lanes read at one address`, index.span);
 }

@@ -21,7 +21,7 @@ export function fuseStages(stages: Stages, exprs: Simplifier): Stage[] {
   const fused: (Stage | Fusion)[] = [];
   for (const stage of stages) {
     const last = fused.at(-1);
-    if (stage.kind === 'host' || stage.summed) fused.push(stage);
+    if (stage.kind !== 'device' || stage.summed) fused.push(stage);
     else if (!(last instanceof Fusion && last.join(stage))) fused.push(new Fusion(stage, exprs));
   }
   return fused.map((entry) => (entry instanceof Fusion ? entry.stage : entry));

@@ -4,11 +4,13 @@
  *   f(j) = relu(sum(w(r, j) * a(r)))   →   stage f.sum(j) += w(r, j) * a(r); stage f(j) = relu(f.sum(j))
  */
 import { boxOf, dimsOf, dimsReadBy, pointsIn } from '../../../ir/dimensions.js';
-import type { Expr, Reduce, RVar } from '../../../ir/expr.js';
-import { type Box, funcExprs, isPureUpdate } from '../../../ir/pipeline.js';
+import { isDynamic } from '../../../ir/domain.js';
+import type { Call, Expr, Reduce, RVar } from '../../../ir/expr.js';
+import { isLoopNest, iterationsOf, type LoopNest, type Nested, nestFuncs, statesOf } from '../../../ir/iterations.js';
+import { type Box, type Func, funcExprs, type Iteration, isPureUpdate, type Pipeline } from '../../../ir/pipeline.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
-import { isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
-import { callsIn, countNodes, freeVariables } from '../../../ir/traverse.js';
+import { isOnHost, mapFuncExprs, type ScheduledFunc, type ScheduledPipeline } from '../../../ir/scheduled.js';
+import { callsIn, countNodes, freeVariables, rewriter } from '../../../ir/traverse.js';
 import { workOn } from '../../../ir/work-limit.js';
 import { expandedDepth, MAX_CHOSEN_DEPTH } from '../../../passes/exprs/depth.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
@@ -17,6 +19,7 @@ import { REWRITING } from '../../../passes/funcs/on-device.js';
 import { getOrInsert } from '../../../support/collections.js';
 import type { Span } from '../../../support/span.js';
 import { refuseOnDevice, refuseType } from '../refusal.js';
+import { copyInto, isPlainCopy } from './copies.js';
 
 export interface Result {
   readonly name: string;
@@ -24,6 +27,8 @@ export interface Result {
   readonly value: Expr;
   /** It covers exactly the Output of its name. */
   readonly isOutput: boolean;
+  /** The read of a State over which it is stored. */
+  readonly replaces?: Call;
 }
 
 export interface DeviceStage {
@@ -39,7 +44,12 @@ export interface DeviceStage {
   readonly loops?: StageSchedule;
 }
 
-export type Stage = DeviceStage | { readonly kind: 'host'; readonly name: string; readonly func: ScheduledFunc };
+export type Stage =
+  | DeviceStage
+  /** One with `work` only copies, and is listed under that description. */
+  | { readonly kind: 'host'; readonly name: string; readonly func: Func; readonly work?: string }
+  | { readonly kind: 'loop'; readonly iteration: Iteration }
+  | { readonly kind: 'endLoop'; readonly iteration: Iteration };
 export type Stages = readonly Stage[];
 
 export const valuesOf = (results: readonly Result[]): Expr[] => results.map(({ value }) => value);
@@ -47,8 +57,23 @@ export const valuesOf = (results: readonly Result[]): Expr[] => results.map(({ v
 export const mapValues = (results: readonly Result[], change: (value: Expr) => Expr): Result[] =>
   results.map((result) => ({ ...result, value: change(result.value) }));
 
-export const arraysReadBy = (stage: Stage): string[] =>
-  callsIn(stage.kind === 'host' ? funcExprs(stage.func) : valuesOf(stage.results)).map(({ name }) => name);
+export function arraysReadBy(stage: Stage): string[] {
+  if ('iteration' in stage) return [];
+  return callsIn(stage.kind === 'host' ? funcExprs(stage.func) : valuesOf(stage.results)).map(({ name }) => name);
+}
+
+/** The Func that a stage on the device was made of; the last, if it joins several. */
+export const funcOf = (stage: Stage): string | undefined =>
+  stage.kind === 'device' ? (stage.source?.func ?? stage.results.at(-1)?.name) : undefined;
+
+/** It is the first value of a State, or the last. */
+export const isCarriedCopy = (func: ScheduledFunc, pipeline: Pipeline): boolean =>
+  isPlainCopy(func) &&
+  statesOf(pipeline).some(
+    ({ initial, final }) => initial === func.name || (func.value.kind === 'call' && func.value.name === final),
+  );
+
+const CONDITION = "the units cannot compare, so the host evaluates a loop's `until`";
 
 /** A Func that would be computed more often than this for each of its points gets a stage of its own. */
 const MAX_RECOMPUTATION = 4;
@@ -63,7 +88,9 @@ export const hasRoomToGrow = (nodes: number, depth: number): boolean =>
 export function cutIntoStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs: Simplifier): Stage[] {
   // A program for another target is refused before all its Funcs have been inlined.
   const outputs = new Set(pipeline.outputs.map(({ name }) => name));
-  const foreign = pipeline.funcs.find((func) => outputs.has(func.name) && func.type !== 'f16' && !isOnHost(func));
+  const foreign = pipeline.funcs.find(
+    (func) => outputs.has(func.name) && func.type !== 'f16' && !isOnHost(func) && !isCarriedCopy(func, pipeline),
+  );
   if (foreign) refuseType(foreign.value);
   return withoutUnusedStages(allStages(pipeline, regions, exprs), outputs);
 }
@@ -72,6 +99,13 @@ function withoutUnusedStages(stages: Stages, outputs: ReadonlySet<string>): Stag
   const needed = new Set<string>();
   const used: Stage[] = [];
   for (const stage of stages.toReversed()) {
+    if ('iteration' in stage) {
+      const { states, until } = stage.iteration;
+      for (const { current, next } of states) needed.add(current).add(next);
+      if (until) needed.add(until);
+      used.push(stage);
+      continue;
+    }
     const isOutput = stage.kind === 'host' ? outputs.has(stage.name) : stage.results[0].isOutput;
     if (!isOutput && !needed.has(stage.name)) continue;
     for (const name of arraysReadBy(stage)) needed.add(name);
@@ -83,13 +117,51 @@ function withoutUnusedStages(stages: Stages, outputs: ReadonlySet<string>): Stag
 function allStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs: Simplifier): Stage[] {
   const stages: Stage[] = [];
   const inlinable = new Map<string, { readonly vars: readonly string[]; readonly value: Expr }>();
+  const copies = new Map<string, Func>();
+  const conditions = new Set(iterationsOf(pipeline).map(({ until }) => until));
+  // After its loop, a State's array holds its last value.
+  const arrays = new Map(statesOf(pipeline).map(({ final, current }) => [final, current]));
+  const inArray = (expr: Expr): Expr => {
+    const name = expr.kind === 'call' && arrays.get(expr.name);
+    return name ? { ...expr, name } : expr;
+  };
+  const forHost = <F extends Func>(func: F): F => (arrays.size > 0 ? mapFuncExprs(func, rewriter(inArray)) : func);
+
+  function addAll(items: readonly Nested<ScheduledFunc>[]): void {
+    for (const item of items) {
+      if (isLoopNest(item)) addLoop(item);
+      else add(item);
+    }
+  }
+
+  function addLoop({ iteration, body }: LoopNest<ScheduledFunc>): void {
+    for (const state of iteration.states) {
+      const func = { ...(copies.get(state.initial) ?? copyInto(state, state.initial)), name: state.current };
+      stages.push({ kind: 'host', name: func.name, func, work: `give ${state.name} its first value` });
+    }
+    stages.push({ kind: 'loop', iteration });
+    addAll(body);
+    stages.push({ kind: 'endLoop', iteration });
+  }
 
   function add(func: ScheduledFunc): void {
+    const { name, span, vars } = func;
+    workOn(REWRITING, func);
+    if (isOnHost(func) || conditions.has(name)) {
+      const placed: ScheduledFunc = isOnHost(func)
+        ? func
+        : { ...func, placement: { kind: 'host', span, cause: CONDITION } };
+      stages.push({ kind: 'host', name, func: forHost(placed) });
+    } else if (isCarriedCopy(func, pipeline)) {
+      const copy = forHost(func);
+      copies.set(name, copy);
+      stages.push({ kind: 'host', name, func: copy, work: `copy ${name}` });
+      inlinable.set(name, { vars, value: resolver(dimsOf(func), func)(exprs.simplify(func.value)) });
+    } else addOnDevice(func);
+  }
+
+  function addOnDevice(func: ScheduledFunc): void {
     const { name, span, vars, placement } = func;
-    if (placement?.kind === 'host') {
-      stages.push({ kind: 'host', name, func });
-      return;
-    }
     const dims = dimsOf(func);
     const output = pipeline.outputs.find((candidate) => candidate.name === name);
     const isOutput = !!output && dims.every(({ min, extent }, dim) => min === 0 && extent === output.extents[dim]);
@@ -121,7 +193,7 @@ function allStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs
           if (expr.op === 'add' && pointsIn(expr.vars) <= 0) return exprs.constant(expr.type, 0, expr.span);
           return addSum(freshName(owner), expr, dimsReadBy(expr, dims), owner, false);
         }
-        const node = exprs.node({ ...expr, args: expr.args.map(resolve) });
+        const node = exprs.node(inArray({ ...expr, args: expr.args.map(resolve) }));
         const producer = node.kind === 'call' ? inlinable.get(node.name) : undefined;
         if (!producer) return node;
         const isFree = producer.value.kind !== 'op' || callsIn([producer.value]).length === 0;
@@ -140,6 +212,8 @@ function allStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs
   function addSum(name: string, sum: Reduce, dims: readonly RVar[], owner: ScheduledFunc, isOutput: boolean): Expr {
     const [term, condition] = sum.args;
     if (sum.op !== 'add') refuseOnDevice('the only reduction that a unit can run is `sum`', sum.span);
+    if (isDynamic(sum))
+      refuseOnDevice("a kernel's commands are fixed, so the bounds of an RDom must be constants", sum.span);
     if (condition) refuseOnDevice('every lane takes every term, so a sum can have no `where`', condition.span);
     regions.set(name, boxOf(dims));
     const value = resolver([...dims, ...sum.vars], owner)(term);
@@ -151,10 +225,7 @@ function allStages(pipeline: ScheduledPipeline, regions: Map<string, Box>, exprs
     return exprs.call(name, sum.type, at, sum.span);
   }
 
-  for (const func of pipeline.funcs) {
-    workOn(REWRITING, func);
-    add(func);
-  }
+  addAll(nestFuncs<ScheduledFunc>(pipeline));
   return stages;
 }
 

@@ -1,5 +1,6 @@
 /** What the host does around a stage's kernel. */
 import { call, type Reduce, type RVar, variable } from '../../../ir/expr.js';
+import { writtenArrayName } from '../../../ir/iterations.js';
 import type { Func, Pipeline } from '../../../ir/pipeline.js';
 import type { Layout, Step } from '../../../isa/hbm-pim/manifest.js';
 import type { Parity } from '../../../isa/hbm-pim/program.js';
@@ -7,6 +8,7 @@ import { type Access, denseAccess } from '../../../passes/analysis/affine-access
 import { partialsOf, type Spread, type Tiling } from '../../../passes/tiling/search.js';
 import { present } from '../../../support/invariant.js';
 import { slotsOf } from '../code/point-code.js';
+import type { Slot } from '../code/select.js';
 import { copiesOf, type StagePlan } from '../plan/plan.js';
 import { type Allocation, parityOf } from '../plan/storage.js';
 import type { Result } from '../stages/stages.js';
@@ -20,29 +22,34 @@ function partsOf(access: Access, tiling: Tiling, allocation: Allocation): { layo
   }));
 }
 
-export function placements({ code, reads, tiling, storage }: StagePlan): Step[] {
-  const steps = slotsOf(code).flatMap((slot): Step[] => {
+/** `states` are those that the kernel itself keeps up to date. */
+export function placements({ code, reads, tiling, storage }: StagePlan): { operands: Step[]; states: Step[] } {
+  const place = (slot: Slot): Step[] => {
     const read = slot.read && reads.get(slot.read);
     const allocation = storage.allocationOf(slot);
     return read ? partsOf(read, tiling, allocation).map((part) => ({ kind: 'place', ...part })) : [];
-  });
+  };
+  const operands = slotsOf(code).flatMap((slot) => (slot.result ? [] : place(slot)));
+  const states = slotsOf(code).flatMap((slot) => (slot.result ? place(slot) : []));
   const weights = code.mac?.weights;
   const read = weights?.read && reads.get(weights.read);
-  if (!weights || !read) return steps;
+  if (!weights || !read) return { operands, states };
   const allocation = storage.allocationOf(weights);
   for (const part of storage.weightParts)
-    steps.push({ kind: 'place', layout: layoutOf(read, tiling, allocation, part), parity: part.parity });
-  return steps;
+    operands.push({ kind: 'place', layout: layoutOf(read, tiling, allocation, part), parity: part.parity });
+  return { operands, states };
 }
 
 /** The host's work on a stage's operands, beyond placing each input once. */
-export function notesOn({ stage, reads, code, tiling }: StagePlan, { inputs }: Pipeline): Step[] {
+export function notesOn({ stage, reads, code, tiling }: StagePlan, pipeline: Pipeline): Step[] {
   const placed = [...slotsOf(code), code.mac?.weights].map((slot) => slot?.read);
   const works = [...reads.values()].flatMap((read) => {
+    const array = writtenArrayName(pipeline, read.array);
+    if (stage.results.some(({ replaces }) => replaces === read.call)) return [];
     const copies = placed.includes(read.call) ? copiesOf(read, tiling) : 1;
     return [
-      ...(inputs.some(({ name }) => name === read.array) ? [] : [`send ${read.array} on to ${stage.name}`]),
-      ...(copies > 1 ? [`place ${read.array} in ${copies} channels for ${stage.name}`] : []),
+      ...(pipeline.inputs.some(({ name }) => name === read.array) ? [] : [`send ${array} on to ${stage.name}`]),
+      ...(copies > 1 ? [`place ${array} in ${copies} channels for ${stage.name}`] : []),
     ];
   });
   return [...new Set(works)].map((work) => ({ kind: 'note', work }));

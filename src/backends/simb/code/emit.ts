@@ -2,7 +2,7 @@ import { refusedExtension } from '../../../isa/simb/extensions.js';
 import { ALL_LANES, type Operand } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
 import type { Line, Program } from '../../../isa/simb/program.js';
-import { refuse } from '../../../support/diagnostic.js';
+import { refuseUnsupported } from '../../../support/unsupported.js';
 import type { Draft } from './draft.js';
 import { callFetch } from './fetch.js';
 import { type Instr, RESULT } from './op.js';
@@ -52,8 +52,8 @@ export function checkExtensions({ lines }: Program, { code, machine }: Draft): v
   const use = uses.find(({ isCompOperation }) => isCompOperation) ?? uses[0];
   if (!use) return;
   const narrower = use.isCompOperation ? '' : 'refuse only operations of `comp` with `--set extensionScope=comp`, ';
-  refuse(`this needs ${use.description}, which Table I of the iPIM paper does not have`, {
+  refuseUnsupported(`this needs ${use.description}, which Table I of the iPIM paper does not have`, {
     span: use.span,
-    help: `${narrower}remove \`--set extensions=false\`, or give the Func \`compute_on_host()\``,
+    fix: `${narrower}remove \`--set extensions=false\``,
   });
 }
