@@ -85,6 +85,9 @@ export interface Pipeline {
   readonly paramBounds?: readonly (ParamBound & { readonly span: Span })[];
 }
 
+export const isResident = ({ inputs }: Pick<Pipeline, 'inputs'>, array: string): boolean =>
+  inputs.some((input) => input.isResident && input.name === array);
+
 /** Both ends are included. */
 export interface Interval {
   readonly min: number;

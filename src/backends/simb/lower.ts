@@ -60,7 +60,17 @@ export function lower(
   const orderOf = (name: string): number[] =>
     storageOrder(arrays.regionOf(name), tilings.get(name), graph.gathered.get(name));
   const warnings: Diagnostic[] = [];
-  const planning: Planning = { machine, exprs, arrays, layouts, funcs: complete.funcs, orderOf, blockSize, warnings };
+  const planning: Planning = {
+    machine,
+    exprs,
+    arrays,
+    layouts,
+    inputs: complete.inputs,
+    funcs: complete.funcs,
+    orderOf,
+    blockSize,
+    warnings,
+  };
   const plan = planSteps(complete, planning);
   show(hooks, 'build loops', () =>
     plan.steps.flatMap((step) => (step.kind === 'compute' ? printLoops(step.nest.stmts) : [])).join('\n'),

@@ -1,7 +1,7 @@
 /** What the steps that build one kernel's loops share. */
 import type { Call, Expr } from '../../../ir/expr.js';
 import type { Stmt } from '../../../ir/loop.js';
-import { type Box, extentOf, type Interval } from '../../../ir/pipeline.js';
+import { type Box, extentOf, type Interval, type Pipeline } from '../../../ir/pipeline.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import type { SimbMachine } from '../../../isa/simb/machine.js';
 import type { Footprint } from '../../../passes/analysis/footprint.js';
@@ -22,7 +22,7 @@ export const ROUND = ['$round0', '$round1'] as const;
 export const PE = ['$pe0', '$pe1'] as const;
 export const LANE = '$lane';
 
-export interface Planning {
+export interface Planning extends Pick<Pipeline, 'inputs'> {
   readonly machine: SimbMachine;
   readonly exprs: Simplifier;
   readonly arrays: Arrays;

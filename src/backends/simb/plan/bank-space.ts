@@ -1,5 +1,6 @@
 /** Gives each storage its address in the banks, and says how much of them is in use. */
 
+import { isResident } from '../../../ir/pipeline.js';
 import { VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { type SimbMachine, vaultCount } from '../../../isa/simb/machine.js';
 import { getOrInsert } from '../../../support/collections.js';
@@ -18,7 +19,7 @@ function storagesOf(step: PlannedStep): readonly Storage[] {
 }
 
 /** First fit, in the order of first use. An array's space is free again after its last. */
-export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs }: Planning): number {
+export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs, inputs }: Planning): number {
   const lives = new Map<Allocation, { first: number; last: number; storage: Storage }>();
   steps.forEach((step, index) => {
     for (const storage of storagesOf(step))
@@ -39,7 +40,9 @@ export function assignAddresses(steps: readonly PlannedStep[], { machine, funcs 
         address = roundUp(other.to - allocation.below, alignment);
     }
     allocation.address = address;
-    placed.push({ from: address + allocation.below, to: address + allocation.above, last });
+    // Inputs are placed before any space is freed, so a resident one shares its space with nothing.
+    const until = isResident({ inputs }, storage.name) ? Infinity : last;
+    placed.push({ from: address + allocation.below, to: address + allocation.above, last: until });
     top = Math.max(top, address + allocation.above);
     if (storage.bytes > (largest?.bytes ?? 0)) largest = storage;
   }

@@ -1,6 +1,7 @@
 import type { Call } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { storesIn } from '../../../ir/loop.js';
+import { isResident } from '../../../ir/pipeline.js';
 import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { sumOf, upTo } from '../../../support/integers.js';
 import type { Nest } from '../nest/context.js';
@@ -19,6 +20,7 @@ export function overlay(
   producer: TileStorage,
   calls: ReadonlySet<Call>,
 ): Storage | undefined {
+  if (isResident(nest.planning, producer.name)) return undefined;
   const [own, under] = [tileStorage.storage, producer.storage];
   const sameAxes = own.axes.every((axis, i) => axis.dim === under.axes[i].dim && samePitch(axis, under.axes[i]));
   const isAlike =
