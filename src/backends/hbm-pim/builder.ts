@@ -105,6 +105,7 @@ export function buildStages(pipeline: ScheduledPipeline, regions: Map<string, Bo
   /** The host's array keeps the old value to the end of the trip, for all who read that. */
   function assignOnHost(state: State, own: Stored | undefined): void {
     const { name, current, next } = state;
+    if (next === current) return;
     if (own && !readLater.has(next)) {
       const fits = covers(own.plan.stage.dims, state);
       steps.add(...into(own, fits ? current : next));

@@ -8,6 +8,7 @@ import { mapOrRefuseAll } from '../../support/unsupported.js';
 import { printStages } from './print.js';
 import { toUnitArithmetic } from './stages/arithmetic.js';
 import { fuseStages } from './stages/fuse.js';
+import { updateInPlaceOnHost } from './stages/host-updates.js';
 import { cutIntoStages, funcOf, mapValues, type Stage, type Stages } from './stages/stages.js';
 import { keepStatesInBanks } from './stages/states.js';
 
@@ -25,6 +26,7 @@ export function lower(
     ['cut into stages', () => cutIntoStages(pipeline, regions, exprs)],
     ['fuse', (stages) => fuseStages(stages, exprs)],
     ['unit arithmetic', (stages) => mapOrRefuseAll(stages, funcOf, rewritten)],
+    ['update in place on the host', (stages) => updateInPlaceOnHost(stages, regions, exprs)],
     ['keep States in the banks', keepStatesInBanks],
   ]);
 }

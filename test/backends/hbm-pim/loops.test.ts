@@ -100,6 +100,15 @@ test('a power iteration inside another loop, partly on the host, is checked as s
   expect(report.check).toMatchObject({ status: 'within-bound', method: 'stated-order', relativeBound: 0 });
 });
 
+test('a cache on the host grows at the cost of its updates, and the units read it', async () => {
+  const source = `Input<f16> a(N), b(N); State<f16> cache(N) = 0, total(N) = 0;
+    iterate (step, 3) { Func grown(x) = cache(x); grown(step) = a(step); Func more(x) = total(x) + grown(x) * b(x);
+      cache = grown; total = more; } Output total(N);`;
+  const { outputs, report } = await run(source, { ...OPTIONS, inputs, host: 'auto' });
+  expect(valuesOf(outputs.total)).toEqual(a.map((value, x) => (x < 3 ? (3 - x) * value * b[x] : 0)));
+  expect(report.host.work).toContainEqual(expect.stringMatching(/^grown: 6 operations, because/));
+});
+
 test('the parts of an f16 tuple run in the units', async () => {
   const source =
     'Input<f16> a(N), b(N); Func z(x) = {a(x) + b(x), a(x) - b(x)}; Func f(x) = z(x)[0] * z(x)[1]; Output f(N);';

@@ -7,6 +7,7 @@ import { boxOf } from '../../../ir/dimensions.js';
 import type { Call, RVar } from '../../../ir/expr.js';
 import type { State } from '../../../ir/pipeline.js';
 import { callsIn } from '../../../ir/traverse.js';
+import { readsOwnPoint } from './copies.js';
 import { type DeviceStage, type Result, type Stage, type Stages, valuesOf } from './stages.js';
 
 export function keepStatesInBanks(stages: Stages): Stages {
@@ -22,9 +23,8 @@ export function keepStatesInBanks(stages: Stages): Stages {
 
 function inPlace(result: Result, { dims, results }: DeviceStage, states: readonly State[]): Result {
   const own = states.filter((state) => state.next === result.name && covers(dims, state));
-  const isOldValue = ({ name, args }: Call): boolean =>
-    own.some(({ current }) => current === name) &&
-    args.every((arg, dim) => arg.kind === 'var' && arg.name === dims[dim].name);
+  const vars = dims.map(({ name }) => name);
+  const isOldValue = (read: Call): boolean => own.some(({ current }) => readsOwnPoint(read, vars, current));
   const replaces = own.length > 0 && callsIn(valuesOf(results)).find(isOldValue);
   return replaces ? { ...result, replaces } : result;
 }
