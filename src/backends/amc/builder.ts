@@ -2,6 +2,7 @@
 
 import { boxOf } from '../../ir/dimensions.js';
 import { iterationsOf, loopsAround } from '../../ir/iterations.js';
+import { isResident } from '../../ir/pipeline.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
@@ -130,7 +131,8 @@ export function buildFuncs(
   function addKernel(nest: Nest, tiling: Tiling, stage: string): void {
     const written = { name: nest.array, type: nest.value.type, args: nest.index, span: nest.span };
     for (const use of [...callsIn(rootsOf(nest)), written]) {
-      if (!arrays.find(use.name)) arrays.allocate(use, tiling, !steps.isPlacedEarlier(use.name));
+      const mayReuse = !steps.isPlacedEarlier(use.name) && !isResident(pipeline, use.name);
+      if (!arrays.find(use.name)) arrays.allocate(use, tiling, mayReuse);
       if (steps.isOnHost(use.name)) steps.copy(use.name);
     }
 
@@ -157,7 +159,8 @@ export function buildFuncs(
     }
     if (isOnHost(item)) addHostStage(item);
     else addDeviceStage(item);
-    for (const name of arraysOf(item)) if (lastUsers.get(name) === item) steps.release(name);
+    for (const name of arraysOf(item))
+      if (lastUsers.get(name) === item && !isResident(pipeline, name)) steps.release(name);
   }
   return { steps: steps.list, loops, probes, files, warnings };
 }

@@ -57,6 +57,9 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
     warnings,
     probes: built.probes,
     estimate: () => estimateBuild(manifest, kernels),
-    roundingChoices: () => ({ ...sumShapes(program, pipeline.funcs), lowered: { pipeline, regions: regionsOf(pipeline) } }),
+    roundingChoices: () => ({
+      ...sumShapes(program, pipeline.funcs),
+      lowered: { pipeline, regions: regionsOf(pipeline) },
+    }),
   };
 }
