@@ -1,5 +1,6 @@
 /** Checks the names and types of options, for callers in plain JavaScript. Whoever uses a value checks its range. */
 
+import { isTypeName } from '../frontend/index.js';
 import { isJsonObject } from '../isa/format-version.js';
 import { type Diagnostic, refuse } from '../support/diagnostic.js';
 import { didYouMean } from '../support/suggest.js';
@@ -47,6 +48,11 @@ const BOOLEAN = typeOf('true or false', 'boolean');
 export const FUNCTION = typeOf('a function', 'function');
 const SCALAR = typeOf('a number, a boolean or a string', 'number', 'boolean', 'string');
 
+const DEFINITION: OptionType = {
+  what: 'a number, or the name of a type',
+  accepts: (value) => typeof value === 'number' || (typeof value === 'string' && isTypeName(value)),
+};
+
 const NO_FILES = 'the result then holds its text; the API writes no files';
 
 const DATA = { inputs: objectOf('{ a: { dtype, shape, data } }'), params: objectOf('{ gain: 1.5 }', SCALAR) };
@@ -55,7 +61,7 @@ const EXECUTION = { ...DATA, seed: NUMBER, onProgress: FUNCTION };
 const SOURCE = {
   ...DATA,
   file: STRING,
-  defines: objectOf('{ W: 512 }', typeOf('a number, or the name of a type', 'number', 'string')),
+  defines: objectOf('{ W: 512 }', DEFINITION),
   schedule: {
     what: 'the text of a schedule, or { text, file }',
     accepts: (value: unknown) =>

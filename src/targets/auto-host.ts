@@ -1,10 +1,10 @@
 /** The option `host`, which every target has. */
 import type { Abilities, HostPlacement } from '../backends/host/placement.js';
+import type { CheckedProgram } from '../ir/scheduled.js';
 import type { PassHooks } from '../passes/pass-list.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import { Unsupported } from '../support/unsupported.js';
 import { oneOf } from './options.js';
-import type { Program } from './target.js';
 
 const HOST_CHOICES = ['auto', 'never'] as const;
 
@@ -16,7 +16,7 @@ export interface HostOption {
 export const HOST_OPTION = oneOf('whether the host takes the Funcs that the machine cannot run', HOST_CHOICES, 'never');
 
 /** Compiles until the machine refuses no Func. `onPass` hears of the last attempt only. */
-export async function compileWithHost<Build>(
+export async function compileWithHost<Program extends CheckedProgram, Build>(
   given: Program,
   { onPass }: PassHooks,
   abilities: () => Promise<Abilities>,

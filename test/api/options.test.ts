@@ -30,7 +30,7 @@ describe.each(Object.entries(CALLS))('%s', (name, call) => {
     [{ constructor: 1 }, 'has no option `constructor`'],
     [{ schedule: 3 }, '`schedule` is the text of a schedule, or { text, file }, not the number 3'],
     [{ schedule: { text: '' } }, 'not { text }'],
-    [{ defines: { N: '4' } }, '`defines.N` is a number, not the string "4"'],
+    [{ defines: { N: '4' } }, '`defines.N` is a number, or the name of a type, not the string "4"'],
     [{ defines: new Map([['N', 4]]) }, '`defines` is an object such as { W: 512 }, not an instance of Map'],
     [{ inputs: null }, '`inputs` is an object'],
     [{ inputs: { a: [1, 2, 3] } }, 'the input `a` is not an array'],
