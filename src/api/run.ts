@@ -74,6 +74,7 @@ export function prepareCheckedRun(
     {
       compilation: describeCompilation(program, options, files),
       complete,
+      workOn: build.workOn,
       probes: options.check === false ? [] : probesFor(program, build),
     },
   );

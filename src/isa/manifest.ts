@@ -39,6 +39,10 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
       program: fileName,
       /** The Func that is on the host. */
       stage: z.optional(z.string()),
+      /** Why, if no directive put it there. */
+      cause: z.optional(z.string()),
+      /** The Funcs that are computed as a part of it. */
+      inlined: z.optional(z.array(z.string())),
       /** In place of a stage: what it does for one on the device, such as adding up partial sums. */
       work: z.optional(z.string()),
     }),
@@ -72,7 +76,15 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     params: z.array(z.object(param)),
     paramBounds: z.optional(
       z.array(
-        z.object({ array: name, dimension: natural, lowest: formula, highest: formula, min: z.int(), max: z.int() }),
+        z.object({
+          array: name,
+          dimension: natural,
+          lowest: formula,
+          highest: formula,
+          min: z.int(),
+          max: z.int(),
+          trips: z.optional(z.array(formula)),
+        }),
       ),
     ),
   };
@@ -86,6 +98,8 @@ export type KernelStep = TypeOf<Pieces['steps'][0]>;
 export type HostStep = TypeOf<Pieces['steps'][1]>;
 export type LoopStep = TypeOf<Pieces['steps'][2 | 3]>;
 export type Bound = Common['bound'];
+/** What a manifest says of the algorithm's work. A target may add fields. */
+export type Work = Pick<Common, 'bound'>;
 export type ParamSignature = Common['params'][number];
 
 /** A target adds its own kinds, which move data between the host and the device. */

@@ -4,7 +4,7 @@ import type { Compiled } from '../backends/build.js';
 import type { SearchSpace } from '../backends/search-space.js';
 import type { Files } from '../io/build-files.js';
 import type { CheckedProgram } from '../ir/scheduled.js';
-import type { Manifest } from '../isa/manifest.js';
+import type { Manifest, Work } from '../isa/manifest.js';
 import type { Preset, Setting } from '../isa/parameters.js';
 import type { ParameterListing } from '../isa/resolve-machine.js';
 import type { PassHooks } from '../passes/pass-list.js';
@@ -14,6 +14,7 @@ import type { SimulationResult } from '../runtime-sim/result.js';
 import type { SessionOptions } from '../runtime-sim/session.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import type { ScalarType } from '../support/scalar-type.js';
+import type { HostOption } from './auto-host.js';
 import type { TargetOption } from './options.js';
 
 export interface MachineOptions {
@@ -28,12 +29,13 @@ export interface Program extends CheckedProgram {
   readonly sources: ReadonlyMap<string, string>;
 }
 
-export interface CompileRequest extends MachineOptions, PassHooks {
+export interface CompileRequest extends MachineOptions, PassHooks, HostOption {
   /** A refusal takes no time to look for a fix. */
   readonly terse?: boolean;
 }
 
-export interface CompiledBuild extends Pick<Compiled<unknown, unknown>, 'estimate' | 'roundingChoices' | 'probes'> {
+export interface CompiledBuild
+  extends Pick<Compiled<unknown, unknown>, 'estimate' | 'roundingChoices' | 'probes' | 'workOn'> {
   readonly files: Files;
   readonly warnings: readonly Diagnostic[];
 }
@@ -41,7 +43,8 @@ export interface CompiledBuild extends Pick<Compiled<unknown, unknown>, 'estimat
 /** A build that has been opened. */
 export interface Executable extends Omit<Manifest, 'formatVersion' | 'steps'> {
   readonly warnings: readonly Diagnostic[];
-  simulate(options: Omit<SessionOptions, 'runHost'>): Promise<SimulationResult>;
+  /** `work` replaces what the manifest says. */
+  simulate(options: Omit<SessionOptions, 'runHost'>, work?: Work): Promise<SimulationResult>;
 }
 
 export interface Target {

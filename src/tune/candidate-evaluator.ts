@@ -10,6 +10,7 @@ import type { Estimate } from '../backends/estimate.js';
 import { MANIFEST } from '../io/build-files.js';
 import { digestOf } from '../io/digest.js';
 import { floorOfRun } from '../isa/floor.js';
+import type { Bound } from '../isa/manifest.js';
 import type { Verdict } from '../reference/index.js';
 import type { Diagnostic } from '../support/diagnostic.js';
 import { sumOf } from '../support/integers.js';
@@ -50,6 +51,8 @@ export class CandidateEvaluator {
   private checked: { readonly outputs: Outputs; readonly verdict: Verdict } | undefined;
   /** Those of the first run. They weigh the kernels of every later estimate. */
   private trips: Trips | undefined;
+  /** It is the same for every schedule. */
+  private floor: Bound | undefined;
 
   constructor(
     private readonly source: string,
@@ -88,7 +91,8 @@ export class CandidateEvaluator {
     const trips = tripsIn(simulated.loopRecords);
     this.trips ??= trips;
     const { machineName } = opened;
-    const bound = floorOfRun(opened.bound, trips);
+    this.floor ??= (build.workOn?.(this.bindings) ?? opened).bound;
+    const bound = floorOfRun(this.floor, trips);
     const check = (): Verdict => {
       const verdict = this.check(outputs, () => checkRun(program, build, this.bindings, simulated));
       return failedBy(verdict, findTarget(program.target).metrics.failure?.(simulated));

@@ -8,8 +8,10 @@ import type { Kernel } from '../../isa/simb/program.js';
 import { Simplifier } from '../../passes/exprs/simplify.js';
 import { refuse } from '../../support/diagnostic.js';
 import { present } from '../../support/invariant.js';
+import { mapOrRefuseAll } from '../../support/unsupported.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
 import { estimateByStage, timesOfLaunches, withRefresh } from '../estimate.js';
+import { whereDataMatter } from '../floor.js';
 import { sumShapes } from '../sum-shapes.js';
 import { lowerBound } from './bound.js';
 import { TooLarge } from './capacity.js';
@@ -18,6 +20,7 @@ import { type GenerateOptions, Generator, type NamedKernel } from './generate.js
 import { bufferLayout, transposedAmong } from './layout.js';
 import { lower } from './lower.js';
 import { bankBytesInUse } from './plan/bank-space.js';
+import type { PlannedStep } from './plan/kernel-plan.js';
 import { depthOfPartial } from './plan/reduction-trees.js';
 import { probesOf } from './probes.js';
 
@@ -65,7 +68,8 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
 
   const launches: NamedKernel[] = [];
   const isTransposed = transposedAmong(plan.steps.flatMap((step) => ('tileStorage' in step ? step.tileStorage : [])));
-  const steps = plan.steps.flatMap((step): Step | Step[] => {
+  const funcOf = (step: PlannedStep) => (step.kind === 'compute' ? step.nest.func.origin : undefined);
+  const steps = mapOrRefuseAll(plan.steps, funcOf, (step): Step | Step[] => {
     if (step.kind === 'control') return step.step;
     if (step.kind === 'exchange' || step.kind === 'compute') {
       return generator.kernelsOf(step).map((launch) => {
@@ -84,7 +88,7 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
     }
     const broadcast = step.kind === 'place' && tileStorage.tiling.replicated && { broadcast: true };
     return { kind: step.kind, buffer: { ...bufferLayout(tileStorage, name, type), ...broadcast }, ...marks };
-  });
+  }).flat();
 
   const manifest: SimbManifest = {
     ...head,
@@ -93,6 +97,7 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
     steps,
     bound: lowerBound(program, machine, exprs),
   };
+  const workOn = whereDataMatter(program, (data) => ({ bound: lowerBound(program, machine, exprs, data) }));
   const estimate: SimbBuild['estimate'] = (trips) => {
     const times = timesOfLaunches(steps, pipeline, trips);
     return estimateByStage(
@@ -101,5 +106,14 @@ function build(program: CheckedProgram, named: NamedSimb, blockSize: number, opt
   };
   const { kernels, hostPrograms } = generator.files;
   const roundingChoices = () => sumShapes(program, pipeline.funcs, (func) => depthOfPartial(func, layouts));
-  return { manifest, kernels, hostPrograms, warnings, probes: probesOf(pipeline, plan), estimate, roundingChoices };
+  return {
+    manifest,
+    kernels,
+    hostPrograms,
+    warnings,
+    probes: probesOf(pipeline, plan),
+    workOn,
+    estimate,
+    roundingChoices,
+  };
 }

@@ -17,6 +17,8 @@ import type { LoopName, Variance } from './variance.js';
 export interface Traffic {
   readonly array: ArrayDeclaration;
   readonly elements: number;
+  /** Some of its reads are gathers. */
+  readonly isGathered?: boolean;
 }
 
 interface Context {

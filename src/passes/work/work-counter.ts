@@ -1,5 +1,5 @@
 /** Counts the compulsory operations and reads of one Func after another, consumers first. */
-import { pointsIn } from '../../ir/dimensions.js';
+import { dimsReadBy, pointsIn } from '../../ir/dimensions.js';
 import { type Expr, isOp, type Op, type Reduce, type RVar } from '../../ir/expr.js';
 import { type Func, isPureUpdate, type Update } from '../../ir/pipeline.js';
 import { definitionsOf, pureDimensions } from '../../ir/scheduled.js';
@@ -9,6 +9,8 @@ import { sumOf } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Read } from './demand.js';
 import type { DistinctIndices } from './distinct-indices.js';
+import type { KnownData } from './known-data.js';
+import { ListedIndices } from './listed-indices.js';
 import { longestRecurrence } from './recurrences.js';
 import { ALL, type Mask, Samples, shareOf } from './samples.js';
 import { sureBoxes } from './sure-boxes.js';
@@ -29,10 +31,16 @@ interface Definition {
   readonly samples: Samples;
 }
 
-/** Where a node is needed, and in which loops. */
-interface Use {
+/** Some of the points of a loop nest. */
+interface Points {
   mask: Mask;
-  readonly loops: DistinctIndices;
+  loops: DistinctIndices;
+}
+
+const isListed = ({ conditions }: DistinctIndices): boolean => conditions.length > 0;
+
+/** Where a node is needed. */
+interface Use extends Points {
   /** It is a product, and each of its users takes it as part of a multiply-add. */
   isFused: boolean;
 }
@@ -48,6 +56,7 @@ export class WorkCounter {
     private readonly variance: Variance,
     private readonly fused: readonly Op[],
     private readonly indicesOver: (loops: readonly RVar[]) => DistinctIndices,
+    private readonly data?: KnownData,
   ) {}
 
   readsOf(name: string): Read[] {
@@ -95,21 +104,23 @@ export class WorkCounter {
     const uses = new Map<Expr, Use>();
     const need = (expr: Expr, mask: Mask, nest: DistinctIndices, isFused = false): void => {
       const use = getOrInsert(uses, expr, () => ({ mask, loops: nest, isFused }));
-      use.mask |= mask;
+      // The samples of a nest say nothing of one with other conditions.
+      if (use.loops === nest || !(isListed(use.loops) || isListed(nest))) use.mask |= mask;
+      else if (!use.mask) Object.assign(use, { mask, loops: nest });
       use.isFused &&= isFused;
     };
-    /** Gives the points inside. Conditions on data may fail everywhere, but the first of them must still be tested. */
-    const enter = (nest: DistinctIndices, where: readonly Expr[], outside: Mask): Mask => {
+    /** Gives the points inside. Conditions on unknown data may fail everywhere, but the first must still be tested. */
+    const enter = (nest: DistinctIndices, where: readonly Expr[], outside: Mask): Points => {
       samples.enter(nest.loops);
+      if (isListed(nest) && where.length > 0) return this.listed(nest, where, outside, definition);
       const tested = where.reduce((mask, condition) => mask & (samples.where(condition) ?? ALL), outside);
       const onData = where.find((condition) => samples.where(condition) === undefined);
       if (onData) need(testIn(onData, nest.loops, where), tested, nest);
-      return onData ? 0n : tested;
+      return onData ? this.listed(nest, where, outside, definition) : { mask: tested, loops: nest };
     };
 
-    const nest = this.indicesOver(loops);
-    const inside = enter(nest, domain.where, ALL);
-    for (const root of [...args, value]) need(root, inside, nest);
+    const inside = enter(this.indicesOver(loops), domain.where, ALL);
+    for (const root of [...args, value]) need(root, inside.mask, inside.loops);
     const dataNodes = findNodes([...args, value, ...domain.where], (expr): expr is Expr => readsData(expr));
     for (const expr of dataNodes.reverse()) {
       const use = uses.get(expr);
@@ -120,12 +131,11 @@ export class WorkCounter {
       if (expr.kind === 'reduce') {
         if (pointsIn(expr.vars) === 0) continue;
         const [term, ...where] = expr.args;
-        const outer = use.loops.loops.filter(({ name }) => freeVariables(expr).has(name));
-        const inner = this.indicesOver([...expr.vars, ...outer]);
-        const mask = enter(inner, where, use.mask);
-        need(term, mask, inner, term === product);
-        this.countReduction(expr, { ...use, mask }, definition);
+        const inner = enter(this.loopsOfTerms(expr, use.loops), where, use.mask);
+        need(term, inner.mask, inner.loops, term === product);
+        this.countReduction(expr, use.loops, inner, definition);
       } else if (taken !== undefined) {
+        if (isListed(use.loops)) continue;
         need(expr.args[1], use.mask & taken, use.loops);
         need(expr.args[2], use.mask & ~taken, use.loops);
       } else {
@@ -133,6 +143,23 @@ export class WorkCounter {
         this.countNode(expr, use, definition);
       }
     }
+  }
+
+  /** The points of a nest at which conditions on data hold: none, unless the data tell, and all of the nest is needed. */
+  private listed(nest: DistinctIndices, where: readonly Expr[], outside: Mask, { share }: Definition): Points {
+    const { data } = this;
+    const conditions = [...nest.conditions, ...where];
+    const isBounded = ({ name, isDynamic }: RVar): boolean =>
+      !isDynamic || conditions.some((condition) => freeVariables(condition).has(name));
+    const isKnown = data && conditions.every((condition) => data.decides(condition)) && nest.loops.every(isBounded);
+    if (!isKnown || outside !== ALL || share < 1) return { mask: 0n, loops: nest };
+    return { mask: ALL, loops: new ListedIndices(nest.loops, conditions, data) };
+  }
+
+  private loopsOfTerms(reduce: Reduce, outer: DistinctIndices): DistinctIndices {
+    if (this.data && isListed(outer))
+      return new ListedIndices([...reduce.vars, ...outer.loops], outer.conditions, this.data);
+    return this.indicesOver([...reduce.vars, ...outer.loops.filter(({ name }) => freeVariables(reduce).has(name))]);
   }
 
   private countNode(expr: Expr, use: Use, definition: Definition): void {
@@ -143,10 +170,15 @@ export class WorkCounter {
     if (expr.kind === 'op' && expr.op !== 'cast' && !use.isFused) this.addOperations(expr, use, definition, 1);
   }
 
-  private countReduction(reduce: Reduce, use: Use, definition: Definition): void {
+  private countReduction(reduce: Reduce, outer: DistinctIndices, inner: Points, definition: Definition): void {
+    const [term] = reduce.args;
     const points = pointsIn(reduce.vars);
     // The first term needs no operation, unless its product is counted here.
-    this.addOperations(reduce, use, definition, this.productIn(reduce) === reduce.args[0] ? points : points - 1);
+    const firsts = this.productIn(reduce) === term ? 0 : 1;
+    if (inner.mask && isListed(inner.loops)) {
+      const results = pointsIn(dimsReadBy(reduce, outer.loops));
+      this.record(reduce, definition, () => this.values.distinctValues(term, inner.loops) - firsts * results);
+    } else this.addOperations(reduce, { mask: inner.mask, loops: outer }, definition, points - firsts);
     const isOrdered = reduce.op === 'mul' && isFloat(reduce.type) && reduce.args.length === 1;
     if (isOrdered && definition.isOnDevice && this.values.of(reduce).readsInput)
       this.addChain(this.variance.of(reduce), points - 1);
@@ -157,14 +189,20 @@ export class WorkCounter {
     return adds ? expr.args.findLast((arg) => isOp(arg, 'mul')) : undefined;
   }
 
-  private addOperations(expr: Expr, { mask, loops }: Use, definition: Definition, each: number): void {
-    const { share, isOnDevice, scope } = definition;
+  private addOperations(expr: Expr, { mask, loops }: Points, definition: Definition, each: number): void {
+    this.record(
+      expr,
+      definition,
+      () => each * shareOf(mask) * this.values.distinctValues(expr, loops, definition.share),
+    );
+  }
+
+  private record(expr: Expr, { isOnDevice, scope }: Definition, operations: () => number): void {
     const { id, readsInput } = this.values.of(expr);
     if (!isOnDevice || !readsInput) return;
-    const operations = each * shareOf(mask) * this.values.distinctValues(expr, loops, share);
     const key = `${scope} ${id}`;
     const counts = getOrInsert(this.operations, this.variance.of(expr), () => new Map<string, number>());
-    counts.set(key, Math.max(counts.get(key) ?? 0, operations));
+    counts.set(key, Math.max(counts.get(key) ?? 0, operations()));
   }
 
   private addChain(loop: LoopName, operations: number): void {
