@@ -4,7 +4,7 @@ import { DEFAULT_FILE, isTypeName, readProgram } from '../frontend/index.js';
 import { inputsWithRoles } from '../ir/float-sums.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import { verifyPipeline } from '../ir/verify.js';
-import type { Subject, WrittenStatement } from '../ir/written.js';
+import { type Subject, subjectsIn, type WrittenStatement } from '../ir/written.js';
 import { shiftWarnings } from '../passes/analysis/shift-warnings.js';
 import { boundPipeline } from '../passes/analysis/unbounded-reads.js';
 import type { Diagnostic } from '../support/diagnostic.js';
@@ -43,8 +43,9 @@ export function loadProgram(source: string, options: CompileOptions): LoadedProg
     machines: TARGETS.map(({ name }) => name),
     targetsOf: (directive) => TARGETS.flatMap(({ name, directives }) => (directives.includes(directive) ? name : [])),
   });
-  const { schedule, statements, subjects, target } = read;
+  const { schedule, statements, target } = read;
   const { pipeline, regions } = boundPipeline(read.pipeline, schedule);
+  const subjects = subjectsIn(pipeline, read.subjects);
   if (options.verify) verifyPipeline(pipeline);
   const warnings = [...read.warnings, ...shiftWarnings(read.pipeline, regions, read.retypedShifts)];
   const sources = new Map([[file, source]]);

@@ -1,4 +1,5 @@
 /** Schedule statements as a file could hold them, with loops unrolled and every argument worked out. */
+import type { Pipeline } from './pipeline.js';
 
 export interface WrittenDirective {
   readonly name: string;
@@ -23,6 +24,18 @@ export interface Subject {
   readonly funcs: readonly string[];
   /** For its pure definition and each update, the definitions that its loop directives apply to. */
   readonly definitions: readonly (readonly { readonly func: string; readonly stage: number }[])[];
+}
+
+/** Leaves out the Funcs that are not in the pipeline. */
+export function subjectsIn({ funcs }: Pipeline, subjects: readonly Subject[]): Subject[] {
+  const used = new Set(funcs.map(({ name }) => name));
+  return subjects
+    .map(({ name, funcs: own, definitions }) => ({
+      name,
+      funcs: own.filter((func) => used.has(func)),
+      definitions: definitions.map((made) => made.filter(({ func }) => used.has(func))),
+    }))
+    .filter((subject) => subject.funcs.length > 0);
 }
 
 /** From each Func that a statement can reach to the name that does so. */

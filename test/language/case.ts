@@ -63,6 +63,7 @@ export async function expectCase(own: Case, options: object) {
       expect(error, name).toBeLessThanOrEqual(tolerance * Math.max(...values.map(Math.abs)));
     }
   }
+  if (report.bound) expect(report.cycles).toBeGreaterThanOrEqual(report.bound.cycles);
   if (iterations) expect(report.iterations).toEqual(iterations);
   expect(['exact', 'within-bound', 'skipped'], JSON.stringify(report.check)).toContain(report.check.status);
   return report;

@@ -3,14 +3,12 @@ import type { Subject } from '../../ir/written.js';
 import { upTo } from '../../support/integers.js';
 import type { Program } from '../algorithm/program.js';
 
-/** What a statement can name and is in the pipeline, in its order. */
+/** What a statement can name, in the pipeline's order. Some of a subject's Funcs may feed no Output. */
 export function subjectsOf({ tuples, states }: Program, { funcs }: Pipeline): Subject[] {
-  const isUsed = new Set(funcs.map(({ name }) => name));
   const owners = new Map<string, Subject>();
   for (const owner of [...tuples.values(), ...states.values()]) {
-    const pieces = [...owner.pieces].filter((piece) => isUsed.has(piece));
-    const written = 'definitions' in owner ? owner.definitions : [pieces.map((func) => ({ func, stage: 0 }))];
-    const definitions = written.map((made) => made.filter(({ func }) => isUsed.has(func)));
+    const pieces = [...owner.pieces];
+    const definitions = 'definitions' in owner ? owner.definitions : [pieces.map((func) => ({ func, stage: 0 }))];
     const subject = { name: owner.name, funcs: pieces, definitions };
     for (const piece of pieces) owners.set(piece, subject);
   }

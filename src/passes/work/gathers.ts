@@ -1,4 +1,5 @@
 /** Reads at an index from data. A compiler cannot know which of them meet, so each takes an access of its own. */
+import type { Expr } from '../../ir/expr.js';
 import { callsIn, freeVariables, readsData } from '../../ir/traverse.js';
 import { minBy } from '../../support/collections.js';
 import { sumOf } from '../../support/integers.js';
@@ -8,8 +9,14 @@ import type { ValueNumbers } from './value-numbers.js';
 /** Among fewer elements than this, a tree of `select`s over registers may be as quick as an access. */
 const MIN_CHOICES = 128;
 
+/** An index such as `start(i) + j` runs along its array, and one row's run may follow on from another's. */
+function isFromDataAlone(index: Expr): boolean {
+  const inReads = new Set(callsIn([index]).flatMap((read) => [...freeVariables(read)]));
+  return readsData(index) && [...freeVariables(index)].every((name) => inReads.has(name));
+}
+
 export const isGather = ({ call, loops }: Read): boolean =>
-  call.args.some((index) => readsData(index) && loops.reachOf(index) >= MIN_CHOICES);
+  call.args.some((index) => isFromDataAlone(index) && loops.reachOf(index) >= MIN_CHOICES);
 
 /** Gathers by the same data count once, since their arrays could be interleaved. */
 export function countGathers(reads: readonly Read[], values: ValueNumbers): number {
