@@ -31,7 +31,7 @@ export function printTrace(
 ): string {
   const { unit, unitName, from } = timeline;
   const to = Math.max(from, Math.min(timeline.to, report.cycles, end ?? defaultEnd(timeline)));
-  const launches = launchesBefore(timeline, to);
+  const launches = launchesWithin(timeline, to);
   const rows: Row[] = [
     { name: 'trip', kind: 'kernels', events: tripsOf(launches) },
     { name: 'kernel', kind: 'kernels', events: launches },
@@ -61,11 +61,13 @@ function defaultEnd({ tracks, from }: Timeline): number {
   return Math.max(from + 1, starts[DEFAULT_EVENTS] ?? Infinity);
 }
 
-function launchesBefore({ tracks }: Timeline, to: number): TimelineEvent[] {
-  const launches = tracks.find(({ name }) => name === LAUNCHES)?.events ?? [];
-  return launches
-    .map((launch) => ({ ...launch, cycles: Math.min(launch.cycles, to - launch.start) }))
-    .filter(({ cycles }) => cycles > 0);
+function launchesWithin({ tracks, underWay, from }: Timeline, to: number): TimelineEvent[] {
+  const begun = tracks.find(({ name }) => name === LAUNCHES)?.events ?? [];
+  return (underWay ? [underWay, ...begun] : begun).flatMap(({ name, start, cycles, details }) => {
+    const first = Math.max(start, from);
+    const shown = Math.min(start + cycles, to) - first;
+    return shown > 0 ? [{ name, start: first, cycles: shown, details: { ...details, kernelCycles: cycles } }] : [];
+  });
 }
 
 /** One event for each run of launches that are of the same trip. */

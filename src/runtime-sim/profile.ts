@@ -93,9 +93,11 @@ export interface Timeline extends TraceWindow {
   /** Such as `vault 3`. */
   readonly unitName: string;
   readonly tracks: readonly Track[];
+  /** The launch that begins before the window and reaches into it. */
+  readonly underWay?: TimelineEvent;
 }
 
-/** The track that has each launch, with its `stage`, its `kernelCycles` and any `trip`. */
+/** The track that has each launch, with its `stage` and any `trip`. */
 export const LAUNCHES = 'launches';
 
 export interface Track {

@@ -42,6 +42,7 @@ export class TimelineCollector {
   private readonly from: number;
   private to: number;
   private held = 0;
+  private underWay?: TimelineEvent;
   private readonly tracks = new Map<string, OpenTrack>();
   private launch = { kernel: '', stage: '', start: 0 };
   /** The events of one line of the present launch share one object. */
@@ -114,24 +115,23 @@ export class TimelineCollector {
     this.places.clear();
   }
 
-  /** A launch that is under way as the window begins is kept from there on. */
   endLaunch(end: number): void {
     const { kernel, stage, start } = this.launch;
     const { trip } = this;
-    const first = end > this.from ? Math.max(start, this.from) : start;
-    const details = { stage, kernelCycles: end - start, ...(trip && { trip }) };
-    this.add(this.track(LAUNCHES, 'ordering'), kernel, first, end - first, details);
+    const details = { stage, ...(trip && { trip }) };
+    if (start < this.from && this.from < end) this.underWay = { name: kernel, start, cycles: end - start, details };
+    this.add(this.track(LAUNCHES, 'ordering'), kernel, start, end - start, details);
   }
 
   /** `cycles` are the whole run's. */
   finish(cycles: number): Timeline {
     this.to = Math.min(this.to, cycles);
     this.keepEarliest();
-    const { unit, from, to } = this;
+    const { unit, from, to, underWay } = this;
     const tracks = [...this.tracks.values()].filter(({ events }) => events.length > 0);
     tracks.sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
     for (const { events } of tracks) events.sort((a, b) => a.start - b.start);
-    return { unit, from, to, unitName: `${this.units.name} ${unit}`, tracks };
+    return { unit, from, to, unitName: `${this.units.name} ${unit}`, tracks, ...(underWay && { underWay }) };
   }
 
   /** The window then ends at the first cycle whose events do not all fit. */
