@@ -43,8 +43,8 @@ describe.each([
   });
 
   test('two compilations place any number of Funcs', async () => {
-    const layers = range(200).map((at) => `Func f${at + 1}(x) = ${through(`f${at}(x)`)};`);
-    const chain = `Input<real> a(8), b(8); Func f0(x) = a(x) * 2; ${layers.join('\n')} Output f200(8);`;
+    const layers = range(200).map((at) => `Func g${at + 1}(x) = ${through(`g${at}(x)`)};`);
+    const chain = `Input<real> a(8), b(8); Func g0(x) = a(x) * 2; ${layers.join('\n')} Output g200(8);`;
     const [program, target] = [loadProgram(chain, options), findTarget(options.target)];
     const abilities = async () => ({ ...target, check: options === HBM ? funcCheck(program) : undefined });
     let compilations = 0;
