@@ -3,12 +3,13 @@
 import { pointsIn } from '../../ir/dimensions.js';
 import { loopsAround } from '../../ir/iterations.js';
 import type { Pipeline } from '../../ir/pipeline.js';
+import { boundOf } from '../../isa/floor.js';
 import { LANES } from '../../isa/hbm-pim/instructions.js';
 import type { HbmPimMachine } from '../../isa/hbm-pim/machine.js';
 import type { HbmPimManifest } from '../../isa/hbm-pim/manifest.js';
+import type { Bound } from '../../isa/manifest.js';
 import { elementsOf } from '../../passes/analysis/affine-access.js';
 import { productOf, sumOf } from '../../support/integers.js';
-import { type Bound, boundOf } from '../build.js';
 import type { LoopedPlan } from './builder.js';
 import type { StagePlan } from './plan/plan.js';
 
