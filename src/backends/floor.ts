@@ -19,7 +19,13 @@ export function boundOfWork(
   work: readonly CompulsoryWork[],
   floorsOf: (work: CompulsoryWork) => Amounts,
 ): Bound {
-  const parts = work.map((own) => partOf(pipeline, own.loop, floorsOf(own)));
+  return boundOfParts(
+    pipeline,
+    work.map((own) => partOf(pipeline, own.loop, floorsOf(own))),
+  );
+}
+
+export function boundOfParts(pipeline: Pipeline, parts: readonly Part[]): Bound {
   const fewest = new Map(
     iterationsOf(pipeline).map(({ counter }) => [counter, productOf(loopsAround(pipeline, counter).map(fewestTrips))]),
   );

@@ -74,7 +74,7 @@ export function compileToy(program, machine, { fuse }) {
     ];
   });
 
-  const { operations, traffic } = compulsoryWork(program, ['add'], new Simplifier());
+  const [{ operations, traffic }] = compulsoryWork(program, ['add'], new Simplifier());
   const accesses = sumOf(traffic.map((array) => array.elements));
   const manifest = {
     ...manifestHead('toy', machine, program.pipeline),

@@ -33,7 +33,7 @@ test.each([
   expect(await stepsInLoop(`const N = ${N}; ${source}`)).toEqual(['kernel']);
 });
 
-test('a State in the banks has its first value after no trips, and its traffic does not grow with them', async () => {
+test('a State in the banks has its first value after no trips, and only the device’s work grows with them', async () => {
   const source = `${TWO} Param<i32> n; iterate (t, n) { Func next(x) = p(x) + b(x); p = next; } Output p(N);`;
   const [none, some, more] = await Promise.all(
     [0, 2, 6].map((n) => run(source, { ...OPTIONS, inputs, params: { n } })),
@@ -41,6 +41,8 @@ test('a State in the banks has its first value after no trips, and its traffic d
   expect(valuesOf(none.outputs.p)).toEqual(a);
   expect(valuesOf(more.outputs.p)).toEqual(a.map((value, x) => value + 6 * b[x]));
   expect(more.report.host.bytesOut).toBe(some.report.host.bytesOut);
+  expect(none.report.bound.cycles).toBe(0);
+  expect(more.report.bound.cycles).toBeGreaterThan(2 * some.report.bound.cycles);
   expect(more.report.plainHbm.cycles).toBeGreaterThan(2 * some.report.plainHbm.cycles);
 });
 

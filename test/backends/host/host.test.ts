@@ -73,7 +73,7 @@ test.each(SCALAR_TYPES)('the host and the reference agree on every operation at 
 test('what does not change in a loop is computed, and costed, once', () => {
   const problem = problemOf('Input<f32> a(100); RDom r(0, 100); Func f(x) = a(x) - maximum(a(r)); Output f(100);');
   // A load and a max for each r; a load, a subtraction and a store for each x.
-  expect(onHost(problem).work).toEqual([{ cycles: 63, work: 'f: 500 operations' }]);
+  expect(onHost(problem).work).toEqual([{ cycles: 63, result: 'f', operations: 500 }]);
 });
 
 describe('an edited host program', () => {

@@ -113,7 +113,7 @@ describe('steps', () => {
     const made = allocateArray('i32', [4, 4]);
     const runHost = (program: string, arrays: Map<string, NdArray>) => {
       arrays.set(OUT, made);
-      return { cycles: 100, work: `ran ${program}` };
+      return { cycles: 100, result: program, operations: 800 };
     };
     const progress: number[] = [];
     const options = { runHost, onProgress: (fraction: number) => progress.push(fraction) };
@@ -125,7 +125,7 @@ describe('steps', () => {
         { name: 'first', placement: 'device', cycles: 28 },
         { name: 'sum', placement: 'host', cycles: 100 },
       ],
-      host: { bytesIn: 40, bytesOut: 0, cycles: 103, work: ['ran p'] },
+      host: { bytesIn: 40, bytesOut: 0, cycles: 103, work: ['sum: 800 operations'] },
       instructions: {
         total: 4,
         byKind: { comp: 4 },
