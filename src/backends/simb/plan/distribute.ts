@@ -52,7 +52,9 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
 
     const inside = edges.filter(({ consumer, producer }) => family.has(consumer) && family.has(producer));
     const tilingOf = (node: ArrayNode, grid: Grid): Tiling => tilingOn(grid, family.get(node) as Placement);
-    const spread = inside.flatMap((edge) =>
+    // What a sparse Func looks up is fetched, and so is not spread.
+    const copied = inside.filter(({ consumer, producer }) => !consumer.isSparse || producer.volume === 1);
+    const spread = copied.flatMap((edge) =>
       AXES.flatMap((axis) => (isSpreadAlong(edge, family, axis) ? { edge, axis } : [])),
     );
     const cyclesOf = (node: ArrayNode, grid: Grid): number =>
@@ -160,7 +162,7 @@ function follow(
       ? partial.spread.length === neighbour.filter(Boolean).length
       : !neighbour.some(Boolean) && node.work * node.volume <= MAX_WORK.inOnePe;
     if (node.free.length === 0 && !neighbour.some(Boolean)) return [undefined, undefined];
-    return towards === 'consumer' && staysPut && !isScheduled(node) ? [undefined, undefined] : undefined;
+    return towards === 'consumer' && staysPut && !isScheduled(node) && !(node.isSparse && node.volume > 1) ? [undefined, undefined] : undefined;
   }
 
   const isUnmatched = (dim: number): boolean => !matches.some((match) => match?.dim === dim);
@@ -185,7 +187,7 @@ function isTable(family: Family, edges: readonly Edge[]): boolean {
   const isSmall = (node: ArrayNode): boolean => node.volume <= SMALL_TABLE && !node.func?.partial;
   return (
     [...family.keys()].every(
-      (node) => isSmall(node) && !isScheduled(node) && node.work * node.volume <= MAX_WORK.replicated,
+      (node) => isSmall(node) && !node.isSparse && !isScheduled(node) && node.work * node.volume <= MAX_WORK.replicated,
     ) &&
     edges.every(({ consumer, producer }) => !family.has(consumer) || isSmall(producer)) &&
     edges.some(({ consumer, producer }) => family.has(producer) && !family.has(consumer))

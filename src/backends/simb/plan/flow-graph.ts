@@ -16,6 +16,7 @@ import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { Arrays } from './arrays.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
+import { hasDynamicLoops } from '../../../ir/domain.js';
 import { expectedExtent } from './trips.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 
@@ -34,6 +35,8 @@ export interface ArrayNode {
   /** Tiles should be multiples of these, so that indices such as `x / 2` have the same pattern in each. */
   readonly periods: number[];
   readonly func?: DeviceFunc;
+  /** It runs dynamic loops, or gathers for a Func that does. Each of its points waits for words, so it needs many lanes. */
+  readonly isSparse?: boolean;
 }
 
 /** The producer's index is `floor(slope × consumer[dim] / divisor)` plus something from `min` to `max`. */
@@ -65,6 +68,8 @@ const MAX_PARTIAL_VECTORS = 2 ** 24;
 /** Combining a bin costs about what adding a point does, so a histogram gets this many private bins for each point. */
 const TILES_A_POINT_A_BIN = 2;
 
+/** Cycles to fetch a vector from afar, word by word. */
+export const FETCH_COST = 1400;
 /** To store a point and compute its address. */
 const STORE_CYCLES = 2;
 const LONGEST_PERIOD = 16;
@@ -100,10 +105,11 @@ export function buildFlowGraph(
   const edges: Edge[] = [];
   const gathered = new Map<string, Set<number>>();
   const writers = groupBy(pipeline.funcs, ({ name }) => name);
+  const sparse = new Set(pipeline.funcs.filter(hasDynamicLoops).map(({ origin }) => origin));
   for (const func of pipeline.funcs) {
     if (isOnHost(func) || func.placement?.kind === 'at') continue;
     workOn(LAYING_OUT, func);
-    const consumer = nodes.get(func.name) ?? computed(leadingWriter(present(writers.get(func.name), func.name)));
+    const consumer = nodes.get(func.name) ?? computed(leadingWriter(present(writers.get(func.name), func.name)), sparse);
     const ranges = variableRanges(func);
     for (const [name, range] of nestedRanges) ranges.set(name, range);
     const names = dimensionNames(func);
@@ -151,7 +157,7 @@ export const takesVectors = ({ func }: ArrayNode, dim: number): boolean =>
 const leadingWriter = (funcs: readonly DeviceFunc[]): DeviceFunc =>
   funcs.findLast((func) => func.updates.length > 0 || !keepsArray(func)) ?? funcs[0];
 
-function computed(func: DeviceFunc): ArrayNode {
+function computed(func: DeviceFunc, sparseOrigins: ReadonlySet<string>): ArrayNode {
   const spread = func.partial?.spread ?? [];
   const region = [...func.region, ...spread.map(intervalOf)];
   const names = dimensionNames(func);
@@ -159,7 +165,9 @@ function computed(func: DeviceFunc): ArrayNode {
   const constraints = func.stages.map(constraintsOf).find(({ span }) => span);
   const parallel = new Map([...(constraints?.parallel ?? [])].map(([name, tile]) => [names.indexOf(name), tile]));
 
-  let work = STORE_CYCLES;
+  const gathers = (): boolean => callsIn(funcExprs(func)).some(({ args }) => args.some(readsData));
+  const isSparse = sparseOrigins.has(func.origin) && (hasDynamicLoops(func) || gathers());
+  let work = isSparse ? FETCH_COST : STORE_CYCLES;
   visit(funcExprs(func), (expr) => {
     if (readsData(expr)) work++;
   });
@@ -178,7 +186,7 @@ function computed(func: DeviceFunc): ArrayNode {
   work *= Math.max(1, ...serial.map(expectedExtent));
   const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);
   const vector = constraints?.vector === undefined ? undefined : names.indexOf(constraints.vector);
-  return { name: func.name, region, volume, free, parallel, vector, work, periods: region.map(() => 1), func };
+  return { name: func.name, region, volume, free, parallel, vector, work, periods: region.map(() => 1), func, isSparse };
 }
 
 /** The reads of bank arrays in `roots`, looking through Funcs that are computed inside their consumer. */

@@ -22,13 +22,13 @@ import type { Arrays } from './arrays.js';
 import { BlockCost } from './block-cost.js';
 import { SMALL_TABLE } from './distribute.js';
 import { expectedPoints, outerRVars } from './trips.js';
+import { FETCH_COST } from './flow-graph.js';
 import { sweepsOf } from './unrolling.js';
 import { unfolder } from './views.js';
 
-/** Cycles: to start a kernel and exchange its halos; for each vector, to switch rows; to fetch one from afar. */
+/** Cycles: to start a kernel and exchange its halos; for each vector, to switch rows. */
 const KERNEL_COST = 500;
 const ROW_COST = 1.5;
-export const FETCH_COST = 1400;
 /** A longer dimension of a large array is likely to be spread over the machine. */
 const LONGEST_LOCAL = 64;
 /** A dimension this short, such as the channels of an image, is unrolled within each point. */

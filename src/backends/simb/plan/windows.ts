@@ -32,7 +32,7 @@ import {
   vaultsAlong,
   vaultsHolding,
 } from './grid.js';
-import { FETCH_COST } from './inlining.js';
+import { FETCH_COST } from './flow-graph.js';
 import { type Pitch, STILL, samePitch } from './storage.js';
 
 /** These positions read these coordinates, each counted from its own `pitchAt`. */
