@@ -39,6 +39,10 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
       program: fileName,
       /** The Func that is on the host. */
       stage: z.optional(z.string()),
+      /** Why, if no directive put it there. */
+      cause: z.optional(z.string()),
+      /** The Funcs that are computed as a part of it. */
+      inlined: z.optional(z.array(z.string())),
       /** In place of a stage: what it does for one on the device, such as adding up partial sums. */
       work: z.optional(z.string()),
     }),
@@ -47,6 +51,9 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     // The loop ends if the host's array `until` holds true.
     z.object({ kind: z.literal('endLoop'), until: z.optional(name) }),
   ] as const;
+  const parts = z.array(
+    z.object({ counter: z.optional(name), inner: z.array(name), amounts: z.record(z.string(), amount) }),
+  );
   const common = {
     formatVersion: z.literal([1, MANIFEST_VERSION]),
     target: z.literal(family.target),
@@ -64,15 +71,24 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     ),
     /** The host holds each under its `outputArrayName`. */
     outputs: z.array(z.object(signature)),
-    bound: z.object({ cycles: amount, limitedBy: z.string() }),
+    /** With loops, `cycles` is for the fewest trips, and `parts` give the floor of any run: see `floor.ts`. */
+    bound: z.object({ cycles: amount, limitedBy: z.string(), parts: z.optional(parts) }),
     params: z.array(z.object(param)),
     paramBounds: z.optional(
       z.array(
-        z.object({ array: name, dimension: natural, lowest: formula, highest: formula, min: z.int(), max: z.int() }),
+        z.object({
+          array: name,
+          dimension: natural,
+          lowest: formula,
+          highest: formula,
+          min: z.int(),
+          max: z.int(),
+          trips: z.optional(z.array(formula)),
+        }),
       ),
     ),
   };
-  return { natural, positive, amount, name, type, extents, signature, param, steps, common };
+  return { natural, positive, amount, name, type, extents, signature, param, steps, parts, common };
 }
 
 type Pieces = ReturnType<typeof manifestPieces<string, ParameterTree>>;
@@ -81,6 +97,7 @@ type Common = TypeOf<z.ZodMiniObject<Omit<Pieces['common'], 'machine'>>>;
 export type KernelStep = TypeOf<Pieces['steps'][0]>;
 export type HostStep = TypeOf<Pieces['steps'][1]>;
 export type LoopStep = TypeOf<Pieces['steps'][2 | 3]>;
+export type Bound = Common['bound'];
 export type ParamSignature = Common['params'][number];
 
 /** A target adds its own kinds, which move data between the host and the device. */

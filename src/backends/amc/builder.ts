@@ -2,9 +2,11 @@
 
 import { boxOf } from '../../ir/dimensions.js';
 import { iterationsOf, loopsAround } from '../../ir/iterations.js';
+import { isResident } from '../../ir/pipeline.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
+import { VECTOR_LENGTH } from '../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { LoopSchedule, Transfer } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
@@ -20,7 +22,7 @@ import { TooManyBundles } from './bundles/fill-buffer.js';
 import { type AmcOptions, scheduleKernel } from './bundles/index.js';
 import { MAX_COPIES } from './funcs/unroll-terms.js';
 import { nodesIn, splitNest } from './nest/fission.js';
-import { type Nest, nestsOf, rootsOf } from './nest/nests.js';
+import { isDynamicNest, type Nest, nestsOf, rootsOf } from './nest/nests.js';
 import { withSafeIndices } from './nest/safe-indices.js';
 import { lanesOf, type Tiling, tileNest } from './nest/tiling.js';
 import { Steps } from './steps.js';
@@ -67,7 +69,7 @@ export function buildFuncs(
 
   function addDeviceStage(func: ScheduledFunc): void {
     workOn(WRITING, func);
-    for (const nest of nestsOf(func, exprs)) addNest(withSafeIndices(nest, arrays.regions, exprs), func.origin);
+    for (const nest of nestsOf(func, machine.lanes * VECTOR_LENGTH, exprs)) addNest(safe(nest), func.origin);
     if (!arrays.find(func.name)) arrays.allocate({ ...func, args: [] }, []);
     steps.noteWrite(func.name, false);
     if (conditions.has(func.name)) steps.copy(func.name);
@@ -90,6 +92,9 @@ export function buildFuncs(
       );
     }
   }
+
+  /** A nest with dynamic loops gets its clamps once it is tiled. */
+  const safe = (nest: Nest): Nest => (isDynamicNest(nest) ? nest : withSafeIndices(nest, arrays.regions, exprs));
 
   /** Unrolls less, and then splits the loop, until the code fits the buffer. */
   function addNest(nest: Nest, stage: string): void {
@@ -123,14 +128,15 @@ export function buildFuncs(
       );
     }
     arrays.regions.set(part, boxOf(halves[0].parallel));
-    for (const half of halves) addNest(half, stage);
+    for (const half of halves) addNest(isDynamicNest(nest) ? safe(half) : half, stage);
     arrays.release(part);
   }
 
   function addKernel(nest: Nest, tiling: Tiling, stage: string): void {
     const written = { name: nest.array, type: nest.value.type, args: nest.index, span: nest.span };
     for (const use of [...callsIn(rootsOf(nest)), written]) {
-      if (!arrays.find(use.name)) arrays.allocate(use, tiling, !steps.isPlacedEarlier(use.name));
+      const mayReuse = !steps.isPlacedEarlier(use.name) && !isResident(pipeline, use.name);
+      if (!arrays.find(use.name)) arrays.allocate(use, tiling, mayReuse);
       if (steps.isOnHost(use.name)) steps.copy(use.name);
     }
 
@@ -157,7 +163,8 @@ export function buildFuncs(
     }
     if (isOnHost(item)) addHostStage(item);
     else addDeviceStage(item);
-    for (const name of arraysOf(item)) if (lastUsers.get(name) === item) steps.release(name);
+    for (const name of arraysOf(item))
+      if (lastUsers.get(name) === item && !isResident(pipeline, name)) steps.release(name);
   }
   return { steps: steps.list, loops, probes, files, warnings };
 }
