@@ -43,6 +43,8 @@ export interface ScheduledFunc extends Func {
   readonly inlined?: readonly string[];
   /** Once States have their storage: the counter of the innermost loop that it runs in. */
   readonly loop?: string;
+  /** Its updates set every element before it is read, so a target may leave out its pure definition. */
+  readonly needsNoStart?: boolean;
 }
 
 export interface ScheduledPipeline extends Pipeline {

@@ -17,6 +17,7 @@ import { purifyUpdates } from '../../passes/funcs/purify-updates.js';
 import { expandMath } from '../../passes/math/expand-math.js';
 import { type Form, type Pass, type PassHooks, runPasses, show } from '../../passes/pass-list.js';
 import { balanceRows } from '../../passes/sparse/balance-rows.js';
+import { sortScatters } from '../../passes/sparse/sort-scatters.js';
 import { type Diagnostic, refuse } from '../../support/diagnostic.js';
 import type { ScalarType } from '../../support/scalar-type.js';
 import type { Planning } from './nest/context.js';
@@ -46,7 +47,7 @@ export function lower(
 
   const funcs = runPasses(FUNCS, attachSchedule(program), hooks, [
     ['simplify', eachExpr(exprs.simplify)],
-    ...(program.pipeline.funcs.some(hasDynamicLoops) ? dynamicPasses(machine, exprs) : []),
+    ...(program.pipeline.funcs.some(hasDynamicLoops) ? dynamicPasses(machine, arrays, exprs) : []),
     ['lower reductions', (pipeline) => lowerReductions(pipeline, exprs)],
     ['purify updates', eachFunc((func) => purifyUpdates(func, exprs))],
     ['inline', (pipeline) => inlineFuncs(pipeline, arrays, machine, blockSize, exprs)],
@@ -87,12 +88,13 @@ export function lower(
   return { pipeline: complete, regions: arrays.regions, layouts, plan, warnings };
 }
 
-function dynamicPasses(machine: SimbMachine, exprs: Simplifier): Pass<ScheduledPipeline>[] {
+function dynamicPasses(machine: SimbMachine, arrays: Arrays, exprs: Simplifier): Pass<ScheduledPipeline>[] {
   const lanes = peCount(machine) * LANES;
   return [
     ['check loops', (pipeline) => checkDynamicLoops(pipeline, machine)],
     ['limit trips', eachFunc(limitTrips(exprs))],
     ['balance rows', (pipeline) => balanceRows(pipeline, lanes, exprs)],
+    ['sort scatters', (pipeline) => sortScatters(pipeline, (name) => arrays.regionOf(name), exprs)],
   ];
 }
 

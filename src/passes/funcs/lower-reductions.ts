@@ -40,7 +40,7 @@ export function lowerReductions(pipeline: ScheduledPipeline, exprs: Simplifier):
 }
 
 /** The Funcs that are computed inside a consumer's loops, and those that read one and may be inlined. */
-function tiedToLoops({ funcs }: ScheduledPipeline): Set<string> {
+export function tiedToLoops({ funcs }: ScheduledPipeline): Set<string> {
   const tied = new Set<string>();
   for (const func of funcs) {
     const mayInline = func.updates.length === 0 && func.placement?.kind !== 'root';

@@ -101,11 +101,7 @@ class Balancer {
     if (!isWorthIt || free.some(({ isDynamic }) => isDynamic)) return undefined;
 
     const writer = new FuncWriter(func, count.span, this.funcs, () => ++this.serial, exprs);
-    const inRow = (row: Expr): [string, Expr][] =>
-      rowDims.map(({ name, min, extent }, dim) => {
-        const above = exprs.op('div', row, pointsIn(rowDims.slice(0, dim)));
-        return [name, exprs.op('add', dim < rowDims.length - 1 ? exprs.op('mod', above, extent) : above, min)];
-      });
+    const inRow = (row: Expr): [string, Expr][] => writer.pointAt(rowDims, row);
     const lengthOf = (row: Expr): Expr => exprs.substituter(new Map(inRow(row)))(count);
     const plans = getOrInsert(this.plans, lengthOf(exprs.variable('row', count.span)), () => new Map<string, Chunks>());
     const chunks = getOrInsert(plans, `${rows} ${chunkCount}`, () =>

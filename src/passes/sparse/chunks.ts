@@ -10,7 +10,7 @@ import type { FuncWriter } from './func-writer.js';
 /** Of the trees that add up lengths and offsets. */
 const RADIX = 8;
 /** Totals stop here, so that none wraps. A matrix with as many entries is not cut. */
-const MAX_TOTAL = 2 ** 27;
+export const MAX_TOTAL = 2 ** 27;
 /** Fewer terms would not pay for finding a chunk's row and adding up its result. */
 const MIN_CHUNK = 8;
 /** Cutting a row costs about as much as this many trips. */
@@ -26,7 +26,7 @@ export interface Chunks {
   at(chunk: Expr): { row: Expr; start: Expr; terms: Expr; first: Expr; rank: Expr; left: Expr };
 }
 
-type Table = (index: Expr) => Expr;
+export type Table = (index: Expr) => Expr;
 
 export function planChunks(
   lengthOf: Table,
@@ -45,10 +45,11 @@ export function planChunks(
   const roundedUp = (terms: Expr): Expr => op('div', op('add', terms, op('sub', size, 1)), size);
   const beginning = (chunk: Expr): Expr => op('mul', op('add', chunk, 1), size);
 
-  // A binary search, of no steps if no row is long.
+  // A binary search, of no steps if no row is long or the chunk begins past the last term.
   const bits = Math.max(1, Math.ceil(Math.log2(rows)));
   const steps = writer.scalar('steps', op('select', isLong(writer.reduce('max', rows, length)), bits, 0));
-  const owner = writer.recurrence('row', count, { limit: bits, count: steps }, (chunk, step, sofar) => {
+  const stepsOf = (chunk: Expr): Expr => op('select', op('lt', beginning(chunk), total), steps, 0);
+  const owner = writer.recurrence('row', count, { limit: bits, count: stepsOf }, (chunk, step, sofar) => {
     const candidate = op('min', op('add', sofar, op('shr', int(2 ** (bits - 1)), step)), rows - 1);
     return op('select', op('lt', offset(op('max', candidate, 0)), beginning(chunk)), candidate, sofar);
   });
@@ -78,7 +79,7 @@ export function planChunks(
 }
 
 /** The sum of the values before each: sums of `RADIX` go up a tree, and offsets come down it. */
-function prefixSums(
+export function prefixSums(
   values: Table,
   extent: number,
   writer: FuncWriter,

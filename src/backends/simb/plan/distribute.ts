@@ -162,7 +162,9 @@ function follow(
       ? partial.spread.length === neighbour.filter(Boolean).length
       : !neighbour.some(Boolean) && node.work * node.volume <= MAX_WORK.inOnePe;
     if (node.free.length === 0 && !neighbour.some(Boolean)) return [undefined, undefined];
-    return towards === 'consumer' && staysPut && !isScheduled(node) && !(node.isSparse && node.volume > 1) ? [undefined, undefined] : undefined;
+    return towards === 'consumer' && staysPut && !isScheduled(node) && !(node.isSparse && node.volume > 1)
+      ? [undefined, undefined]
+      : undefined;
   }
 
   const isUnmatched = (dim: number): boolean => !matches.some((match) => match?.dim === dim);

@@ -1,6 +1,7 @@
 /** The arrays that live in the banks, and how the coordinates of each consumer map to those of its producers. */
 
 import { intervalOf, pointsIn } from '../../../ir/dimensions.js';
+import { hasDynamicLoops } from '../../../ir/domain.js';
 import type { Call, Expr } from '../../../ir/expr.js';
 import { type Box, extentOf, funcExprs, type Interval, volumeOf } from '../../../ir/pipeline.js';
 import { alwaysPureDimensions, isOnHost, variableRanges } from '../../../ir/scheduled.js';
@@ -16,8 +17,7 @@ import { lcm, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import type { Arrays } from './arrays.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
-import { hasDynamicLoops } from '../../../ir/domain.js';
-import { expectedExtent } from './trips.js';
+import { expectedExtent, expectedPoints } from './trips.js';
 import type { DeviceFunc, DevicePipeline } from './versions.js';
 
 export interface ArrayNode {
@@ -109,7 +109,8 @@ export function buildFlowGraph(
   for (const func of pipeline.funcs) {
     if (isOnHost(func) || func.placement?.kind === 'at') continue;
     workOn(LAYING_OUT, func);
-    const consumer = nodes.get(func.name) ?? computed(leadingWriter(present(writers.get(func.name), func.name)), sparse);
+    const consumer =
+      nodes.get(func.name) ?? computed(leadingWriter(present(writers.get(func.name), func.name)), sparse);
     const ranges = variableRanges(func);
     for (const [name, range] of nestedRanges) ranges.set(name, range);
     const names = dimensionNames(func);
@@ -173,8 +174,9 @@ function computed(func: DeviceFunc, sparseOrigins: ReadonlySet<string>): ArrayNo
   });
 
   const scattered = volumeOf(func.region.filter((_, dim) => !free.includes(dim)));
-  const maxTiles =
-    Math.min(MAX_PARTIAL_VECTORS, scattered > 1 ? TILES_A_POINT_A_BIN * pointsIn(spread) : Infinity) / scattered;
+  const points =
+    pointsIn(spread) * expectedPoints(func.updates[0]?.domain.vars.filter(({ isDynamic }) => isDynamic) ?? []);
+  const maxTiles = Math.min(MAX_PARTIAL_VECTORS, scattered > 1 ? TILES_A_POINT_A_BIN * points : Infinity) / scattered;
   const tilesEach = Math.floor(maxTiles ** (1 / spread.length));
   if (spread.length > 0 && !constraints && tilesEach ** spread.length < AMPLE_TILES) {
     spread.forEach((rvar, i) => {
@@ -186,7 +188,18 @@ function computed(func: DeviceFunc, sparseOrigins: ReadonlySet<string>): ArrayNo
   work *= Math.max(1, ...serial.map(expectedExtent));
   const volume = volumeOf(spread.length > 0 ? free.map((dim) => region[dim]) : region);
   const vector = constraints?.vector === undefined ? undefined : names.indexOf(constraints.vector);
-  return { name: func.name, region, volume, free, parallel, vector, work, periods: region.map(() => 1), func, isSparse };
+  return {
+    name: func.name,
+    region,
+    volume,
+    free,
+    parallel,
+    vector,
+    work,
+    periods: region.map(() => 1),
+    func,
+    isSparse,
+  };
 }
 
 /** The reads of bank arrays in `roots`, looking through Funcs that are computed inside their consumer. */

@@ -21,8 +21,8 @@ import { productOf, sumOf } from '../../../support/integers.js';
 import type { Arrays } from './arrays.js';
 import { BlockCost } from './block-cost.js';
 import { SMALL_TABLE } from './distribute.js';
-import { expectedPoints, outerRVars } from './trips.js';
 import { FETCH_COST } from './flow-graph.js';
+import { expectedPoints, outerRVars } from './trips.js';
 import { sweepsOf } from './unrolling.js';
 import { unfolder } from './views.js';
 

@@ -34,7 +34,7 @@ export function planSteps(pipeline: DevicePipeline, planning: Planning): KernelP
     .filter((func) => !isOnHost(func))
     .flatMap((func) =>
       definitionsOf(func).flatMap((_, stage) =>
-        stage === 0 && keepsArray(func) ? [] : buildNest(planning, func, stage),
+        stage === 0 && (keepsArray(func) || func.needsNoStart) ? [] : buildNest(planning, func, stage),
       ),
     )
     .map((nest) => {

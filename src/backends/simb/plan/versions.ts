@@ -80,7 +80,7 @@ function versionsOf(func: ScheduledFunc, startsState: boolean, lanes: number, ex
     return read(version);
   };
   const open = (value: Expr): void => {
-    current = { ...func, value, updates: [], stages: [undefined] };
+    current = { ...func, value, updates: [], stages: [undefined], needsNoStart: false };
     free = vars.map((_, dim) => dim);
   };
 

@@ -5,6 +5,8 @@
  */
 import type { Call } from '../../../ir/expr.js';
 import { extentOf, type Interval, volumeOf } from '../../../ir/pipeline.js';
+import { definitionsOf } from '../../../ir/scheduled.js';
+import { readsData } from '../../../ir/traverse.js';
 import { COST, spend } from '../../../ir/work-limit.js';
 import { LANES, VECTOR_BYTES } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
@@ -15,9 +17,11 @@ import { groupBy } from '../../../support/collections.js';
 import { productOf, sumOf, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { boxOf, type Nest, TILE } from '../nest/context.js';
+import { runsDynamicLoops } from '../nest/dynamic-loops.js';
 import { type Cluster, clusterByReach, clusterReads, loadsOf, type Read, readsIn, readsOfNest } from '../nest/reads.js';
 import { addScratch, copyLoops, laneDimension, redirect, withWholeVectors } from '../nest/scratch.js';
 import type { View } from './arrays.js';
+import { FETCH_COST } from './flow-graph.js';
 import {
   AXES,
   axisOf,
@@ -32,7 +36,6 @@ import {
   vaultsAlong,
   vaultsHolding,
 } from './grid.js';
-import { FETCH_COST } from './flow-graph.js';
 import { type Pitch, STILL, samePitch } from './storage.js';
 
 /** These positions read these coordinates, each counted from its own `pitchAt`. */
@@ -77,9 +80,7 @@ export function planWindows(nest: Nest): Window[] {
       cluster,
       window: windowOf(nest, reach, cluster),
     }));
-    const far = windows.find(
-      ({ cluster, window }) => copyCost(nest, window) > FETCH_COST * fetchPlan(nest, reach, cluster).fetches,
-    );
+    const far = windows.find(({ cluster, window }) => copyCost(nest, window) > fetchCost(nest, reach, cluster));
     if (!far) return windows.map(({ window }) => window);
     fetch(nest, reach, far.cluster);
   }
@@ -185,6 +186,17 @@ function copyCost(nest: Nest, { view, axes }: Window): number {
   return MOVE_COST * (moved + sumOf(tilesMet));
 }
 
+/**
+ * A copy takes its time however few trips the data ask for. So what a dynamic loop looks up, or reads in a lane that
+ * works alone, is copied only if that is quicker than one fetch.
+ */
+function fetchCost(nest: Nest, reach: Reach, cluster: Cluster): number {
+  const isAlone = nest.domain.axes.every(({ dim }) => dim < 0);
+  const isLookedUp = cluster.reads.some(({ call }) => call.args.some(readsData));
+  const followsTrips = (isAlone || isLookedUp) && runsDynamicLoops(definitionsOf(nest.func)[nest.stage]);
+  return FETCH_COST * (followsTrips ? 1 : fetchPlan(nest, reach, cluster).fetches);
+}
+
 /** Fetching the whole footprint once pays if the tile reads it more than once over. */
 function fetchPlan(nest: Nest, reach: Reach, cluster: Cluster): { fetches: number; cached?: Cluster[] } {
   const exact = clusterByReach(nest, reach, cluster.reads);
@@ -194,7 +206,8 @@ function fetchPlan(nest: Nest, reach: Reach, cluster: Cluster): { fetches: numbe
   const pays =
     vectors < loadsOf(cluster) &&
     words * VECTOR_BYTES <= nest.planning.machine.bankBytes / BANK_PARTS.fetched &&
-    isInTile;
+    isInTile &&
+    !runsDynamicLoops(definitionsOf(nest.func)[nest.stage]);
   return pays ? { fetches: vectors, cached: exact } : { fetches: loadsOf(cluster) };
 }
 
