@@ -20,20 +20,16 @@ export function search(
   exprs: Simplifier,
 ): Table {
   const op = exprs.op.bind(exprs);
-  const one = exprs.int(1, writer.span);
   const bits = Math.max(1, Math.ceil(Math.log2(range.limit + 1)));
   const length: Table = (index) => op('sub', range.max(index), range.min(index));
   const steps: Table = (index) =>
-    upTo(bits).reduce(
-      (sofar, bit) => op('select', op('lt', length(index), 2 ** bit), sofar, bit + 1),
-      exprs.int(0, writer.span),
+    exprs.chain(
+      'add',
+      upTo(bits).map((bit) => op('min', op('shr', length(index), bit), 1)),
     );
   const found = writer.recurrence('search', extent, { limit: bits, count: steps }, (index, step, sofar) => {
-    const further = op(
-      'min',
-      op('add', sofar, op('shl', one, op('sub', op('sub', steps(index), 1), step))),
-      length(index),
-    );
+    const half = op('shr', op('add', op('shr', length(index), step), 1), 1);
+    const further = op('min', op('add', sofar, half), length(index));
     return op('select', passes(index, op('add', range.min(index), further)), further, sofar);
   });
   return (index) => op('add', range.min(index), found(index));

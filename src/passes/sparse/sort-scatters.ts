@@ -145,23 +145,26 @@ class Gatherer {
     );
 
     // Each level leaves, in every `FAN_IN`th sum of an element that the last one left, the total of that many.
-    let stride = 1;
-    const addUp = (own: Expr, from: Expr, terms: Expr): Update =>
-      writer.loop(FAN_IN, op('div', op('add', terms, stride - 1), stride), (trip) => {
-        const place = op('min', op('add', from, op('mul', trip, stride)), used);
-        return { args: own.args, value: op(reduction.op, own, sums(exprs.clamp(place, 0, capacity - 1))) };
-      });
-    for (; stride * FAN_IN < capacity; stride *= FAN_IN) {
+    for (let stride = 1; stride < capacity; stride *= FAN_IN) {
       const dim = writer.dimension('place', capacity);
       const place = writer.variable(dim);
       const leads = op('eq', op('mod', rank(place), stride * FAN_IN), 0);
-      const terms = op('select', leads, op('min', left(place), stride * FAN_IN), 0);
-      const level = writer.updated('sums', [dim], this.neutral, (own) => [addUp(own([place]), place, terms)]);
+      const others = op('select', leads, op('min', op('div', op('sub', left(place), 1), stride), FAN_IN - 1), 0);
+      const below = sums;
+      const level = writer.updated('sums', [dim], below(place), (own) => [
+        writer.loop(FAN_IN - 1, others, (trip) => {
+          const other = op('min', op('add', place, op('mul', op('add', trip, 1), stride)), used);
+          return { args: [place], value: op(reduction.op, own([place]), below(exprs.clamp(other, 0, capacity - 1))) };
+        }),
+      ]);
       sums = (at) => level([at]);
     }
     const own = exprs.call(func.name, func.type, func.vars, writer.span);
     const element = this.numberOf(own.args);
-    const gathered = addUp(own, first(element), op('sub', first(op('add', element, 1)), first(element)));
+    const gathered = writer.loop(1, op('min', op('sub', first(op('add', element, 1)), first(element)), 1), (trip) => ({
+      args: own.args,
+      value: op(reduction.op, own, sums(exprs.clamp(op('add', first(element), trip), 0, capacity - 1))),
+    }));
     return [gathered, this.unsorted(writer.scalar('overflows', op('select', sorts, 0, 1)), own, element)];
   }
 

@@ -13,7 +13,7 @@ import {
 } from '../../../isa/simb/instructions.js';
 import { pesPerVault } from '../../../isa/simb/machine.js';
 import type { Line } from '../../../isa/simb/program.js';
-import { upTo } from '../../../support/integers.js';
+import { bitCount, upTo } from '../../../support/integers.js';
 import type { Builder, Value } from './builder.js';
 import { FETCH_REGISTERS } from './draft.js';
 import type { Indexing } from './indexing.js';
@@ -35,6 +35,10 @@ const line = (mnemonic: Instruction['mnemonic'], ...operands: Operand[]): Line =
   kind: 'instruction',
   instruction: { mnemonic, operands },
 });
+const ADD_REPLIES: Line = {
+  kind: 'instruction',
+  instruction: { mnemonic: 'calc_crf', operation: 'add.i32', operands: [SCRATCH, SCRATCH, REPLIES] },
+};
 const label = (name: string): Operand => ({ kind: 'label', name });
 
 export const callFetch = (site: number, { operands }: SimbOp): Line[] => [
@@ -50,7 +54,8 @@ export type Whereabouts = readonly Value[];
 /** VSM addresses. A field that is always 0 has none. */
 interface Mailboxes {
   readonly fields: readonly (number | undefined)[];
-  readonly isMasked: number | undefined;
+  /** Of each lane, and of each PE: 1 if it asks for nothing. */
+  readonly idle: { readonly lanes: number; readonly pes: number | undefined } | undefined;
 }
 
 export class Fetcher {
@@ -75,10 +80,14 @@ export class Fetcher {
       return [words.slice(0, most), words.slice(most)].flatMap((some) => this.fetch(some, active));
 
     this.mailboxes ??= this.writeRoutine();
-    const { fields, isMasked } = this.mailboxes;
+    const { fields, idle } = this.mailboxes;
     const request = (): void => {
-      if (isMasked !== undefined)
-        this.post(isMasked, active ? builder.compute('xor', [active, builder.constant(1)]) : builder.constant(0));
+      if (idle && lockStep) {
+        const asks = active ?? builder.constant(1);
+        const not = (value: Value): Value => builder.compute('xor', [value, builder.constant(1)]);
+        this.post(idle.lanes, not(asks));
+        if (idle.pes !== undefined) this.post(idle.pes, not(lockStep.largestInPe(asks)));
+      }
       words.forEach((where, n) => {
         const address = sumOfValue(where[LEVELS.length]);
         const vector = this.indexing.vector(scaled(this.indexing.divide(address, VECTOR_BYTES), VECTOR_BYTES));
@@ -128,47 +137,44 @@ export class Fetcher {
 
   private writeRoutine(): Mailboxes {
     const { draft, machine } = this.builder;
-    const mailboxIf = (isNeeded: boolean) =>
-      isNeeded ? draft.reserve(pesPerVault(machine) * VECTOR_BYTES) : undefined;
-    const fields = [...LEVELS.map((level) => machine[level] > 1), true].map(mailboxIf);
-    const isMasked = mailboxIf(this.lockStep !== undefined);
+    const mailbox = (): number => draft.reserve(pesPerVault(machine) * VECTOR_BYTES);
+    const fields = [...LEVELS.map((level) => machine[level] > 1), true].map((varies) =>
+      varies ? mailbox() : undefined,
+    );
+    const hasFullPes = this.wanted.some((lanes) => bitCount(lanes) > 1);
+    const idle = this.lockStep && { lanes: mailbox(), pes: hasFullPes ? mailbox() : undefined };
     const arrivals = this.arrivalsOf(0);
     const operands = fields.map((field, i) => (field === undefined ? immediate(0) : control(2 + i)));
-    const requestOf = (word: number): Line[] => {
-      const load = (to: Operand, mailbox: number): Line => line('ld_crf', to, immediate(mailbox + word * WORD_BYTES));
-      const loads = fields.flatMap((field, i) => (field === undefined ? [] : load(operands[i], field)));
-      if (isMasked === undefined)
-        return [...loads, line('req', ...operands, immediate(arrivals + word * VECTOR_BYTES))];
+    const load = (to: Operand, area: number, word: number): Line =>
+      line('ld_crf', to, immediate(area + word * WORD_BYTES));
+    const unless = (flags: number | undefined, word: number, name: string, lines: Line[]): Line[] => {
+      if (flags === undefined || lines.length === 0) return lines;
       const flag = operands[LEVELS.length];
-      return [
-        load(flag, isMasked),
-        line('seti_crf', SCRATCH, label(`asked${word}`)),
-        line('cjump', flag, SCRATCH),
-        line('seti_crf', SCRATCH, immediate(word * VECTOR_BYTES)),
-        ...loads,
-        {
-          kind: 'instruction',
-          instruction: { mnemonic: 'calc_crf', operation: 'add.i32', operands: [SCRATCH, SCRATCH, REPLIES] },
-        },
-        line('req', ...operands, SCRATCH),
-        { kind: 'label', name: `asked${word}` },
-      ];
+      const skip = [load(flag, flags, word), line('seti_crf', SCRATCH, label(name)), line('cjump', flag, SCRATCH)];
+      return [...skip, ...lines, { kind: 'label', name }];
     };
-    const words = upTo(this.wanted.length * LANES).filter(
-      (word) => this.wanted[Math.floor(word / LANES)] & (1 << (word % LANES)),
-    );
-    if (isMasked !== undefined) draft.routineRegisters += [REPLIES, SCRATCH].length;
+    const requestOf = (word: number): Line[] => {
+      const loads = fields.flatMap((field, i) => (field === undefined ? [] : load(operands[i], field, word)));
+      if (!idle) return [...loads, line('req', ...operands, immediate(arrivals + word * VECTOR_BYTES))];
+      const slot = line('seti_crf', SCRATCH, immediate(word * VECTOR_BYTES));
+      return unless(idle.lanes, word, `lane${word}`, [slot, ...loads, ADD_REPLIES, line('req', ...operands, SCRATCH)]);
+    };
+    const requests = this.wanted.flatMap((lanes, pe) => {
+      const own = upTo(LANES).flatMap((lane) => (lanes & (1 << lane) ? requestOf(pe * LANES + lane) : []));
+      return unless(idle?.pes, pe * LANES, `pe${pe}`, own);
+    });
+    if (idle) draft.routineRegisters += [REPLIES, SCRATCH].length;
     draft.fetchRoutine = [
       line('seti_crf', ENTRY, label('fetch')),
       line('seti_crf', RETURN, label('main')),
       line('jump', RETURN),
       { kind: 'comment', text: 'Requests the vector that each lane has asked for.' },
       { kind: 'label', name: 'fetch' },
-      ...words.flatMap(requestOf),
-      ...(isMasked === undefined ? [line('sync', immediate(0))] : []),
+      ...requests,
+      ...(idle ? [] : [line('sync', immediate(0))]),
       line('jump', RETURN),
       { kind: 'label', name: 'main' },
     ];
-    return { fields, isMasked };
+    return { fields, idle };
   }
 }

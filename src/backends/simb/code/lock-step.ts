@@ -10,7 +10,7 @@ import { guessedTrips } from '../plan/trips.js';
 import type { Builder, Value } from './builder.js';
 import type { Indexing } from './indexing.js';
 import { type Memory, SPILL_SLOTS, VSM_ARRIVALS, VSM_MAILBOX } from './memory.js';
-import { CONTROL, calculation, DATA, immediate, makeOp, resultOp } from './op.js';
+import { CONTROL, calculation, DATA, immediate, makeOp, resultOp, type SimbOp } from './op.js';
 import { addScaled, constantSum, plus, type Sum, sumOfValue } from './sum.js';
 
 /** What the vaults of a kernel need in order to agree on a number. */
@@ -103,13 +103,12 @@ export class LockStep {
     );
   }
 
-  private largestInPe(value: Value): Value {
+  largestInPe(value: Value): Value {
     if (value.uniform) return value;
     const { builder } = this;
-    return MAX_WITH_LANE.reduce(
-      (largest, op, lane) => builder.define(op, DATA, [largest, value], { uniform: lane === LANES - 1 }, value.level),
-      value,
-    );
+    const withLane = (largest: Value, op: SimbOp, lane: number): Value =>
+      builder.define(op, DATA, [largest, value], { uniform: lane === LANES - 1 }, value.level);
+    return builder.once(`largest ${value.id}`, value.level, () => MAX_WITH_LANE.reduce(withLane, value));
   }
 
   private largestInVault(value: Value, mailbox: number): Value {

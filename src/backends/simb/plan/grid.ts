@@ -132,9 +132,16 @@ export const sitesOf = (tiling: Tiling, axis: number): Site[] =>
 export const unitsOf = (tiling: Tiling, axis: number): Set<number> =>
   new Set(sitesOf(tiling, axis).map((site) => site.unit));
 
-export function vaultsHolding(tiling: Tiling): number[] {
+/** It takes a look at every tile, and each read of an array asks again. */
+const holders = new WeakMap<Tiling, readonly number[]>();
+
+export function vaultsHolding(tiling: Tiling): readonly number[] {
+  const known = holders.get(tiling);
+  if (known) return known;
   const [first, second] = AXES.map((axis) => vaultsOfUnits(tiling.grid, axis, unitsOf(tiling, axis)));
-  return second.flatMap((b) => first.map((a) => a + b)).sort((a, b) => a - b);
+  const vaults = second.flatMap((b) => first.map((a) => a + b)).sort((a, b) => a - b);
+  holders.set(tiling, vaults);
+  return vaults;
 }
 
 /** The grid axis along which a dimension of a tiling or a storage lies, or -1. */
