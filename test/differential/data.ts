@@ -5,9 +5,13 @@ import { isFloat, limitsOf, setElement } from '../../src/support/scalar-type.js'
 
 /**
  * `whole`: integers so small that their float sums are exact in any order; `unit`: only −1, 0 and 1. `mild`: between
- * −1.5 and 1.5, so that long products stay in range. `extreme`: one in three is a corner case.
+ * −1.5 and 1.5, so that long products stay in range. `extreme`: one in three is a corner case. `lengths`:
+ * those of rows, mostly short, with a few under 0 and one of `LONG_ROW` or more. `offsets`: where such rows start.
  */
-export type Flavour = 'whole' | 'unit' | 'mild' | 'varied' | 'extreme';
+export type Flavour = 'whole' | 'unit' | 'mild' | 'varied' | 'extreme' | 'lengths' | 'offsets';
+
+/** Longer than a vector, and than a row that is left whole. */
+export const LONG_ROW = 70;
 
 /** The shape is in NumPy's order. */
 export type Sample = readonly [type: ScalarType, shape: readonly number[], flavour: Flavour, seed: number];
@@ -59,7 +63,15 @@ export function sampleArray(...[type, shape, flavour, seed]: Sample): NdArray {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     return Math.floor((state / 2 ** 32) * count);
   };
-  const next = (): number => {
+  const isSparse = flavour === 'lengths' || flavour === 'offsets';
+  const longest = isSparse ? below(array.data.length) : -1;
+  let offset = 0;
+  const next = (at: number): number => {
+    if (isSparse) {
+      const length = at === longest ? LONG_ROW + below(2 * LONG_ROW) : below(7) - 1;
+      offset += Math.max(0, length);
+      return flavour === 'offsets' ? offset : [length, -(2 ** 31)][Number(below(16) === 0)];
+    }
     if (type === 'bool') return below(2);
     if (flavour === 'unit') return below(3) - 1;
     if (flavour === 'mild') return 3 * (below(2 ** 24) / 2 ** 24 - 0.5);
@@ -69,6 +81,6 @@ export function sampleArray(...[type, shape, flavour, seed]: Sample): NdArray {
     // The store wraps these into the type.
     return below(flavour === 'extreme' ? 2 : 16) === 0 ? below(2 ** 32) : below(200) - 30;
   };
-  for (let i = 0; i < array.data.length; i++) setElement(type, array.data, i, next());
+  for (let i = 0; i < array.data.length; i++) setElement(type, array.data, i, next(i));
   return array;
 }

@@ -4,12 +4,17 @@ import type { Choices } from './choices.js';
 import type { Program } from './program/index.js';
 import type { LoopNest } from './schedule/loop-nest.js';
 
-export type Feature = 'gathers' | 'reductions' | 'scans' | 'scatters' | 'slices' | 'transcendentals' | 'where';
+export const FEATURES = ['gathers', 'reductions', 'scans', 'scatters', 'slices', 'transcendentals', 'where'] as const;
+export type Feature = (typeof FEATURES)[number];
 
 export interface Language {
   /** The simplest first. Repeat a type to make it more common. */
   readonly types: readonly ScalarType[];
   readonly features: readonly Feature[];
+  /** The weight of loops, bounds from data, tuples, Params as indices, boxes and type names. By default there are none. */
+  readonly dynamic?: number;
+  /** What `real` is on the target. */
+  readonly real?: ScalarType;
 }
 
 /** How often schedules are written, and where they put Funcs. */
@@ -26,6 +31,8 @@ export interface TargetProfile {
   readonly target: string;
   writeProgram(choices: Choices): Program;
   readonly hasComputeAt: boolean;
+  /** Its float sums may round. */
+  readonly isInexact?: boolean;
   readonly placing?: Placing;
   /** Gives one definition's loops directives that are legal on the target. */
   scheduleLoops(choices: Choices, nest: LoopNest, placement: 'root' | 'at'): void;

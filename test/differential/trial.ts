@@ -15,7 +15,7 @@ function writeTrial(choices: Choices, profile: TargetProfile): Trial {
   const machine = profile.machine(choices.part('machine'));
   const switches = profile.switches(choices.part('switches'));
   const program = profile.writeProgram(choices);
-  const { lines, params, samples } = program.draft;
+  const { lines, params, samples, options } = program.draft;
   return {
     source: [...lines, ...writeSchedule(choices, program, profile), ''].join('\n'),
     options: {
@@ -23,6 +23,7 @@ function writeTrial(choices: Choices, profile: TargetProfile): Trial {
       verify: true,
       ...machine,
       ...switches,
+      ...options,
       ...(Object.keys(params).length > 0 && { params }),
     },
     samples,

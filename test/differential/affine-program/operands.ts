@@ -111,7 +111,7 @@ export class Operands {
     if (kind === 'literal') return { text: `f16(${value})`, bound };
     const name = draft.newName('p');
     const isGiven = choices.chance('given', 0.4);
-    draft.lines.push(`Param<f16> ${name} = ${isGiven ? 7 : value};`);
+    draft.declareGlobal(`Param<f16> ${name} = ${isGiven ? 7 : value};`);
     if (isGiven) draft.params[name] = value;
     return { text: name, bound };
   }

@@ -7,7 +7,7 @@ import { FuncWriter } from './func-writer.js';
 import type { Program } from './index.js';
 import { constant, type Index, plus, shifted } from './indices.js';
 import { distorted, readAt, type Scope } from './reads.js';
-import { declareDomain } from './reductions.js';
+import { declareDomain } from './domains.js';
 import { someUpdate } from './updates.js';
 
 const MAX_EXTENT = 11;
@@ -42,7 +42,7 @@ function addToEachPoint(choices: Choices, writer: FuncWriter): void {
 }
 
 function writeLink(choices: Choices, draft: Draft, primary: Source): Func {
-  const writer = new FuncWriter(draft, choices, primary, TYPE, primary.extents, TOTAL_SHARE);
+  const writer = new FuncWriter(draft, choices, primary, TYPE, primary.extents, { totalShare: TOTAL_SHARE });
   const scope = writer.newScope(writer.vars);
   writer.define(scope, taps(choices, scope));
   const update = choices.weighted('update', { none: 14, added: 4, any: 1 });
@@ -52,17 +52,14 @@ function writeLink(choices: Choices, draft: Draft, primary: Source): Func {
 }
 
 export function writeChain(choices: Choices, language: Language): Program {
-  const draft = new Draft(language);
+  const draft = new Draft({ ...language, dynamic: 0 });
   const extents = Array.from({ length: choices.pick('rank', [1, 1, 1, 2, 2, 2, 2, 2, 2, 3]) }, (_, dim) =>
     choices.int(`extent ${dim}`, dim < 2 ? 2 : 1, dim < 2 ? MAX_EXTENT : 2),
   );
   let last = draft.newInput(choices.part('input'), extents, TYPE);
   draft.sources.push(last);
   for (const link of choices.list('links', 2, choices.pick('most links', [2, 2, 3]))) {
-    const func = writeLink(link, draft, last);
-    draft.funcs.push(func);
-    draft.sources.push(func);
-    last = func;
+    last = draft.add(writeLink(link, draft, last));
   }
   draft.lines.push(`Output ${last.name}(${extents.join(', ')});`);
   return { draft, outputs: new Set(draft.funcs.slice(-1)) };

@@ -27,7 +27,7 @@ export function converted(text: string, from: ScalarType, to: ScalarType): strin
 }
 
 function someNumber(choices: Choices, type: ScalarType): number {
-  if (isFloat(type)) return choices.pick('number', REALS);
+  if (isFloat(type)) return choices.pick('number', type === 'f16' ? REALS.slice(0, -1) : REALS);
   const { min, max } = limitsOf(type);
   const usual = INTEGERS.filter((value) => min <= value && value <= max);
   return choices.pick('number', choices.chance('corner', 0.2) ? cornersOf(type) : usual);
@@ -37,7 +37,7 @@ export const someConstant = (choices: Choices, type: ScalarType): string => `${t
 
 function someParam(choices: Choices, { draft }: Scope, type: ScalarType): string {
   const name = draft.newName('p');
-  draft.lines.push(`Param<${type}> ${name} = ${someNumber(choices, type)};`);
+  draft.declareGlobal(`Param<${type}> ${name} = ${someNumber(choices, type)};`);
   if (choices.chance('given', 0.3)) draft.params[name] = someNumber(choices.part('given'), type);
   return name;
 }
@@ -115,7 +115,7 @@ export function expression(choices: Choices, scope: Scope, type: ScalarType, dep
 }
 
 function leaf(choices: Choices, scope: Scope, type: ScalarType): string {
-  const kind = choices.weighted('leaf', { primary: 10, other: 6, constant: 1, param: 1, coordinate: 1 });
+  const kind = choices.weighted('leaf', { primary: 10, other: 6, constant: 1, param: 1, coordinate: 1 + scope.draft.counters.length });
   if (kind === 'constant') return someConstant(choices, type);
   if (kind === 'param') return someParam(choices, scope, type);
   if (kind === 'coordinate') return converted(`i32(${someCoordinate(choices, scope).text})`, 'i32', type);

@@ -7,9 +7,13 @@ export interface Index {
   readonly max: number;
   /** It follows a pure Var, so it leaves its range when its Func is read beyond its extents. */
   readonly isOpen: boolean;
+  /** Its range holds only for the values that the Params are given. */
+  readonly hasParams?: boolean;
 }
 
-export const VARS = ['x', 'y', 'z', 'w'];
+export const VARS = ['x', 'y', 'z', 'w', 'u', 'v'];
+
+export const rvarOf = (domain: string, dim: number): string => (dim < 4 ? `${domain}.${VARS[dim]}` : `${domain}[${dim}]`);
 
 export const extentOf = ({ min, max }: Index): number => max - min + 1;
 export const constant = (value: number): Index => ({ text: `${value}`, min: value, max: value, isOpen: false });
@@ -20,7 +24,8 @@ export const listOf = (indices: readonly Index[]): string => indices.map(({ text
 const grouped = ({ text }: Index): string => (/^[\w.]+$/.test(text) ? text : `(${text})`);
 
 export function plus(a: Index, b: Index): Index {
-  return { text: `${a.text} + ${b.text}`, min: a.min + b.min, max: a.max + b.max, isOpen: a.isOpen || b.isOpen };
+  const [isOpen, hasParams] = [a.isOpen || b.isOpen, a.hasParams || b.hasParams];
+  return { text: `${a.text} + ${b.text}`, min: a.min + b.min, max: a.max + b.max, isOpen, hasParams };
 }
 
 export function shifted(index: Index, by: number): Index {
@@ -43,6 +48,7 @@ export function divided(index: Index, by: number): Index {
 
 /** To a multiple of `step`, a power of two, in one of the ways that people write by hand. */
 export function roundedDown(choices: Choices, index: Index, step: number): Index {
+  if (index.hasParams) return index;
   const e = grouped(index);
   const forms = [
     `${e} - ${e} % ${step}`,
@@ -65,7 +71,7 @@ export const wrapped = (index: Index, period: number): Index => ({
 export function guarded(choices: Choices, index: Index, extent: number, mayStray: boolean): Index {
   const last = extent - 1;
   const { text } = index;
-  const isKnown = !(mayStray && index.isOpen);
+  const isKnown = !(mayStray && index.isOpen) && !index.hasParams;
   const forms = {
     clamp: `clamp(${text}, 0, ${last})`,
     wrap: wrapped(index, extent).text,

@@ -28,42 +28,63 @@ export interface Scope {
   readonly reads: Map<string, number>;
   /** How often each point evaluates the expression. */
   readonly repeats: number;
+  /** In an ordered update: the element that it writes, as it is so far. */
+  readonly own?: string;
 }
 
 /** How far beyond its extents a Func may be read, by dimension: regions grow by this much with each stage. */
-const REACH = [14, 14, 2, 1];
+const REACH = [14, 14, 2, 1, 1, 1];
 const BOUNDARIES = ['repeat_edge', 'constant_exterior', 'repeat_image', 'mirror_image', 'mirror_interior'];
 
 export function readAt(choices: Choices, scope: Scope, source: Source, indices: readonly Index[]): string {
   const { draft, reads } = scope;
   reads.set(source.name, (reads.get(source.name) ?? 0) + scope.repeats);
-  const isSafe = ({ min, max, isOpen }: Index, dim: number): boolean => {
+  const hasEdges = source.input !== undefined || source.version !== undefined;
+  const isSafe = ({ min, max, isOpen, hasParams }: Index, dim: number): boolean => {
     const extent = source.extents[dim];
+    // Nothing need bound a Func's region, and it must have one to be stored.
+    if (hasParams && !hasEdges) return false;
     if (source.isTotal) return min >= -REACH[dim] && max < extent + REACH[dim];
     return min >= 0 && max < extent && !(isOpen && scope.isTotal);
   };
-  if (source.input) {
-    draft.declareInput(source);
-    if (!indices.every(isSafe) && !choices.chance('by hand', 0.3)) {
-      return `${withBoundary(choices, draft, source)}(${listOf(indices)})`;
-    }
+  if (source.input) draft.declareInput(source);
+  const part = source.part === undefined ? '' : `[${source.part}]`;
+  if (!indices.every(isSafe)) {
+    if (draft.draws(choices, 'boxed', 0.15)) return `${withBox(choices, draft, source)}(${listOf(indices)})${part}`;
+    if (hasEdges && !choices.chance('by hand', 0.3)) return `${withBoundary(choices, draft, source)}(${listOf(indices)})`;
   }
   const inside = indices.map((index, dim) =>
     isSafe(index, dim) ? index : guarded(choices.part(`dim ${dim}`), index, source.extents[dim], scope.isTotal),
   );
-  return `${source.name}(${listOf(inside)})`;
+  return `${source.name}(${listOf(inside)})${part}`;
 }
 
-function withBoundary(choices: Choices, draft: Draft, { name, type, extents }: Source): string {
+function withBoundary(choices: Choices, draft: Draft, { name, version, type, extents }: Source): string {
   const boundary = choices.pick('boundary', BOUNDARIES);
-  const exterior = boundary === 'constant_exterior' ? `, ${type}(${name.slice(1)} * 3)` : '';
-  draft.declareOnce(`Func ${name}_${boundary} = ${boundary}(${name}${exterior});`);
-  if (!choices.chance('through a Func', 0.15)) return `${name}_${boundary}`;
+  const exterior = boundary === 'constant_exterior' ? `, ${type}(${name.slice(1)} * 3 % 100)` : '';
+  const extended = `${version ?? name}_${boundary}`;
+  draft.declareOnce(`Func ${extended} = ${boundary}(${name}${exterior});`);
+  if (!choices.chance('through a Func', 0.15)) return extended;
   // It has no edge of its own, so where data give its index, only inlining bounds the read.
   const vars = VARS.slice(0, extents.length);
-  const at = (first: string): string => `${name}_${boundary}(${vars.with(0, first).join(', ')})`;
-  draft.declareOnce(`Func ${name}_${boundary}_pair(${vars.join(', ')}) = max(${at('x')}, ${at('x + 1')});`);
-  return `${name}_${boundary}_pair`;
+  const at = (first: string): string => `${extended}(${vars.with(0, first).join(', ')})`;
+  draft.declareOnce(`Func ${extended}_pair(${vars.join(', ')}) = max(${at('x')}, ${at('x + 1')});`);
+  return `${extended}_pair`;
+}
+
+/** A boundary condition on a box that lies anywhere within the array. */
+function withBox(choices: Choices, draft: Draft, { name, version, type, extents }: Source): string {
+  const boundary = choices.pick('boundary', BOUNDARIES);
+  const box = extents.map((extent, dim) => {
+    const min = choices.int(`inset ${dim}`, 0, Math.min(3, extent - 1));
+    return [min, extent - min - choices.int(`cut ${dim}`, 0, Math.min(3, extent - min - 1))];
+  });
+  const parts = draft.funcs.find((func) => func.name === name)?.types?.map((each) => `${each}(5)`);
+  const exterior = boundary === 'constant_exterior' ? [parts ? `{${parts.join(', ')}}` : `${type}(5)`] : [];
+  const sides = box.map((side) => `{${side.join(', ')}}`).join(', ');
+  const extended = [version ?? name, boundary, ...box.flat()].join('_');
+  draft.declareOnce(`Func ${extended} = ${boundary}(${[name, ...exterior, `{${sides}}`].join(', ')});`);
+  return extended;
 }
 
 /** Counts back from the newest. */
@@ -71,8 +92,9 @@ export function someSource(choices: Choices, { sources }: Draft): Source {
   return choices.pick('source', sources.toReversed());
 }
 
-export function someCoordinate(choices: Choices, { coordinates }: Scope): Index {
-  return coordinates.length > 0 ? choices.pick('coordinate', coordinates) : constant(0);
+export function someCoordinate(choices: Choices, { coordinates, draft }: Scope): Index {
+  const all = [...coordinates, ...draft.counters];
+  return all.length > 0 ? choices.pick('coordinate', all) : constant(0);
 }
 
 /** Where a point would naturally look in an array. One of lower rank is broadcast. */
@@ -99,6 +121,8 @@ export function distorted(choices: Choices, scope: Scope, index: Index, extent: 
     rounded: 0.7,
     other: 1,
     skew: 0.5,
+    param: scope.draft.dynamic(0.6),
+    counter: scope.draft.counters.length > 0 && 4,
   });
   switch (kind) {
     case 'plain':
@@ -125,5 +149,15 @@ export function distorted(choices: Choices, scope: Scope, index: Index, extent: 
       return someCoordinate(choices, scope);
     case 'skew':
       return plus(index, someCoordinate(choices, scope));
+    case 'param': {
+      if (choices.chance('alone', 0.4)) return scope.draft.newIndexParam(choices, choices.int('at', 0, extent - 1));
+      // Often as far as the array allows.
+      const room = choices.pick('room', [0, extent - 1 - index.max, 0 - index.min, 1]);
+      return plus(index, scope.draft.newIndexParam(choices, Number.isFinite(room) ? room : 0));
+    }
+    case 'counter': {
+      const counter = choices.pick('counter', scope.draft.counters);
+      return choices.chance('alone', 0.5) ? counter : plus(index, counter);
+    }
   }
 }

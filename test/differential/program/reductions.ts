@@ -2,45 +2,12 @@
 import type { ScalarType } from '../../../src/index.js';
 import { isFloat } from '../../../src/support/scalar-type.js';
 import type { Choices } from '../choices.js';
-import type { Draft, Source } from './draft.js';
+import { type Domain, restrict } from './domains.js';
+import type { Source } from './draft.js';
 import { converted, expression, isNumber } from './expressions.js';
-import { extentOf, type Index, VARS } from './indices.js';
-import { readAt, type Scope, someCoordinate } from './reads.js';
+import { extentOf, type Index } from './indices.js';
+import { readAt, type Scope } from './reads.js';
 import { volumeOf } from './shapes.js';
-
-export interface Domain {
-  readonly name: string;
-  readonly vars: readonly Index[];
-}
-
-export function declareDomain(draft: Draft, ranges: readonly (readonly [min: number, extent: number])[]): Domain {
-  if (ranges.length === 0) return { name: '', vars: [] };
-  const name = draft.newName('r');
-  draft.lines.push(`RDom ${name}(${ranges.flat().join(', ')});`);
-  const vars = ranges.map(([min, extent], dim) => ({
-    text: `${name}.${VARS[dim]}`,
-    min,
-    max: min + extent - 1,
-    isOpen: false,
-  }));
-  return { name, vars };
-}
-
-/** Now and then gives the RDom a `where`. */
-export function restrict(choices: Choices, scope: Scope, { name, vars }: Domain): void {
-  if (vars.length === 0 || !scope.draft.has('where')) return;
-  const kind = choices.weighted('where', { none: 12, periodic: 1, diagonal: 1, disc: 1, data: 1.5 });
-  if (kind === 'none') return;
-  const rvar = choices.pick('rvar', vars);
-  const conditions = {
-    periodic: () => `${rvar.text} % ${choices.int('period', 2, 4)} != 1`,
-    diagonal: () => `${rvar.text} <= ${someCoordinate(choices, scope).text}`,
-    disc: () => `${vars.map(({ text }) => `${text} * ${text}`).join(' + ')} <= ${rvar.max ** 2}`,
-    data: () => expression(choices.part('condition'), scope, 'bool', 1),
-  };
-  const condition = conditions[kind]();
-  scope.draft.lines.push(`${name}.where(${condition});`);
-}
 
 /** A float as a small whole number: sums of these are exact however they are grouped. */
 export const madeWhole = (value: string, type: ScalarType): string => `${type}(i32(${value} * 8) % 23 - 7)`;
@@ -54,12 +21,14 @@ export function summableRead(
   type: ScalarType,
 ): string {
   const value = converted(readAt(choices, scope, source, indices), source.type, type);
+  scope.draft.hasFloatSums ||= isFloat(type);
   const [, , flavour] = source.input?.sample ?? [];
   return isFloat(type) && flavour !== 'whole' ? madeWhole(value, type) : value;
 }
 
 export function termFor(choices: Choices, scope: Scope, type: ScalarType, op: string): string {
   const isFloatSum = isFloat(type) && (op === '+' || op === '-');
+  scope.draft.hasFloatSums ||= isFloatSum;
   if (isFloatSum && !choices.chance('computed', 0.5)) {
     return summableRead(choices, scope, scope.primary, scope.aligned, type);
   }
@@ -84,6 +53,19 @@ export function inlineReduction(choices: Choices, reduction: Reduction, type: Sc
   const { domain, summand } = reduction;
   const scope = { ...reduction.scope, repeats: volumeOf(domain.vars.map(extentOf)) };
   restrict(choices.part('where'), scope, domain);
+  for (const [name, count] of domain.reads) scope.reads.set(name, (scope.reads.get(name) ?? 0) + count * scope.repeats);
+  if (!summand && scope.draft.draws(choices, 'searches', 0.25)) return search(choices, scope, domain, type);
   const op = summand ? '+' : choices.pick('op', isNumber(type) ? ['+', '+', '+', 'max', 'min', '*'] : ['max', 'min']);
-  return `${INLINE_NAMES[op]}(${domain.name}, ${summand?.(scope) ?? termFor(choices, scope, type, op)})`;
+  const inner = `${INLINE_NAMES[op]}(${domain.name}, ${summand?.(scope) ?? termFor(choices, scope, type, op)})`;
+  // Alone, it runs over the outer RDom too.
+  return domain.outer && choices.chance('in turn', 0.4) ? `${INLINE_NAMES[op]}(${domain.outer}, ${inner})` : inner;
+}
+
+/** A part of an `argmin` or an `argmax`. */
+function search(choices: Choices, scope: Scope, domain: Domain, type: ScalarType): string {
+  const termType = scope.primary.type === 'bool' ? 'i32' : scope.primary.type;
+  const term = expression(choices.part('term'), scope, termType, choices.int('depth', 0, 1));
+  const part = choices.int('part', 0, domain.vars.length);
+  const found = `${choices.pick('extremum', ['argmin', 'argmax'])}(${domain.name}, ${term})[${part}]`;
+  return converted(found, part < domain.vars.length ? 'i32' : termType, type);
 }

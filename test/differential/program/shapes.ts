@@ -1,6 +1,6 @@
 /** Sizes, and how a stage's points lie over those of the array that it is computed from. */
 import type { Choices } from '../choices.js';
-import { constant, divided, flipped, type Index, pureVars, scaled, shifted } from './indices.js';
+import { constant, divided, flipped, type Index, pureVars, scaled, shifted, VARS } from './indices.js';
 
 /** Keeps a trial to a fraction of a second. */
 export const MAX_POINTS = 6000;
@@ -24,9 +24,9 @@ export function withinVolume(extents: readonly number[], most = MAX_POINTS): num
 }
 
 export function someExtents(choices: Choices): number[] {
-  const rank = choices.pick('rank', [1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 4]);
+  const rank = choices.pick('rank', [1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 4, choices.pick('high rank', [2, 5, 6])]);
   const extents = Array.from({ length: rank }, (_, dim) =>
-    dim < 2 ? someExtent(choices.part(`side ${dim}`)) : choices.int(`depth ${dim}`, 1, 5),
+    dim < 2 ? someExtent(choices.part(`side ${dim}`)) : choices.int(`depth ${dim}`, 1, rank > 4 ? 3 : 5),
   );
   return withinVolume(choices.chance('channels first', 0.15) ? extents.toReversed() : extents);
 }
@@ -54,7 +54,7 @@ export function shapeOver(choices: Choices, source: readonly number[]): Shape {
     down: rank > 0 && 2,
     up: rank > 0 && 2,
     slice: rank > 0 && 0.7,
-    broadcast: rank < 4 && (rank < 2 ? 5 : 0.7),
+    broadcast: rank < VARS.length && (rank < 2 ? 5 : 0.7),
     unrelated: rank > 0 && 1,
   });
   switch (kind) {

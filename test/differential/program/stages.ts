@@ -7,12 +7,10 @@ import { applied, expression, isNumber, stencil } from './expressions.js';
 import { FuncWriter } from './func-writer.js';
 import { constant, plus } from './indices.js';
 import { type Scope, someSource } from './reads.js';
-import { declareDomain, inlineReduction, madeWhole, type Reduction, summableRead } from './reductions.js';
+import { MAX_TERMS } from './domains.js';
+import { inlineReduction, madeWhole, type Reduction, summableRead } from './reductions.js';
 import { MAX_POINTS, shapeOver, someExtent, volumeOf, withinVolume } from './shapes.js';
 import { accumulate, scatter, someUpdate } from './updates.js';
-
-/** Of a reduction, over all the points of its Func. */
-const MAX_TERMS = 8 * MAX_POINTS;
 
 interface Stage {
   readonly choices: Choices;
@@ -36,8 +34,8 @@ const anyValue = (choices: Choices, scope: Scope, type: ScalarType): string =>
   expression(choices.part('value'), scope, type, choices.int('depth', 1, 3));
 
 /** The value that a reduction or a scatter starts from. */
-function initialise({ choices, primary, type }: Stage, writer: FuncWriter): void {
-  const scope = writer.newScope(primary.extents.map((_, dim) => writer.vars[dim] ?? constant(0)));
+function initialise({ choices, type }: Stage, writer: FuncWriter): void {
+  const scope = writer.scopeAt(writer.vars);
   const value = choices.chance('starts from data', 0.25) && expression(choices.part('start'), scope, type, 1);
   const start = value && isFloat(type) ? madeWhole(value, type) : value;
   writer.define(scope, start || `${type}(0)`);
@@ -60,13 +58,13 @@ function reduce(stage: Stage, writer: FuncWriter, reduction: Reduction): FuncWri
 
 /** A reduction over each point's neighbourhood. */
 function windowed(stage: Stage): FuncWriter {
-  const { choices, draft, primary } = stage;
+  const { choices, primary } = stage;
   const { extents, aligned } = shapeOver(choices.part('shape'), primary.extents);
   const writer = writerFor(stage, extents);
   const dims = choices.shuffled('dims', [...aligned.keys()]).slice(0, choices.int('rank', 1, 2));
   const sides = dims.map((dim) => choices.pick(`side ${dim}`, [1, 2, 3, 3, 3, 4, 5, 7, 12, 25, 40]));
-  const domain = declareDomain(
-    draft,
+  const domain = writer.domain(
+    choices,
     withinVolume(sides, MAX_TERMS / volumeOf(extents)).map((side) => [
       choices.chance('centred', 0.6) ? 0 - (side >> 1) : 0,
       side,
@@ -81,7 +79,7 @@ function windowed(stage: Stage): FuncWriter {
 
 /** A reduction of whole dimensions: to rows, columns or a scalar. */
 function fold(stage: Stage): FuncWriter {
-  const { choices, draft } = stage;
+  const { choices } = stage;
   const { extents } = stage.primary;
   const dims = choices.shuffled('dims', [...extents.keys()]);
   const folded = dims.slice(0, choices.int('rank', 1, extents.length));
@@ -90,8 +88,8 @@ function fold(stage: Stage): FuncWriter {
     stage,
     kept.map((dim) => extents[dim]),
   );
-  const domain = declareDomain(
-    draft,
+  const domain = writer.domain(
+    choices,
     folded.map((dim) => [0, extents[dim]]),
   );
   const aligned = extents.map((_, dim) => domain.vars[folded.indexOf(dim)] ?? writer.vars[kept.indexOf(dim)]);
@@ -106,7 +104,7 @@ function matrixProduct(stage: Stage): FuncWriter {
   const most = Math.min(MAX_TERMS, MAX_POINTS * Math.min(inner, 8)) / volumeOf(primary.extents);
   const columns = choices.chance('matrix', 0.7) ? withinVolume([someExtent(choices)], most) : [];
   const writer = writerFor(stage, primary.extents.toSpliced(dim, 1, ...columns));
-  const domain = declareDomain(draft, [[0, inner]]);
+  const domain = writer.domain(choices, [[0, inner]]);
   const aligned = writer.vars.toSpliced(dim, columns.length, domain.vars[0]);
   const oriented = <T>(items: T[]): T[] => (choices.chance('transposed', 0.5) ? items.toReversed() : items);
   const extents = oriented([...columns, inner]);
@@ -144,10 +142,10 @@ export function writeStage(choices: Choices, draft: Draft): Func {
     map: 8,
     stencil: 5,
     edited: 3,
-    window: reduces && 2,
-    fold: reduces && 2,
+    window: reduces && 2 + draft.dynamic(0.5),
+    fold: reduces && 2 + draft.dynamic(0.7),
     product: reduces && isNumber(stage.type) && 1,
-    histogram: draft.has('scatters') && 1.5,
+    histogram: draft.has('scatters') && 1.5 + draft.dynamic(0.3),
   });
   const writer = {
     map: () => pointwise(stage, anyValue),

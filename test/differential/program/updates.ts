@@ -4,8 +4,8 @@ import type { Choices } from '../choices.js';
 import { applied, dataIndex, expression, isNumber } from './expressions.js';
 import type { FuncWriter } from './func-writer.js';
 import { constant, divided, flipped, guarded, type Index, shifted } from './indices.js';
-import type { Scope } from './reads.js';
-import { declareDomain, type Reduction, restrict, termFor } from './reductions.js';
+import { restrict } from './domains.js';
+import { type Reduction, termFor } from './reductions.js';
 import { MAX_POINTS, volumeOf, withinVolume } from './shapes.js';
 
 /** `f(indices) = f(indices) op term`, which a schedule may take in any order. */
@@ -18,6 +18,7 @@ export function accumulate(choices: Choices, writer: FuncWriter, reduction: Redu
     ? [...sums, 'max', 'min', ...(isFloat(type) ? [] : ['^', '*', '|', '&'])]
     : ['^', '||', '&&'];
   const op = summand ? '+' : choices.pick('op', ops);
+  writer.draft.hasFloatSums ||= isFloat(type);
   const term = summand?.(scope) ?? termFor(choices, scope, type, op);
   writer.update(scope, domain, indices, applied(op, writer.at(indices), term), false);
   writer.isWhole &&= sums.includes(op);
@@ -29,19 +30,15 @@ function blend(choices: Choices, { type }: FuncWriter, earlier: string, fresh: s
   return isFloat(type) ? `${earlier} * 0.5 + ${fresh}` : `${earlier} * ${choices.pick('factor', [3, 5])} + ${fresh}`;
 }
 
-function scopeAt(writer: FuncWriter, indices: readonly Index[]): Scope {
-  const aligned = writer.primary.extents.map((_, dim) => indices[dim] ?? constant(0));
-  return writer.newScope(aligned, indices);
-}
-
 /** Runs over the primary array, and writes where its values or coordinates say. */
 export function scatter(choices: Choices, writer: FuncWriter): void {
-  const { draft, primary, extents, vars } = writer;
+  const { primary, extents, vars } = writer;
   const kept = vars.length > 1 && choices.chance('keeps a var', 0.4) ? choices.int('kept', 0, vars.length - 1) : -1;
   const swept = primary.extents.filter((_, dim) => dim !== kept);
-  const domain = declareDomain(
-    draft,
+  const domain = writer.domain(
+    choices,
     withinVolume(swept.length > 0 ? swept : [7], MAX_POINTS / (extents[kept] ?? 1)).map((extent) => [0, extent]),
+    vars.filter((_, dim) => dim === kept),
   );
   const coordinates = kept < 0 ? domain.vars : domain.vars.toSpliced(kept, 0, vars[kept]);
   const scope = writer.newScope(coordinates.slice(0, primary.extents.length), coordinates);
@@ -59,7 +56,7 @@ export function scatter(choices: Choices, writer: FuncWriter): void {
     accumulate(choices, writer, { scope, domain, summand: isCount ? () => '1' : undefined }, indices);
     return;
   }
-  restrict(choices.part('where'), scope, domain);
+  restrict(choices.part('where'), { ...scope, own: writer.at(indices) }, domain);
   const fresh = expression(choices.part('value'), scope, writer.type, 1);
   writer.update(
     scope,
@@ -76,16 +73,17 @@ function scan(choices: Choices, writer: FuncWriter, dims: readonly number[]): vo
   const { extents, vars, type } = writer;
   const lag = choices.chance('long lag', 0.2) ? choices.int('lag', 1, Math.min(5, extents[dims[0]] - 1)) : 1;
   const lags = dims.map((_, i) => (i === 0 ? lag : 1));
-  const domain = declareDomain(
-    writer.draft,
+  const domain = writer.domain(
+    choices,
     dims.map((dim, i) => [lags[i], extents[dim] - lags[i]]),
+    vars.filter((_, dim) => !dims.includes(dim)),
   );
   const isBackward = choices.chance('backward', 0.3);
   const indices = vars.map((index, dim) => {
     const rvar = domain.vars[dims.indexOf(dim)];
     return rvar && isBackward ? flipped(rvar, extents[dim] - 1) : (rvar ?? index);
   });
-  const scope = scopeAt(writer, indices);
+  const scope = { ...writer.scopeAt(indices), own: writer.at(indices) };
   restrict(choices.part('where'), scope, domain);
   const earlier = dims
     .map((dim, i) => writer.at(indices.with(dim, shifted(indices[dim], isBackward ? lags[i] : -lags[i]))))
@@ -105,19 +103,29 @@ function scan(choices: Choices, writer: FuncWriter, dims: readonly number[]): vo
 }
 
 /** Rewrites a row, a column, a box, one point or everything. */
-function slice(choices: Choices, writer: FuncWriter): void {
+export function slice(choices: Choices, writer: FuncWriter): void {
   const { extents, vars, type } = writer;
   const kinds = vars.map((_, dim) => choices.weighted(`along ${dim}`, { all: 3, one: 2, some: 1 }));
   const start = (dim: number): number => choices.int(`start ${dim}`, 0, extents[dim] - 1);
   const ranged = [...kinds.keys()].filter((dim) => kinds[dim] === 'some');
-  const domain = declareDomain(
-    writer.draft,
+  const domain = writer.domain(
+    choices,
     ranged.map((dim) => [start(dim), choices.int(`length ${dim}`, 1, extents[dim] - start(dim))]),
+    vars.filter((_, dim) => kinds[dim] === 'all'),
   );
+  const { draft } = writer;
+  const one = (dim: number): Index => {
+    const own = choices.part(`one ${dim}`);
+    const kind = own.weighted('by', { constant: 1, param: draft.dynamic(0.1), counter: 2 * draft.counters.length });
+    if (kind === 'constant') return constant(start(dim));
+    const index = kind === 'param' ? draft.newIndexParam(own, start(dim)) : own.pick('counter', draft.counters);
+    const fits = index.max < extents[dim] && (!index.hasParams || writer.copies !== undefined);
+    return fits ? index : guarded(own, index, extents[dim], true);
+  };
   const indices = vars.map((index, dim) =>
-    kinds[dim] === 'one' ? constant(start(dim)) : (domain.vars[ranged.indexOf(dim)] ?? index),
+    kinds[dim] === 'one' ? one(dim) : (domain.vars[ranged.indexOf(dim)] ?? index),
   );
-  const scope = scopeAt(writer, indices);
+  const scope = { ...writer.scopeAt(indices), own: writer.at(indices) };
   restrict(choices.part('where'), scope, domain);
   const fresh = expression(choices.part('value'), scope, type, choices.int('depth', 0, 2));
   const mirrored = indices.map((index, dim) => (kinds[dim] === 'all' ? index : flipped(index, extents[dim] - 1)));

@@ -50,12 +50,14 @@ export function writeSchedule(choices: Choices, program: Program, profile: Targe
   const { densities, weights } = profile.placing ?? USUAL_PLACING;
   const density = choices.pick('density', densities);
   if (density === 0) return [];
-  const placed = new Map<Definition, Surroundings>();
+  const { draft } = program;
+  const outsideAll: Surroundings = { levels: [], copies: 1 };
+  const placed = new Map<Definition, Surroundings>([[{ loops: [], reads: draft.loopReads }, outsideAll]]);
   // Consumers first: where a Func may go depends on where they are.
-  const statements = program.draft.funcs.toReversed().flatMap((func) => {
-    const readers = [...placed].flatMap(([{ reads }, { levels, copies }]) => {
+  const statements = draft.funcs.toReversed().flatMap((func) => {
+    const readers = [...placed].flatMap(([{ reads, readsApart }, { levels, copies }]) => {
       const count = reads.get(func.name);
-      return count ? [{ levels, copies: copies * count }] : [];
+      return count ? [{ levels: readsApart ? [] : levels, copies: copies * count }] : [];
     });
     const uses = {
       readers: profile.hasComputeAt ? readers.map(({ levels }) => levels) : [],
@@ -63,17 +65,21 @@ export function writeSchedule(choices: Choices, program: Program, profile: Targe
     };
     const own = func.choices.part('schedule');
     const isNamed = density === 1 || own.chance('named', density);
-    const placement = isNamed ? somePlacement(own, weights, func, uses, program.outputs.has(func)) : 'unnamed';
+    const isStored = program.outputs.has(func) || draft.stored.has(func.name);
+    const placement = isNamed ? somePlacement(own, weights, func, uses, isStored) : 'unnamed';
     return scheduleFunc(own, func, placement, uses, profile, placed);
   });
+  for (const [name, own] of draft.states) if (own.chance('on the host', 0.08)) statements.push(`${name}.compute_on_host();`);
+  for (const name of Object.keys(draft.samples))
+    if (draft.draws(choices, `resident ${name}`, 0.05)) statements.push(`${name}.resident();`);
   if (statements.length === 0) return [];
   return [`schedule ${profile.target} {`, ...statements.map((statement) => `  ${statement}`), '}'];
 }
 
 type Placement = ReturnType<typeof somePlacement> | 'unnamed';
 
-function somePlacement(choices: Choices, weights: Placing['weights'], func: Func, uses: Uses, isOutput: boolean) {
-  const mayMove = !isOutput && !func.staysWhole && uses.copies <= MAX_COPIES;
+function somePlacement(choices: Choices, weights: Placing['weights'], func: Func, uses: Uses, isStored: boolean) {
+  const mayMove = !isStored && !func.staysWhole && uses.copies <= MAX_COPIES;
   return choices.weighted('placement', {
     ...weights,
     inline: mayMove && func.definitions.length === 1 && weights.inline,
@@ -84,7 +90,7 @@ function somePlacement(choices: Choices, weights: Placing['weights'], func: Func
 /** Gives its statements, and records in `placed` where its definitions run. */
 function scheduleFunc(
   choices: Choices,
-  { name, definitions }: Func,
+  { name, definitions, types }: Func,
   placement: Placement,
   uses: Uses,
   profile: TargetProfile,
@@ -104,7 +110,8 @@ function scheduleFunc(
     if (placement !== 'unnamed' && definition.loops.length > 0) {
       profile.scheduleLoops(choices.part(`loops ${stage}`), nest, placement === 'at' ? 'at' : 'root');
     }
-    const levels = [...nest.loops.map((loop) => ({ func: name, loop: loop.name })), ...outside];
+    // A Func of tuples stands for several, so nothing is computed at it.
+    const levels = [...(types ? [] : nest.loops).map((loop) => ({ func: name, loop: loop.name })), ...outside];
     placed.set(definition, { levels, copies: placement === 'at' ? uses.copies : 1 });
     const subject = stage === 0 ? name : `${name}.update(${stage - 1})`;
     if (nest.directives.length > 0) statements.push(`${[subject, ...nest.directives].join('.')};`);

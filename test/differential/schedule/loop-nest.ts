@@ -70,7 +70,7 @@ export class LoopNest {
   }
 
   private cut(loop: NestLoop, factor: number): NestLoop {
-    const inner = { ...loop, name: `${loop.root.replace(/\d*\./, '')}i${this.names++}`, extent: factor };
+    const inner = { ...loop, name: `${loop.root.replace(/\d*[.[]|]/g, '')}i${this.names++}`, extent: factor };
     loop.extent = Math.ceil(loop.extent / factor);
     this.loops.splice(this.loops.indexOf(loop), 0, inner);
     return inner;

@@ -1,6 +1,6 @@
 import type { CompileOptions } from '../../../src/index.js';
 import type { Choices } from '../choices.js';
-import type { Language, TargetProfile } from '../profile.js';
+import { FEATURES, type Language, type TargetProfile } from '../profile.js';
 import { writeProgram } from '../program/index.js';
 import type { LoopNest, NestLoop } from '../schedule/loop-nest.js';
 
@@ -65,9 +65,11 @@ function machine(choices: Choices): Pick<CompileOptions, 'machine' | 'set'> {
   return { ...(choices.chance('strict', 0.1) && { machine: 'amc-strict' }), set };
 }
 
-const LANGUAGE: Language = {
+export const LANGUAGE: Language = {
   types: ['i32', 'i32', 'f32', 'f32', 'f64', 'f64', 'f64', 'u8', 'i16', 'u16', 'i8', 'u32', 'bool'],
-  features: ['gathers', 'reductions', 'scans', 'scatters', 'slices', 'transcendentals', 'where'],
+  features: FEATURES,
+  dynamic: 0.5,
+  real: 'f32',
 };
 
 export const amc: TargetProfile = {

@@ -1,6 +1,6 @@
 import type { CompileOptions } from '../../../src/index.js';
 import type { Choices } from '../choices.js';
-import type { Language, TargetProfile } from '../profile.js';
+import { FEATURES, type Language, type TargetProfile } from '../profile.js';
 import { writeProgram } from '../program/index.js';
 import type { LoopNest, NestLoop } from '../schedule/loop-nest.js';
 
@@ -110,7 +110,9 @@ function machine(choices: Choices): Pick<CompileOptions, 'machine' | 'set'> {
 
 export const LANGUAGE: Language = {
   types: ['i32', 'i32', 'f32', 'f32', 'f32', 'f32', 'u8', 'i16', 'u16', 'i8', 'u32', 'bool'],
-  features: ['gathers', 'reductions', 'scans', 'scatters', 'slices', 'transcendentals', 'where'],
+  features: FEATURES,
+  dynamic: 0.5,
+  real: 'f32',
 };
 
 export const simb: TargetProfile = {
