@@ -125,6 +125,16 @@ export const TUPLE_CASES: Case[] = [
     },
   },
   {
+    name: '`argmax` over nested RDoms, whose starts are read with no clamp',
+    source: `Input<i32> a(42), ptr(6); RDom u(1, 4); RDom j(ptr(u), ptr(u + 1) - ptr(u));
+      Func best() = argmax(a(clamp(j, 0, 41))); Output best();`,
+    inputs: { ...inputs, ptr: ints(ptr) },
+    expected: (() => {
+      const at = ptr[1] + firstOf(a.slice(ptr[1]), Math.max);
+      return { 'best.0': [at], 'best.1': [ptr.findLastIndex((start) => start <= at)], 'best.2': [a[at]] };
+    })(),
+  },
+  {
     name: 'boundary conditions on Funcs, with boxes that start anywhere',
     source: `Input<i32> a(7, 6); Func g(x, y) = {a(x, y) + 1, x};
       Func wrap = repeat_image(g, {{2, 3}, {1, 4}}); Func zero = constant_exterior(a, -5, {{1, 2}});

@@ -9,6 +9,7 @@ import { call, type Expr, type RDom, variable } from '../../ir/expr.js';
 import { floatSumsOf, isInlineFloatSum } from '../../ir/float-sums.js';
 import { funcExprs } from '../../ir/pipeline.js';
 import { callsIn, freeVariables, reductionsIn } from '../../ir/traverse.js';
+import { present } from '../../support/invariant.js';
 import { isFloat } from '../../support/scalar-type.js';
 import type { Span } from '../../support/span.js';
 import { integer, real } from '../values/literal.js';
@@ -50,9 +51,13 @@ export function argExtremum(
     where.push(math.compare('eq', rvar, first, span));
   }
   const starts = domains.flatMap((own) => own.starts);
-  const atFound = nodes.substituter(found);
+  // A start that moves with an outer RVar may be read only at a point of the domain, and there may be none.
+  const atFound = (start: Expr): Expr =>
+    [...freeVariables(start)].some((name) => found.has(name))
+      ? reduceOver(program, { ...domain, where }, start, { op: 'min', span, isSearch: true })
+      : start;
   const coordinates = domain.vars.map(({ name, min, extent }, dim) => {
-    const first = atFound(nodes.intern(variable(name, span)));
+    const first = present(found.get(name), name);
     const start = starts[dim];
     const coordinate = start ? nodes.operation('add', 'i32', [atFound(start), first], span) : first;
     const exists = math.compare('le', first, integer(min + extent - 1, span), span);
