@@ -6,11 +6,12 @@ import type { LoopNest } from '../schedule/loop-nest.js';
 
 function scheduleLoops(choices: Choices, nest: LoopNest): void {
   if (choices.chance('reordered', 0.25)) nest.reorderSomehow(choices.part('reorder'));
-  const vector = choices.chance('vectorized', 0.5) ? choices.pick('lanes', nest.loops) : undefined;
+  const free = nest.loops.filter((loop) => !loop.isOrdered);
+  const vector = choices.chance('vectorized', 0.5) ? choices.pick('lanes', free) : undefined;
   if (choices.chance('unrolled', 0.35))
     nest.write('unroll', choices.pick('group', nest.loops), choices.int('vectors', 1, 8));
   if (vector) nest.mark('vectorize', vector);
-  for (const [i, loop] of nest.loops.entries()) {
+  for (const [i, loop] of free.entries()) {
     if (loop !== vector && choices.chance(`parallel ${i}`, 0.25)) nest.mark('parallel', loop);
   }
 }
