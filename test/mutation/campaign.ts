@@ -26,11 +26,17 @@ const RUNAWAY_FACTOR = 4;
  */
 const roundingOf = ({ target }, { maxAbsError }) => (target === 'simb' ? 10 * maxAbsError : 0);
 
-async function runMutants({ name, source, options, scale }, count) {
+/** The right build, and a way to run other files in its place under the check. */
+export async function checkedRunsOf({ source, options }) {
   const program = loadProgram(source, options);
   const build = await compileProgram(program, options);
-  const inputs = denseInputs(source, options, 'gaussian', scale ? byFanIn : undefined);
   const runWith = (files, more) => perform(prepareCheckedRun(program, { ...build, files }, { ...options, ...more }));
+  return { build, runWith };
+}
+
+async function runMutants({ name, source, options, scale }, count) {
+  const { build, runWith } = await checkedRunsOf({ source, options });
+  const inputs = denseInputs(source, options, 'gaussian', scale ? byFanIn : undefined);
   const right = await runWith(build.files, { inputs });
   expect(CONFIRMED, name).toContain(right.report.check.status);
   expect(CONFIRMED, name).toContain((await runWith(build.files, {})).report.check.status);
