@@ -1,7 +1,7 @@
 /** Judges a target's outputs by the reference's, in the steps that docs/check.md describes. */
 
 import { floatSumsOf } from '../ir/float-sums.js';
-import { statesOf } from '../ir/iterations.js';
+import { iterationsOf, statesOf } from '../ir/iterations.js';
 import type { Pipeline } from '../ir/pipeline.js';
 import type { RoundingChoices } from '../ir/rounding-choices.js';
 import { minBy } from '../support/collections.js';
@@ -15,6 +15,7 @@ import { type BoundingMethod, SAMPLED, SHIFTED, STATISTICAL, WORST_CASE } from '
 import { boundOutputs, evaluatePipeline, type OutputBounds, type Problem, runPipeline } from './evaluate.js';
 import { inStatedOrders } from './stated-orders.js';
 import { tracesOf } from './traces.js';
+import { faultInTrips } from './trip-counts.js';
 
 /** From best to worst. */
 const STATUSES = ['exact', 'within-bound', 'inconclusive', 'failed'] as const;
@@ -53,6 +54,8 @@ export function checkOutputs(
   const maxAbsError = Math.max(0, ...plain.map((output) => output.maxAbsError));
   const tookSameTrips = [...records].every(([counter, { trips }]) => sumOf(trips) === expected.trips.get(counter));
   if (plain.length === 0 && tookSameTrips) return { status: 'exact', maxAbsError };
+  const reason = faultInTrips(problem, records);
+  if (reason) return { status: 'failed', maxAbsError, reason };
 
   const { asWritten = [], orders = [], inOrder, depths, lowered } = choices();
   // An `erf` that is left in the lowered algorithm is the host's, which we cannot match bit for bit.
@@ -82,7 +85,12 @@ export function checkOutputs(
   }
   const boundsBy = (method: BoundingMethod) =>
     boundOutputs(narrowedTo(stated.problem, differing), { freedom, method, depths });
-  const { status, ...details } = judgeByBounds(differing, boundsBy);
+  const isCondition = ({ name }: Pair): boolean =>
+    iterationsOf(problem.pipeline).some(({ until }) => until === arrayOf(name));
+  const values = differing.filter((pair) => !isCondition(pair));
+  const decided = judgeConditions(differing.filter(isCondition), boundsBy);
+  const { status, ...details } =
+    decided.status === 'failed' || values.length === 0 ? decided : judgeByBounds(values, boundsBy);
   return { status, maxAbsError, ...details };
 }
 
@@ -105,6 +113,19 @@ function differingAmong(outputs: ReadonlyMap<string, NdArray>, actual: ReadonlyM
 function narrowedTo(problem: Problem, kept: readonly Pair[]): Problem {
   const outputs = problem.pipeline.outputs.filter((output) => kept.some(({ name }) => name === output.name));
   return { ...problem, pipeline: { ...problem.pipeline, outputs } };
+}
+
+/**
+ * A condition often tests a change that is as small as the rounding, whose errors do not cancel as the statistics assume.
+ * So it may be whatever the worst case allows.
+ */
+function judgeConditions(
+  pairs: readonly Pair[],
+  boundsBy: (method: BoundingMethod) => ReadonlyMap<string, OutputBounds>,
+): Finding {
+  const bounds = pairs.length > 0 ? boundsBy(WORST_CASE) : undefined;
+  const [mismatch] = pairs.flatMap((pair) => compare(pair, present(bounds?.get(pair.name), pair.name)).mismatch ?? []);
+  return { status: mismatch ? 'failed' : 'within-bound', method: 'worst-case', ...(mismatch && { mismatch }) };
 }
 
 function judgeByBounds(

@@ -1,6 +1,5 @@
 /** Runs a pipeline one stored Func at a time, and its loops one trip at a time. */
 
-import { MAX_TRIPS } from '../ir/domain.js';
 import { isLoopNest, iterationsOf, type LoopNest, type Nested } from '../ir/iterations.js';
 import { type ArrayDeclaration, type Box, type Func, type State, volumeOf } from '../ir/pipeline.js';
 import { tripsSoFarOf } from '../ir/rounding-choices.js';
@@ -17,6 +16,7 @@ import { checkWork, printExtents, printGiB } from './limits.js';
 import { type EvaluationPlan, planEvaluation } from './plan.js';
 import type { Problem } from './problem.js';
 import { type Trace, tracesOf } from './traces.js';
+import { limitOf } from './trip-counts.js';
 
 /** Indices are 32-bit. */
 const MAX_ELEMENTS = 2 ** 31 - 1;
@@ -107,10 +107,8 @@ export class Realization {
 
   private iterate({ iteration, body }: LoopNest<Func>): void {
     const { counter, limit, states, until } = iteration;
-    const { params, replay } = this.problem;
-    const recorded = replay?.get(counter)?.trips[this.count(counter)];
-    const trips =
-      recorded ?? Math.min(typeof limit === 'string' ? present(params.get(limit), limit) : limit, MAX_TRIPS);
+    const recorded = this.problem.replay?.get(counter)?.trips[this.count(counter)];
+    const trips = recorded ?? limitOf(limit, this.problem);
     for (const state of states) this.assign(state, state.initial);
     let done = 0;
     for (let isOver = false; done < trips && !isOver; done++) {
