@@ -1,13 +1,13 @@
 /** A short chain of small Funcs with simple values, each of which reads the one before it around its own point. */
 import type { Choices } from '../choices.js';
 import type { Language } from '../profile.js';
+import { declareDomain } from './domains.js';
 import { Draft, type Func, type Source } from './draft.js';
 import { converted, dataIndex } from './expressions.js';
 import { FuncWriter } from './func-writer.js';
 import type { Program } from './index.js';
 import { constant, type Index, plus, shifted } from './indices.js';
 import { distorted, readAt, type Scope } from './reads.js';
-import { declareDomain } from './domains.js';
 import { someUpdate } from './updates.js';
 
 const MAX_EXTENT = 11;

@@ -50,7 +50,13 @@ export function someDomain(choices: Choices, scope: Scope, ranges: readonly Rang
 }
 
 /** `points` is the work that the ranges stand for. The bounds use `around`, if that is given. */
-function dynamicDomain(choices: Choices, scope: Scope, ranges: readonly Range[], points: number, around?: Index): Domain {
+function dynamicDomain(
+  choices: Choices,
+  scope: Scope,
+  ranges: readonly Range[],
+  points: number,
+  around?: Index,
+): Domain {
   const name = scope.draft.newName('r');
   const dims = ranges.map((range, dim) => {
     const own = choices.part(`dim ${dim}`);
@@ -61,7 +67,12 @@ function dynamicDomain(choices: Choices, scope: Scope, ranges: readonly Range[],
     const nests = around && dim === 0 && !`${start} ${count}`.includes(around.text);
     const bounds = `${start}, ${nests ? `min(${count}, (${around.text}) % 5 * ${LONG_ROW})` : count}`;
     if (reach === 'within') return { bounds, index: within(rvar, range) };
-    const { text } = guarded(own, shifted({ text: rvar, min: -Infinity, max: Infinity, isOpen: false }, -range[0]), range[1], true);
+    const { text } = guarded(
+      own,
+      shifted({ text: rvar, min: -Infinity, max: Infinity, isOpen: false }, -range[0]),
+      range[1],
+      true,
+    );
     return { bounds, index: within(`(${shifted(within(text, range), range[0]).text})`, range) };
   });
   scope.draft.lines.push(`RDom ${name}(${dims.map(({ bounds }) => bounds).join(', ')});`);

@@ -115,7 +115,13 @@ export function expression(choices: Choices, scope: Scope, type: ScalarType, dep
 }
 
 function leaf(choices: Choices, scope: Scope, type: ScalarType): string {
-  const kind = choices.weighted('leaf', { primary: 10, other: 6, constant: 1, param: 1, coordinate: 1 + scope.draft.counters.length });
+  const kind = choices.weighted('leaf', {
+    primary: 10,
+    other: 6,
+    constant: 1,
+    param: 1,
+    coordinate: 1 + scope.draft.counters.length,
+  });
   if (kind === 'constant') return someConstant(choices, type);
   if (kind === 'param') return someParam(choices, scope, type);
   if (kind === 'coordinate') return converted(`i32(${someCoordinate(choices, scope).text})`, 'i32', type);

@@ -35,7 +35,9 @@ export class FuncWriter {
     const isTotal = choices.chance('total', totalShare);
     const isTuple = !isSingle && draft.draws(choices, 'tuple', 0.06);
     const others = isTuple ? choices.list('parts', 1, 2) : [];
-    const types = isTuple ? [type, ...others.map((own) => (own.chance('retyped', 0.6) ? draft.pickType(own) : type))] : undefined;
+    const types = isTuple
+      ? [type, ...others.map((own) => (own.chance('retyped', 0.6) ? draft.pickType(own) : type))]
+      : undefined;
     this.func = { name: draft.newName('f'), type, types, extents, isTotal, definitions: [], choices };
     this.vars = pureVars(extents);
   }
@@ -65,7 +67,9 @@ export class FuncWriter {
 
   define({ reads }: Scope, value: string): void {
     const scope = { ...this.scopeAt(this.vars), reads };
-    const values = this.withParts(value, (choices, type) => expression(choices, scope, type, choices.int('depth', 0, 1)));
+    const values = this.withParts(value, (choices, type) =>
+      expression(choices, scope, type, choices.int('depth', 0, 1)),
+    );
     this.draft.lines.push(`Func ${this.func.name}(${listOf(this.vars)}) = ${values};`);
     const readsApart = this.draft.hasFloatSums && /\barg(min|max)\(/.test(value);
     this.func.definitions.push({ loops: this.vars.map((index) => loopOver(index, false)), reads, readsApart });
@@ -77,12 +81,15 @@ export class FuncWriter {
     const namesDomain = (text: string): boolean => new RegExp(`\\b${domain.name}[.[]`).test(text);
     const isSkipped = domain.isDynamic && !namesDomain(`${listOf(indices)} ${value}`);
     const first = isSkipped ? `select(${domain.name}.x != 1, ${value}, ${this.at(indices)})` : value;
-    const values = this.withParts(first, (choices, type, part) => this.updatedPart(choices, scope, indices, type, part));
+    const values = this.withParts(first, (choices, type, part) =>
+      this.updatedPart(choices, scope, indices, type, part),
+    );
     const statement = `${name}(${listOf(indices)}) = ${values};`;
     this.draft.lines.push(statement);
     // An update that happens to name no RVar has no RDom, and so no `where` either.
     const hasDomain = domain.vars.length > 0 && namesDomain(statement);
-    for (const read of reads.keys()) if (!hasDomain && !new RegExp(`\\b${read}[(_]`).test(statement)) reads.delete(read);
+    for (const read of reads.keys())
+      if (!hasDomain && !new RegExp(`\\b${read}[(_]`).test(statement)) reads.delete(read);
     for (const [read, count] of domain.reads) reads.set(read, (reads.get(read) ?? 0) + count);
     const loops = [
       ...(hasDomain && !domain.isDynamic ? domain.vars : []).map((index) => loopOver(index, isOrdered || !!types)),
@@ -98,14 +105,22 @@ export class FuncWriter {
     return `{${types.map((type, part) => (part === 0 ? first : write(own.part(`part ${part}`), type, part))).join(', ')}}`;
   }
 
-  private updatedPart(choices: Choices, scope: Scope, indices: readonly Index[], type: ScalarType, part: number): string {
+  private updatedPart(
+    choices: Choices,
+    scope: Scope,
+    indices: readonly Index[],
+    type: ScalarType,
+    part: number,
+  ): string {
     const { types = [], extents } = this.func;
     const kind = choices.weighted('reads', { itself: 3, nothing: 1, another: 3, elsewhere: 1.5 });
     const fresh = expression(choices.part('value'), scope, type, 0);
     if (kind === 'nothing') return fresh;
     const from = kind === 'itself' ? part : choices.int('from', 0, types.length - 1);
     const moved = (index: Index, dim: number): Index =>
-      kind === 'elsewhere' && !this.vars.includes(index) ? { ...index, text: `(${index.text} + 1) % ${extents[dim]}` } : index;
+      kind === 'elsewhere' && !this.vars.includes(index)
+        ? { ...index, text: `(${index.text} + 1) % ${extents[dim]}` }
+        : index;
     const earlier = converted(this.at(indices.map(moved), from), types[from], type);
     // A float sum could be regrouped.
     const operators = isFloat(type) ? ['max', 'min'] : ['^', 'max', ...(isNumber(type) ? ['+', '-'] : [])];

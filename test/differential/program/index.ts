@@ -49,7 +49,9 @@ function writeOutputs(draft: Draft): Set<Source> {
   ];
   for (const [{ name, extents }, choices] of shown) {
     const isCropped = choices.chance('cropped', 0.1);
-    const sides = extents.map((extent, dim) => (isCropped ? extent - choices.int(`cut ${dim}`, 0, extent - 1) : extent));
+    const sides = extents.map((extent, dim) =>
+      isCropped ? extent - choices.int(`cut ${dim}`, 0, extent - 1) : extent,
+    );
     draft.lines.push(`Output ${name}(${sides.join(', ')});`);
   }
   return new Set(shown.map(([source]) => source));
@@ -60,9 +62,11 @@ function nameTypes(choices: Choices, draft: Draft): void {
   if (!draft.draws(choices, 'named', 0.1)) return;
   const { lines, language, options } = draft;
   const form = choices.pick('form', ['declared', 'overridden', 'real', 'real'] as const);
-  const type = form === 'real' && language.real && !choices.chance('other', 0.3) ? language.real : draft.sources[0].type;
+  const type =
+    form === 'real' && language.real && !choices.chance('other', 0.3) ? language.real : draft.sources[0].type;
   const name = form === 'real' ? 'real' : 'T';
   for (const [at, line] of lines.entries()) lines[at] = line.replace(new RegExp(`\\b${type}\\b`, 'g'), name);
   if (form !== 'real') lines.unshift(`type T = ${form === 'declared' ? type : 'real'};`);
-  if (form === 'overridden' || (form === 'real' && type !== language.real)) Object.assign(options, { defines: { [name]: type } });
+  if (form === 'overridden' || (form === 'real' && type !== language.real))
+    Object.assign(options, { defines: { [name]: type } });
 }

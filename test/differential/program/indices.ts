@@ -13,7 +13,8 @@ export interface Index {
 
 export const VARS = ['x', 'y', 'z', 'w', 'u', 'v'];
 
-export const rvarOf = (domain: string, dim: number): string => (dim < 4 ? `${domain}.${VARS[dim]}` : `${domain}[${dim}]`);
+export const rvarOf = (domain: string, dim: number): string =>
+  dim < 4 ? `${domain}.${VARS[dim]}` : `${domain}[${dim}]`;
 
 export const extentOf = ({ min, max }: Index): number => max - min + 1;
 export const constant = (value: number): Index => ({ text: `${value}`, min: value, max: value, isOpen: false });

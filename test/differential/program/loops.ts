@@ -57,7 +57,10 @@ function writeNext(choices: Choices, draft: Draft, state: Source): string {
   const newest = draft.sources[draft.sources.length - 1];
   const { type, extents } = state;
   const kind = choices.weighted('next', { plain: 4, any: 3, stencil: extents.length > 0 && 2, edited: 2, grown: 2 });
-  const writer = new FuncWriter(draft, choices, kind === 'stencil' ? state : newest, type, extents, { isSingle: true, totalShare: 0.2 });
+  const writer = new FuncWriter(draft, choices, kind === 'stencil' ? state : newest, type, extents, {
+    isSingle: true,
+    totalShare: 0.2,
+  });
   const scope = writer.scopeAt(writer.vars);
   const read = (name: string, source: Source, at: readonly Index[]): string =>
     converted(readAt(choices.part(name), scope, source, at), source.type, type);
@@ -80,7 +83,12 @@ function writeNext(choices: Choices, draft: Draft, state: Source): string {
 function someNext(choices: Choices, draft: Draft, state: Source): string {
   const known = draft.sources.filter((source) => source.name !== state.name && covers(source, state)).toReversed();
   const others = known.filter(isState);
-  const kind = choices.weighted('value', { new: 8, known: known.length > 0 && 2, swap: others.length > 0 && 4, single: 0.7 });
+  const kind = choices.weighted('value', {
+    new: 8,
+    known: known.length > 0 && 2,
+    swap: others.length > 0 && 4,
+    single: 0.7,
+  });
   if (kind === 'new') return writeNext(choices.part('func'), draft, state);
   if (kind === 'single') return expression(choices.part('single'), singleScope(draft), state.type, 1);
   return byName(draft, choices.pick('array', kind === 'swap' ? others : known));
@@ -134,7 +142,8 @@ const MAX_NESTING = 2;
 export function withLoops(writeStage: WriteStep): WriteStep {
   const writeStep: WriteStep = (choices, draft) => {
     const mayLoop = draft.counters.length < MAX_NESTING;
-    if (mayLoop && draft.draws(choices, 'loop', 0.1 / (1 + draft.counters.length))) writeLoop(choices.part('loop'), draft, writeStep);
+    if (mayLoop && draft.draws(choices, 'loop', 0.1 / (1 + draft.counters.length)))
+      writeLoop(choices.part('loop'), draft, writeStep);
     else writeStage(choices, draft);
   };
   return writeStep;

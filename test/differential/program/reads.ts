@@ -51,7 +51,8 @@ export function readAt(choices: Choices, scope: Scope, source: Source, indices: 
   const part = source.part === undefined ? '' : `[${source.part}]`;
   if (!indices.every(isSafe)) {
     if (draft.draws(choices, 'boxed', 0.15)) return `${withBox(choices, draft, source)}(${listOf(indices)})${part}`;
-    if (hasEdges && !choices.chance('by hand', 0.3)) return `${withBoundary(choices, draft, source)}(${listOf(indices)})`;
+    if (hasEdges && !choices.chance('by hand', 0.3))
+      return `${withBoundary(choices, draft, source)}(${listOf(indices)})`;
   }
   const inside = indices.map((index, dim) =>
     isSafe(index, dim) ? index : guarded(choices.part(`dim ${dim}`), index, source.extents[dim], scope.isTotal),

@@ -2,12 +2,12 @@
 import type { ScalarType } from '../../../src/index.js';
 import { isFloat } from '../../../src/support/scalar-type.js';
 import type { Choices } from '../choices.js';
+import { MAX_TERMS } from './domains.js';
 import type { Draft, Func, Source } from './draft.js';
 import { applied, expression, isNumber, stencil } from './expressions.js';
 import { FuncWriter } from './func-writer.js';
 import { constant, plus } from './indices.js';
 import { type Scope, someSource } from './reads.js';
-import { MAX_TERMS } from './domains.js';
 import { inlineReduction, madeWhole, type Reduction, summableRead } from './reductions.js';
 import { MAX_POINTS, shapeOver, someExtent, volumeOf, withinVolume } from './shapes.js';
 import { accumulate, scatter, someUpdate } from './updates.js';

@@ -1,10 +1,10 @@
 /** Update definitions: reductions, scatters, scans and slices. */
 import { isFloat } from '../../../src/support/scalar-type.js';
 import type { Choices } from '../choices.js';
+import { restrict } from './domains.js';
 import { applied, dataIndex, expression, isNumber } from './expressions.js';
 import type { FuncWriter } from './func-writer.js';
 import { constant, divided, flipped, guarded, type Index, shifted } from './indices.js';
-import { restrict } from './domains.js';
 import { type Reduction, termFor } from './reductions.js';
 import { MAX_POINTS, volumeOf, withinVolume } from './shapes.js';
 

@@ -69,7 +69,8 @@ export function writeSchedule(choices: Choices, program: Program, profile: Targe
     const placement = isNamed ? somePlacement(own, weights, func, uses, isStored) : 'unnamed';
     return scheduleFunc(own, func, placement, uses, profile, placed);
   });
-  for (const [name, own] of draft.states) if (own.chance('on the host', 0.08)) statements.push(`${name}.compute_on_host();`);
+  for (const [name, own] of draft.states)
+    if (own.chance('on the host', 0.08)) statements.push(`${name}.compute_on_host();`);
   for (const name of Object.keys(draft.samples))
     if (draft.draws(choices, `resident ${name}`, 0.05)) statements.push(`${name}.resident();`);
   if (statements.length === 0) return [];

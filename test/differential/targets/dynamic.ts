@@ -23,15 +23,26 @@ const writerOf = (usual: Language, lacking: readonly ScalarType[]) => (choices: 
   return withHost(writeProgram(choices, { ...language, types: [...usual.types, ...lacking, ...lacking] }));
 };
 
-export const simbDynamic: TargetProfile = { ...simb, name: 'simb-dynamic', writeProgram: writerOf(SIMB, ['f64', 'f16', 'bf16']) };
+export const simbDynamic: TargetProfile = {
+  ...simb,
+  name: 'simb-dynamic',
+  writeProgram: writerOf(SIMB, ['f64', 'f16', 'bf16']),
+};
 export const amcDynamic: TargetProfile = { ...amc, name: 'amc-dynamic', writeProgram: writerOf(AMC, ['f16', 'bf16']) };
 
-const HALVES: Language = { types: ['f16', 'f16', 'f16', 'f16', 'f16', 'i32', 'f32', 'bool'], features: FEATURES, dynamic: DYNAMIC, real: 'f16' };
+const HALVES: Language = {
+  types: ['f16', 'f16', 'f16', 'f16', 'f16', 'i32', 'f32', 'bool'],
+  features: FEATURES,
+  dynamic: DYNAMIC,
+  real: 'f16',
+};
 
 /** Mostly a stage that HBM-PIM can run, over any f16 array that is in scope. */
 const addAffineStage: WriteStep = (choices, draft) => {
   if (choices.chance('any stage', 0.25)) return addStage(choices, draft);
-  const sources = draft.sources.filter(({ type, part, extents }) => type === 'f16' && part === undefined && extents.length <= 4);
+  const sources = draft.sources.filter(
+    ({ type, part, extents }) => type === 'f16' && part === undefined && extents.length <= 4,
+  );
   for (const source of sources) if (source.input) draft.declareInput(source);
   const arrays = sources.map(({ name, extents }) => ({ name, extents, bound: 1, vars: [], reach: new Map() }));
   const hasSums = choices.chance('sum', 0.35);

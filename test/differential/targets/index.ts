@@ -5,4 +5,12 @@ import { hbmPim } from './hbm-pim.js';
 import { simb } from './simb.js';
 import { simbPairs } from './simb-pairs.js';
 
-export const PROFILES: readonly TargetProfile[] = [simb, simbPairs, hbmPim, amc, simbDynamic, hbmPimDynamic, amcDynamic];
+export const PROFILES: readonly TargetProfile[] = [
+  simb,
+  simbPairs,
+  hbmPim,
+  amc,
+  simbDynamic,
+  hbmPimDynamic,
+  amcDynamic,
+];

@@ -130,6 +130,7 @@ export const simb: TargetProfile = {
     'PGSM capacity': /needs .* bytes of the PGSM/,
     'VSM capacity': /needs .* bytes of the VSM/,
     'bank capacity': /needs .* bytes of the bank/,
+    'staged loops with bounds from data': /cannot stage the loops/,
     'lanes of the consumer': /runs in the lanes of its consumer/,
   },
 };
