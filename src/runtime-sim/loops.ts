@@ -5,9 +5,12 @@ import { sumOf } from '../support/integers.js';
 import { present } from '../support/invariant.js';
 import type { LoopRecord } from '../support/loop-record.js';
 import type { NdArray } from '../support/nd-array.js';
+import { faultError, RAISE_MAX_STEPS } from './fault.js';
 
 /** A counter is an i32. */
 const MAX_TRIPS = 2 ** 31 - 1;
+/** Of all the loops of a run, unless `maxSteps` is given. */
+const DEFAULT_MAX_TRIPS = 50_000_000;
 /** Past this, no State is recorded, and the check carries its bounds through the trips. */
 const MAX_RECORDED_BYTES = 2 ** 28;
 
@@ -37,11 +40,13 @@ export class Loops {
   /** From the position of each `loop` step to that of its end. */
   private readonly ends = new Map<number, number>();
   private recordedBytes = 0;
+  private allTrips = 0;
 
   constructor(
     steps: readonly (LoopStep | AnyTransfer)[],
     private readonly host: LoopHost,
     private probes: readonly Probe[] = [],
+    private readonly maxTrips = DEFAULT_MAX_TRIPS,
   ) {
     const begun: number[] = [];
     for (const [position, step] of steps.entries()) {
@@ -93,6 +98,10 @@ export class Loops {
     const loop = present(this.open.at(-1), 'an open loop');
     this.recordStates(loop);
     if (!isOver && loop.trips < loop.limit) {
+      if (++this.allTrips > this.maxTrips) {
+        const help = `lower the limit of the loop; or if it is meant to, ${RAISE_MAX_STEPS}`;
+        throw faultError(`the loops seem to run away: they take more than ${this.maxTrips} trips`, { help });
+      }
       this.counts.set(loop.counter, loop.trips);
       this.host.onCount(loop.counter);
       return loop.start + 1;

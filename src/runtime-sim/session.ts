@@ -170,7 +170,7 @@ export class Session<Transfer extends AnyTransfer> {
   run<Kernel, Own>(simulator: Simulator<Transfer, Kernel, Own>): SimulationResult & Own {
     return guardMemory(simulator.engine, () => {
       const { steps } = this.manifest;
-      const loops = new Loops(steps, this.loopHost(simulator), this.options.probes);
+      const loops = new Loops(steps, this.loopHost(simulator), this.options.probes, this.options.maxSteps);
       this.loops = loops;
       for (let index = 0; index < steps.length; ) {
         const step = steps[index];
