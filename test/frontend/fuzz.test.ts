@@ -1,6 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { corpusCases } from '../helpers/corpus.js';
+import { DOMAIN_CASES } from '../language/domain-cases.js';
+import { LOOP_CASES } from '../language/loop-cases.js';
+import { TUPLE_CASES } from '../language/tuple-cases.js';
 import { mangled, outcomeOf, shrunk } from './mangling.js';
 
 const SCHEDULED = `const W = 8; Input<f32> a(W, W); Func edge = repeat_edge(a); Func out(x, y) = edge(x - 1, y); Output out(W, W);
@@ -12,5 +15,22 @@ it('answers a mangled program with values or a diagnostic', () => {
   const outcomes = new Set<string>();
   const property = fc.property(mangled(sources), (source) => void outcomes.add(outcomeOf(source, 5000)));
   fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 400) });
+  expect([...outcomes]).toEqual(expect.arrayContaining(['refused', 'evaluated']));
+});
+
+const SCHEDULED_LOOP = `type T = real; Input<T> a(8); a.resident(); State<T> s(8) = a; RDom r(s);
+  iterate (step, 3) { Func e = mirror_image(s, {{1, 6}}); Func pair(x) = {e(x - step), x}; pair(r) = {pair(7 - r)[1], pair(r)[0]};
+    Func half(x) = pair(x)[0] / 2; Func next(x) = half(x) + argmin(s(r))[0]; until (next(0) > 9); s = next; }
+  Output s(8); schedule amc { half.compute_at(next, x); pair.update(0).unroll(r); s.compute_root(); until.compute_on_host(); }`;
+
+it('answers a mangled program of loops, tuples or bounds from data with values or a diagnostic', () => {
+  const cases = [{ source: SCHEDULED_LOOP }, ...DOMAIN_CASES, ...LOOP_CASES, ...TUPLE_CASES];
+  const outcomes = new Set<string>();
+  const programs = fc.constantFrom(...cases).chain((own) => fc.tuple(mangled([own.source]), fc.constant(own)));
+  const property = fc.property(programs, ([source, { inputs, params }]) => {
+    outcomes.add(outcomeOf(source, 5000, { inputs, params }));
+  });
+  expect(outcomeOf(SCHEDULED_LOOP, 5000)).not.toBe('refused');
+  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 300) });
   expect([...outcomes]).toEqual(expect.arrayContaining(['refused', 'evaluated']));
 });

@@ -3,17 +3,21 @@
 import fc from 'fast-check';
 import { bind } from '../../src/api/bindings.js';
 import { interfaceOf, loadProgram } from '../../src/api/program.js';
+import type { EvaluateOptions } from '../../src/api/types.js';
+import { hasDynamicLoops } from '../../src/ir/domain.js';
+import { iterationsOf } from '../../src/ir/iterations.js';
 import { volumeOf } from '../../src/ir/pipeline.js';
 import { evaluatePipeline } from '../../src/reference/index.js';
 import { PimcError } from '../../src/support/diagnostic.js';
 import { sumOf } from '../../src/support/integers.js';
 import { worstCaseBounds } from '../helpers/problem.js';
 
-const TOKEN = /\d(?:e-|[\w.])*|--|\w+|[-+*/<>=!]=|<<|>>|&&|\|\||\+\+|\S/g;
+const TOKEN = /\d(?:e-|[\w.])*|--|\w+|[-+*/<>=!|&^]=|<<|>>|&&|\|\||\+\+|\S/g;
 
 const WORDS =
   `0 1 -1 2 7 0.0 1e38f 0xffffffff 2147483647 f16 f64 u8 u32 bool sum maximum select clamp pow where update in r x y
   Func Expr RDom Input Output Param const def for if else schedule cast repeat_edge constant_exterior compute_at split
+  State iterate until type real bf16 argmin argmax Tuple resident mirror_interior step |= ^= reinterpret saturating_cast
   reorder __proto__ constructor :: # " /* // ? { } [ ] ( ) , . ; = += << % & ! ~ \u00AD \u2212 \uFB01 \uD835 \0`.split(
     /\s+/,
   );
@@ -57,12 +61,14 @@ export function mangled(sources: readonly string[]): fc.Arbitrary<string> {
 }
 
 /** Throws unless the text gets a diagnostic or values. One of more than `maxPoints` is only read. */
-export function outcomeOf(source: string, maxPoints: number): 'refused' | 'read' | 'evaluated' {
+export function outcomeOf(source: string, maxPoints: number, options: EvaluateOptions = {}): 'refused' | 'read' | 'evaluated' {
   try {
-    const program = loadProgram(source, { verify: true });
+    const program = loadProgram(source, { ...options, verify: true });
     const hasLongLoop = /\d{5}|0x\w{4}/.test(source.match(/RDom[^;]*/g)?.join() ?? '');
-    if (hasLongLoop || sumOf([...program.regions.values()].map(volumeOf)) > maxPoints) return 'read';
-    const problem = { ...program, ...bind(interfaceOf(program.pipeline), {}, () => {}) };
+    // Then any large number may be a count of trips.
+    const isDynamic = program.pipeline.funcs.some(hasDynamicLoops) || iterationsOf(program.pipeline).length > 0;
+    if (hasLongLoop || (isDynamic && /\d{5}|0x\w{4}|\de\d|<<|~|\bu32\b/.test(source)) || sumOf([...program.regions.values()].map(volumeOf)) > maxPoints) return 'read';
+    const problem = { ...program, ...bind(interfaceOf(program.pipeline), options, () => {}) };
     evaluatePipeline(problem);
     worstCaseBounds(problem);
     return 'evaluated';

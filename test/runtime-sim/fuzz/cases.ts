@@ -10,6 +10,12 @@ import { mutateBytes, mutateJson, mutateLines, mutateToken, Rng } from './mutate
 export const KINDS = ['.asm', 'manifest.json', '.host.json', 'machine'] as const;
 const TREES = { simb: SIMB_PARAMETERS, 'hbm-pim': HBM_PIM_PARAMETERS, amc: AMC_PARAMETERS };
 const MAX_STEPS = 5000;
+/** Each is a small part of its file, which a change anywhere would seldom reach. */
+const LOOP_KEYS = [
+  ['counter', 'limit', 'until', 'isCounter', 'isResident', 'count', 'keeps'],
+  ['paramBounds', 'params', 'result', 'extent'],
+  ['steps', 'reads'],
+];
 
 /** Each parameter's key, with the ends of its range or all its choices. */
 export function extremesOf(target: string): [key: string, values: unknown[]][] {
@@ -33,7 +39,9 @@ export function damaged(files: Record<string, string>, kind: (typeof KINDS)[numb
     return { files, options };
   }
   const name = rng.pick(Object.keys(files).filter((file) => file.endsWith(kind)));
-  const ways = kind === '.asm' ? [mutateToken, mutateToken, mutateLines] : [mutateJson];
+  const hasLoops = files['manifest.json'].includes('endLoop');
+  const jsonWays = [mutateJson, ...(hasLoops ? LOOP_KEYS.map((keys) => (json, own) => mutateJson(json, own, keys)) : [])];
+  const ways = kind === '.asm' ? [mutateToken, mutateToken, mutateLines] : jsonWays;
   let text = files[name];
   for (let left = rng.pick([1, 1, 2, 3]); left > 0; left--) text = rng.pick(ways)(text, rng);
   if (rng.below(5) === 0) text = rng.pick([mutateBytes, mutateToken])(text, rng);

@@ -45,17 +45,21 @@ export function mutateLines(text: string, rng: Rng): string {
   return lines.join('\n');
 }
 
-export function mutateJson(text: string, rng: Rng): string {
+/** With `focus`, it changes only what lies under those keys. */
+export function mutateJson(text: string, rng: Rng, focus?: readonly string[]): string {
   const root = JSON.parse(text);
   const slots: [holder: object, key: string][] = [];
-  const walk = (holder: object): void => {
+  const focused: typeof slots = [];
+  const walk = (holder: object, isFocused: boolean): void => {
     for (const [key, value] of Object.entries(holder)) {
+      const isWanted = isFocused || !!focus?.includes(key);
       slots.push([holder, key]);
-      if (typeof value === 'object' && value !== null && key !== 'files' && key !== 'energy') walk(value);
+      if (isWanted) focused.push([holder, key]);
+      if (typeof value === 'object' && value !== null && key !== 'files' && key !== 'energy') walk(value, isWanted);
     }
   };
-  walk(root);
-  const [holder, key] = rng.pick(slots);
+  walk(root, false);
+  const [holder, key] = rng.pick(focused.length > 0 ? focused : slots);
   const old = holder[key];
   const alike = slots.filter(
     ([other, name]) => name === key || (typeof old === 'string' && typeof other[name] === 'string'),

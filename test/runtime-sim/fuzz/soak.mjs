@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
+const TARGETS = ['simb', 'hbm-pim', 'amc'];
 const SLOW_MS = 3000;
 const HUNG_MS = 30_000;
 const MUCH_KB = 300_000;
@@ -15,12 +16,10 @@ if (isMainThread) await supervise(...process.argv.slice(2));
 else await work(workerData);
 
 async function supervise(seconds = 60, firstSeed = 0, ...folders) {
-  if (folders.length === 0)
-    folders = ['simb', 'hbm-pim', 'amc'].map((target) => here(`../../fixtures/format-1/${target}/build`));
   const scratch = mkdtempSync(join(tmpdir(), 'pimc-fuzz-'));
   const bundle = join(scratch, 'cases.mjs');
   await (await import('esbuild')).build({
-    stdin: { contents: "export * from './cases.ts'; export * from '../../../src/index.ts';", resolveDir: here('.') },
+    stdin: { contents: "export * from './cases.ts'; export * from './loop-builds.ts'; export * from '../../../src/index.ts';", resolveDir: here('.') },
     ...{ bundle: true, platform: 'node', format: 'esm', mainFields: ['module', 'main'], external: ['sharp'] },
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
@@ -56,8 +55,11 @@ async function supervise(seconds = 60, firstSeed = 0, ...folders) {
 }
 
 async function work({ bundle, folders, seed }) {
-  const { damaged, KINDS, outcomeOf, readBuildFolder } = await import(pathToFileURL(bundle));
-  const builds = folders.map((folder) => ({ ...readBuildFolder(folder) }));
+  const { damaged, KINDS, loopBuild, outcomeOf, readBuildFolder } = await import(pathToFileURL(bundle));
+  const read = (folder) => ({ ...readBuildFolder(folder) });
+  const builds = folders.map(read);
+  for (const target of folders.length === 0 ? TARGETS : [])
+    builds.push(read(here(`../../fixtures/format-1/${target}/build`)), await loopBuild(target));
   for (; ; seed++) {
     const files = builds[Math.floor(seed / KINDS.length) % builds.length];
     const wanted = KINDS[seed % KINDS.length];
@@ -67,6 +69,7 @@ async function work({ bundle, folders, seed }) {
     const outcome = await outcomeOf(damaged(files, kind, seed));
     const [ms, rise] = [performance.now() - started, process.resourceUsage().maxRSS - peak];
     const remark = (ms > SLOW_MS || rise > MUCH_KB) && `${outcome} after ${Math.round(ms)} ms, peak up ${rise} kB`;
-    parentPort.postMessage({ kind: `${JSON.parse(files['manifest.json']).target} ${kind}`, outcome, remark });
+    const { target, formatVersion } = JSON.parse(files['manifest.json']);
+    parentPort.postMessage({ kind: `${target}, format ${formatVersion}: ${kind}`, outcome, remark });
   }
 }
