@@ -10,7 +10,7 @@ import type { Compilation } from '../report/verdict/compilation.js';
 import { refuse } from '../support/diagnostic.js';
 import { tripsIn } from '../support/loop-record.js';
 import { findTarget } from '../targets/registry.js';
-import type { Executable } from '../targets/target.js';
+import type { CompiledBuild, Executable } from '../targets/target.js';
 import { type Bindings, bind } from './bindings.js';
 import { failedBy, type Simulated } from './check.js';
 import { type Job, perform, Stopwatch } from './job.js';
@@ -27,6 +27,7 @@ export interface OpenBuild extends Executable {
 export interface Provenance {
   readonly compilation: Compilation;
   readonly probes: readonly Probe[];
+  readonly workOn: CompiledBuild['workOn'];
   /** Adds the check. */
   complete(report: Report, simulated: Simulated, bindings: Bindings): Report;
 }
@@ -77,22 +78,27 @@ export function prepareSimulation(
   const bindMs = stopwatch.lap();
   const execute = async () => {
     const { onProgress } = options;
+    const work = provenance?.workOn?.(bindings);
+    const { bound } = work ?? build;
     const { outputs, cycles, seconds, wallMs, profile, timeline, additionOrders, loopRecords, ...details } =
-      await build.simulate({
-        ...bindings,
-        seed: bindings.random.seed,
-        onProgress: onProgress && ((fraction) => onProgress('simulate', fraction)),
-        maxSteps,
-        probes: provenance?.probes,
-        ...recording,
-      });
+      await build.simulate(
+        {
+          ...bindings,
+          seed: bindings.random.seed,
+          onProgress: onProgress && ((fraction) => onProgress('simulate', fraction)),
+          maxSteps,
+          probes: provenance?.probes,
+          ...recording,
+        },
+        work,
+      );
     const simulated: Report = {
       formatVersion: REPORT_VERSION,
       target: build.target,
       machine: build.machineName,
       cycles,
       seconds,
-      bound: floorOfRun(build.bound, tripsIn(loopRecords)),
+      bound: floorOfRun(bound, tripsIn(loopRecords)),
       ...details,
       random: bindings.random,
       check: { status: 'skipped', maxAbsError: null },
@@ -109,6 +115,7 @@ export function prepareSimulation(
       inputs: bindings.inputs,
       outputs,
       compilation: provenance?.compilation,
+      floorParts: bound.parts,
       warnings: [...warnings, ...late],
     };
     const profiling = await presentRecords({ profile, timeline }, run, options, (warning) => late.push(warning));

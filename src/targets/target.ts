@@ -4,7 +4,7 @@ import type { Compiled } from '../backends/build.js';
 import type { SearchSpace } from '../backends/search-space.js';
 import type { Files } from '../io/build-files.js';
 import type { CheckedProgram } from '../ir/scheduled.js';
-import type { Manifest } from '../isa/manifest.js';
+import type { Manifest, Work } from '../isa/manifest.js';
 import type { Preset, Setting } from '../isa/parameters.js';
 import type { ParameterListing } from '../isa/resolve-machine.js';
 import type { PassHooks } from '../passes/pass-list.js';
@@ -34,7 +34,8 @@ export interface CompileRequest extends MachineOptions, PassHooks, HostOption {
   readonly terse?: boolean;
 }
 
-export interface CompiledBuild extends Pick<Compiled<unknown, unknown>, 'estimate' | 'roundingChoices' | 'probes'> {
+export interface CompiledBuild
+  extends Pick<Compiled<unknown, unknown>, 'estimate' | 'roundingChoices' | 'probes' | 'workOn'> {
   readonly files: Files;
   readonly warnings: readonly Diagnostic[];
 }
@@ -42,7 +43,8 @@ export interface CompiledBuild extends Pick<Compiled<unknown, unknown>, 'estimat
 /** A build that has been opened. */
 export interface Executable extends Omit<Manifest, 'formatVersion' | 'steps'> {
   readonly warnings: readonly Diagnostic[];
-  simulate(options: Omit<SessionOptions, 'runHost'>): Promise<SimulationResult>;
+  /** `work` replaces what the manifest says. */
+  simulate(options: Omit<SessionOptions, 'runHost'>, work?: Work): Promise<SimulationResult>;
 }
 
 export interface Target {

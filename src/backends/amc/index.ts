@@ -7,7 +7,10 @@ import { Simplifier } from '../../passes/exprs/simplify.js';
 import { assignStates } from '../../passes/funcs/assign-states.js';
 import { FUNCS } from '../../passes/funcs/on-device.js';
 import { show } from '../../passes/pass-list.js';
+import type { RunData } from '../../passes/work/known-data.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
+import { timesOfLaunches } from '../estimate.js';
+import { whereDataMatter } from '../floor.js';
 import { sumShapes } from '../sum-shapes.js';
 import { lowerBound } from './bound.js';
 import { buildFuncs } from './builder.js';
@@ -38,6 +41,10 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
   const paramAddresses = new Map(params.map((param) => [param.name, param.address]));
   const built = buildFuncs(assigned, machine, { arrays, exprs, paramAddresses }, options);
 
+  const workOn = (data?: RunData) => ({
+    usefulFlops: usefulFlops(program, exprs, data),
+    bound: lowerBound(program, machine, exprs, data),
+  });
   const manifest: AmcManifest = {
     ...head,
     params,
@@ -45,8 +52,7 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
     homes: arrays.affinityRanges,
     steps: built.steps,
     loops: built.loops,
-    usefulFlops: usefulFlops(program, exprs),
-    bound: lowerBound(program, machine, exprs),
+    ...workOn(),
   };
   const warnings = [...idleDirectives(program.pipeline.funcs, program.schedule), ...built.warnings];
   const { kernels, hostPrograms } = built.files;
@@ -56,7 +62,8 @@ function build(program: CheckedProgram, named: NamedMachine<AmcMachine>, options
     hostPrograms,
     warnings,
     probes: built.probes,
-    estimate: () => estimateBuild(manifest, kernels),
+    workOn: whereDataMatter(program, workOn),
+    estimate: (trips) => estimateBuild(manifest, kernels, timesOfLaunches(manifest.steps, pipeline, trips)),
     roundingChoices: () => ({
       ...sumShapes(program, pipeline.funcs),
       lowered: { pipeline, regions: regionsOf(pipeline) },

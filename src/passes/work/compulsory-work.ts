@@ -1,10 +1,10 @@
 /**
- * The least work of an algorithm, whatever its schedule and its data. Every count errs on the low side, so that no run can
+ * The least work of an algorithm, whatever its schedule. Every count errs on the low side, so that no run can
  * beat a floor made of them.
  *
  * Operations of one value number, on the same Inputs at any indices, may be the same operation seen from two points. They
  * count once, for the one that has the most distinct operands. Work under a condition on coordinates counts where that
- * holds, and work under a `where` on data does not count, since the data may leave none.
+ * holds. Work under a `where` on data counts only if a run's data are given and decide it, since they may leave none.
  *
  * A trip of a loop starts with all data in memory, and leaves its States there. An operation counts in the innermost loop
  * that changes its operands.
@@ -23,8 +23,11 @@ import { productOf, sumOf } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
 import type { Simplifier } from '../exprs/simplify.js';
 import { limitTrips } from '../funcs/limit-trips.js';
-import { elementsRead } from './demand.js';
+import { elementsRead, type Read } from './demand.js';
 import { DistinctIndices } from './distinct-indices.js';
+import { countGathers, isGather } from './gathers.js';
+import { KnownData, type RunData } from './known-data.js';
+import { ListedIndices } from './listed-indices.js';
 import { Stores, type Traffic } from './stores.js';
 import { ValueNumbers } from './value-numbers.js';
 import { type LoopName, loopsWithin, Variance } from './variance.js';
@@ -38,16 +41,23 @@ export interface CompulsoryWork {
   readonly serialOperations: number;
   /** The elements that are read of each Input and State, and those that are written of each Output and State. */
   readonly traffic: readonly Traffic[];
+  /** The reads that each take an access, since their indices are data. They serve the traffic that `isGathered`. */
+  readonly gathers: number;
 }
 
 /**
  * First what is outside the loops, and then each loop's. A product counts as one operation with any of the `fused` ones that
  * takes it. What the host computes is left out.
  */
-export function compulsoryWork(program: CheckedProgram, fused: readonly Op[], exprs: Simplifier): CompulsoryWork[] {
+export function compulsoryWork(
+  program: CheckedProgram,
+  fused: readonly Op[],
+  exprs: Simplifier,
+  data?: RunData,
+): CompulsoryWork[] {
   // It takes a few passes over a program that has compiled, and must not be what refuses it.
   return unmetered(() => {
-    const analysis = new Analysis(program, fused, exprs);
+    const analysis = new Analysis(program, fused, exprs, data);
     const states = statesOf(program.pipeline);
     const all = analysis.count(states);
     const live = analysis.liveStates(all.counter);
@@ -66,6 +76,7 @@ class Analysis {
   private readonly inlinedIntoHost: ReadonlySet<string>;
   private readonly values: ValueNumbers;
   private readonly variance: Variance;
+  private readonly data?: KnownData;
   /** Many Funcs have the same loops, and can share what is known of their indices. */
   private readonly nests = new Map<string, DistinctIndices>();
 
@@ -73,18 +84,20 @@ class Analysis {
     private readonly program: CheckedProgram,
     private readonly fused: readonly Op[],
     exprs: Simplifier,
+    data: RunData | undefined,
   ) {
     this.onHost = hostFuncs(program.schedule);
     this.inlinedIntoHost = mayBeInlinedIntoHost(program.pipeline.funcs, program.schedule);
     const limited = { ...program.pipeline, funcs: attachSchedule(program).funcs.map(limitTrips(exprs)) };
     this.pipeline = { ...limited, funcs: withDirectReads(limited, this.onHost, exprs) };
+    this.data = data && new KnownData(this.pipeline, data);
     this.values = new ValueNumbers(this.pipeline.funcs, this.onHost, (func) => this.indicesOver(this.loopsOf(func)));
     this.variance = new Variance(this.pipeline);
   }
 
   count(states: readonly State[]): Counts {
     const { pipeline, variance } = this;
-    const counter = new WorkCounter(this.values, variance, this.fused, (loops) => this.indicesOver(loops));
+    const counter = new WorkCounter(this.values, variance, this.fused, (loops) => this.indicesOver(loops), this.data);
     const stores = new Stores(pipeline, states, variance, {
       isOnDevice: (name) => this.isOnDevice(name),
       loopsOf: (func) => this.loopsOf(func),
@@ -116,19 +129,27 @@ class Analysis {
 
   workOf({ counter, stores }: Counts): CompulsoryWork[] {
     const { pipeline, variance } = this;
-    const readIn = (loop: LoopName, { name, extents }: ArrayDeclaration): number => {
-      const reads = counter.readsOf(name).filter((read) => read.isOnDevice && variance.ofArray(read.reader) === loop);
-      return elementsRead(reads, productOf(extents));
-    };
+    const stored = [...pipeline.inputs, ...carriedArrays(pipeline)];
+    const readsIn = (loop: LoopName, { name }: ArrayDeclaration): Read[] =>
+      counter.readsOf(name).filter((read) => read.isOnDevice && variance.ofArray(read.reader) === loop);
+    const elementsIn = (loop: LoopName, array: ArrayDeclaration): number =>
+      elementsRead(readsIn(loop, array), productOf(array.extents));
     return [undefined, ...iterationsOf(pipeline).map(({ counter }) => counter)].map((loop) => {
       const inner = loopsWithin(pipeline, loop);
-      // A Func that is inlined into an inner loop may share that loop's reads.
-      const read = [...pipeline.inputs, ...carriedArrays(pipeline)].map((array) => ({
-        array,
-        elements: Math.max(0, readIn(loop, array) - sumOf(inner.map((other) => readIn(other, array)))),
-      }));
-      const traffic = [...read, ...stores.writtenIn(loop)];
-      return { loop, operations: counter.operationsIn(loop), serialOperations: counter.longestChainIn(loop), traffic };
+      const read = stored.map((array) => {
+        // A Func that is inlined into an inner loop may share that loop's reads.
+        const shared = sumOf(inner.map((other) => elementsIn(other, array)));
+        const elements = Math.max(0, elementsIn(loop, array) - shared);
+        return { array, elements, isGathered: shared === 0 && readsIn(loop, array).some(isGather) };
+      });
+      const gathered = read.flatMap(({ array, isGathered }) => (isGathered ? readsIn(loop, array) : []));
+      return {
+        loop,
+        operations: counter.operationsIn(loop),
+        serialOperations: counter.longestChainIn(loop),
+        traffic: [...read, ...stores.writtenIn(loop)],
+        gathers: countGathers(gathered, this.values),
+      };
     });
   }
 
@@ -141,7 +162,9 @@ class Analysis {
   }
 
   private indicesOver(loops: readonly RVar[]): DistinctIndices {
-    return getOrInsert(this.nests, JSON.stringify(loops), () => new DistinctIndices(loops));
+    return getOrInsert(this.nests, JSON.stringify(loops), () =>
+      this.data ? new ListedIndices(loops, [], this.data) : new DistinctIndices(loops),
+    );
   }
 }
 

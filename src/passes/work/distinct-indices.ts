@@ -9,7 +9,8 @@
 
 import type { Expr, RVar } from '../../ir/expr.js';
 import { linearForm } from '../../ir/linear.js';
-import { freeVariables } from '../../ir/traverse.js';
+import { extentOf } from '../../ir/pipeline.js';
+import { freeVariables, readsData } from '../../ir/traverse.js';
 import { getOrInsert, minBy } from '../../support/collections.js';
 import { gcd, modulo } from '../../support/integers.js';
 import { analysisOfLoops, type IntervalAnalysis } from '../analysis/intervals.js';
@@ -30,6 +31,8 @@ interface Digit {
 }
 
 export class DistinctIndices {
+  /** Its counts are of the points at which these hold. */
+  readonly conditions: readonly Expr[] = [];
   private readonly analysis: IntervalAnalysis;
   private readonly digits = new Map<Expr, readonly Digit[]>();
 
@@ -42,7 +45,7 @@ export class DistinctIndices {
   }
 
   /** The tuples that the indices take together. Each index counts only by variables that none before it has used. */
-  count(indices: readonly Expr[] | ReadonlySet<Expr>, varying: ReadonlySet<string>): number {
+  count(indices: Iterable<Expr>, varying: ReadonlySet<string>): number {
     const unused = new Set(varying);
     const freshIn = (index: Expr): number => [...freeVariables(index)].filter((name) => unused.has(name)).length;
     let total = 1;
@@ -54,6 +57,16 @@ export class DistinctIndices {
       for (const name of freeVariables(best)) unused.delete(name);
     }
     return total;
+  }
+
+  /** The same for the indices of a read that is needed at every point, of an array of this volume. */
+  countElements(indices: readonly Expr[], varying: ReadonlySet<string>, _volume: number): number {
+    return this.count(indices, varying);
+  }
+
+  /** How many values lie between the least and the greatest that an index may take. */
+  reachOf(index: Expr): number {
+    return extentOf(this.analysis.of(index));
   }
 
   /** The values of an index of one variable, if they can be listed. */
@@ -117,12 +130,12 @@ export class DistinctIndices {
 }
 
 /** By a hash of each row, so two that collide count once. */
-function distinctRows(columns: readonly Float64Array[]): number {
+export function distinctRows(columns: readonly Float64Array[]): number {
   const HASH_FACTOR = 0x01000193;
   const hashes = new Int32Array(columns[0].length);
   for (const column of columns)
     for (let row = 0; row < hashes.length; row++) hashes[row] = Math.imul(hashes[row], HASH_FACTOR) + column[row];
-  return new Set(hashes).size;
+  return hashes.sort().reduce((distinct, hash, row) => distinct + Number(hash !== hashes[row - 1]), 0);
 }
 
 /** Regular digits multiply where each outweighs all the lesser ones, as in `x + W * y`. */
@@ -141,7 +154,8 @@ export function residueOf(index: Expr): { stride: number; residue: number } {
   const { offset, terms } = linearForm(index);
   const [first] = terms;
   // What a clamp has moved is not counted, so the rest keeps its residue.
-  if (terms.length === 1 && first.atom === index && keptRangeOf(index)) return residueOf(index.args[0]);
+  const isClamp = terms.length === 1 && first.atom === index && keptRangeOf(index);
+  if (isClamp && !readsData(index)) return residueOf(index.args[0]);
   const stride = terms.reduce((common, { factor }) => gcd(common, factor), 0);
   return { stride, residue: stride === 0 ? offset : modulo(offset, stride) };
 }
