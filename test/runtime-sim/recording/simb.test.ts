@@ -110,7 +110,7 @@ it('a kernel that is launched twice has its own figures each time', async () => 
   const step = { kind: 'kernel', kernel: 'k', stage: 's' } as const;
   const sources = new Map([['k', `.vaults 0-1\n${loop(3)}`]]);
   const run = (recording: Recording) =>
-    simulateSimb(manifestOf(machine, { steps: [step, step] }), sources, {
+    simulateSimb(manifestOf(machine, { steps: [step, { ...step }] }), sources, {
       inputs: new Map(),
       params: new Map(),
       ...recording,
