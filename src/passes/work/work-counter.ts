@@ -124,7 +124,8 @@ export class WorkCounter {
     const dataNodes = findNodes([...args, value, ...domain.where], (expr): expr is Expr => readsData(expr));
     for (const expr of dataNodes.reverse()) {
       const use = uses.get(expr);
-      if (!use?.mask) continue;
+      // A compiler can fold an integer whose range leaves it one value.
+      if (!use?.mask || (!isFloat(expr.type) && use.loops.reachOf(expr) === 1)) continue;
       const product = this.productIn(expr);
       // Where coordinates decide a `select`, code can be split so that each part has one branch.
       const taken = isOp(expr, 'select') ? samples.where(expr.args[0]) : undefined;
