@@ -37,11 +37,12 @@ export interface Built extends Estimated {
 }
 
 /** Its estimate knows the trips of the loops, even if this is the first run. */
-export interface Measurement extends Pick<Executable, 'machineName' | 'bound'>, Estimated {
+export interface Measurement extends Pick<Executable, 'machineName'>, Estimated {
   readonly cycles: number;
   readonly hostCycles: number;
-  /** Made only when asked for, since most candidates lose on time alone. */
+  /** These two are made only when asked for, since most candidates lose on time alone. */
   check(): Verdict;
+  floor(): Bound;
 }
 
 type Outputs = ReadonlyMap<string, NdArray>;
@@ -51,8 +52,6 @@ export class CandidateEvaluator {
   private checked: { readonly outputs: Outputs; readonly verdict: Verdict } | undefined;
   /** Those of the first run. They weigh the kernels of every later estimate. */
   private trips: Trips | undefined;
-  /** It is the same for every schedule. */
-  private floor: Bound | undefined;
 
   constructor(
     private readonly source: string,
@@ -91,13 +90,12 @@ export class CandidateEvaluator {
     const trips = tripsIn(simulated.loopRecords);
     this.trips ??= trips;
     const { machineName } = opened;
-    this.floor ??= (build.workOn?.(this.bindings) ?? opened).bound;
-    const bound = floorOfRun(this.floor, trips);
+    const floor = (): Bound => floorOfRun((build.workOn?.(this.bindings) ?? opened).bound, trips);
     const check = (): Verdict => {
       const verdict = this.check(outputs, () => checkRun(program, build, this.bindings, simulated));
       return failedBy(verdict, findTarget(program.target).metrics.failure?.(simulated));
     };
-    return { machineName, bound, cycles, hostCycles: host.cycles, ...this.estimate(build), check };
+    return { machineName, floor, cycles, hostCycles: host.cycles, ...this.estimate(build), check };
   }
 
   private estimate(build: CompiledBuild): Estimated {

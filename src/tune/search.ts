@@ -2,6 +2,7 @@
  * The search, in rounds. A round climbs from one of the fastest schedules so far by the cost model alone, and then
  * simulates the few that the model likes best. Only simulated and checked cycles decide the winner.
  */
+import type { Bound } from '../isa/manifest.js';
 import type { Verdict } from '../reference/index.js';
 import { describeFailure } from '../report/text.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
@@ -23,9 +24,10 @@ const PATIENCE = 300;
 /** The host's time may grow by what the device saves, and by this share of the whole, as it does with longer code. */
 const HOST_ALLOWANCE = 0.05;
 
-export interface Contender extends Omit<Built, 'program' | 'build'>, Omit<Measurement, 'check'> {
-  /** Each one that has led has been checked. */
+export interface Contender extends Omit<Built, 'program' | 'build'>, Omit<Measurement, 'check' | 'floor'> {
+  /** Each one that has led has been checked, and has its floor. */
   readonly check?: Verdict;
+  readonly bound?: Bound;
 }
 
 export class Search {
@@ -125,7 +127,7 @@ export class Search {
 
   private async simulate({ program, build, ...built }: Built): Promise<void> {
     const number = this.numberOf(built);
-    const { check, ...measured } = await this.evaluator.measure({ program, build });
+    const { check, floor, ...measured } = await this.evaluator.measure({ program, build });
     const { cycles, hostCycles, estimatedCycles } = measured;
     this.update(number, { status: 'simulated', estimatedCycles, cycles });
     const { first } = this;
@@ -140,7 +142,7 @@ export class Search {
     const verdict = !this.best || cycles < this.best.cycles ? check() : undefined;
     const failure = verdict && describeFailure(verdict);
     if (failure) throw new PimcError([failure], 'fault');
-    this.contenders.push({ ...built, ...measured, check: verdict });
+    this.contenders.push({ ...built, ...measured, check: verdict, bound: verdict && floor() });
     this.contenders.sort((a, b) => a.cycles - b.cycles);
   }
 

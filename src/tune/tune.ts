@@ -73,7 +73,7 @@ export async function tune(source: string, options: TuneOptions = {}): Promise<T
     seed,
     cycles: best.cycles,
     check: present(best.check, 'the check of the fastest schedule'),
-    bound: best.bound,
+    bound: present(best.bound, 'the floor of the fastest schedule'),
     ownCycles: ownCycles ?? null,
     defaultCycles: typeof defaultCycles === 'number' ? defaultCycles : null,
     trials: search.trials,

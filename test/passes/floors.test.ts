@@ -45,7 +45,11 @@ describe('compulsory work', () => {
       { operations: 1000 },
     ],
     ['a Func of no Input', 'Func c(x) = 2.0f; Func f(x) = c(x) * c(x + 1); Output f(1000);', { operations: 0 }],
-    ['a value that its range decides', 'Func f(x) = max(min(i32(a(x, 0)), 3), 5) * 7; Output f(1000);', { operations: 0 }],
+    [
+      'a value that its range decides',
+      'Func f(x) = max(min(i32(a(x, 0)), 3), 5) * 7; Output f(1000);',
+      { operations: 0 },
+    ],
     ['strided reads', 'Func f(x) = a(4 * x, 0) + a(4 * x + 1, 0); Output f(250);', { a: 500 }],
     ['a diagonal', 'Func f(x) = a(x, x); Output f(100);', { a: 100 }],
     ['two halves', 'Func f(x) = a(x, 0) + a(x + 500, 0); Output f(500);', { a: 1000 }],

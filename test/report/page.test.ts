@@ -137,12 +137,9 @@ describe('pictures', () => {
     return { ...array, pixels: bytes && (await sharp(bytes).removeAlpha().toColourspace('srgb').raw().toBuffer()) };
   }
 
-  test.each([[[4096]], [[4, 64]], [[8, 512]], [[5, 4, 64]]])(
-    'an array of shape %j has none',
-    async (shape) => {
-      expect(await preview(shape, () => 0.5)).toMatchObject({ min: 0.5, max: 0.5, picture: undefined });
-    },
-  );
+  test.each([[[4096]], [[4, 64]], [[8, 512]], [[5, 4, 64]]])('an array of shape %j has none', async (shape) => {
+    expect(await preview(shape, () => 0.5)).toMatchObject({ min: 0.5, max: 0.5, picture: undefined });
+  });
 
   test.each([[[5, 16, 16]], [[2, 1, 2, 2, 16, 16]]])('an array of shape %j shows its first plane', async (shape) => {
     const { isPlane, max, pixels } = await preview(shape, (at) => (at < 256 ? 0.5 : 9));

@@ -1,4 +1,4 @@
-import { expectedTrips, iterationsOf } from '../../ir/iterations.js';
+import { iterationsOf } from '../../ir/iterations.js';
 import { attachSchedule, type CheckedProgram, isOnHost, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { metered } from '../../ir/work-limit.js';
 import type { AdditionOrders } from '../../isa/addition-orders.js';
@@ -9,7 +9,7 @@ import { Simplifier } from '../../passes/exprs/simplify.js';
 import { type PassHooks, show } from '../../passes/pass-list.js';
 import type { Diagnostic } from '../../support/diagnostic.js';
 import { type Compiled, manifestHead, type NamedMachine } from '../build.js';
-import { estimateByStage, withRefresh } from '../estimate.js';
+import { estimateByStage, timesOfLaunches, withRefresh } from '../estimate.js';
 import { idleTiling, onePerPlace } from '../idle-directives.js';
 import { lowerBound, streamedBy } from './bound.js';
 import { buildStages } from './builder.js';
@@ -49,13 +49,12 @@ function build(program: CheckedProgram, named: NamedMachine<HbmPimMachine>, opti
   };
   const { kernels, hostPrograms } = files;
   if (options.verify) for (const kernel of kernels.values()) verifyOrdering(kernel, machine, ordering);
-  const estimate = () =>
-    estimateByStage(
-      plans.map((plan) => [
-        plan.stage.name,
-        expectedTrips(pipeline, plan.loop) * withRefresh(cyclesOf(plan, target), machine.dram),
-      ]),
+  const estimate: HbmPimBuild['estimate'] = (trips) => {
+    const times = timesOfLaunches(steps, pipeline, trips);
+    return estimateByStage(
+      plans.map((plan, at) => [plan.stage.name, times[at] * withRefresh(cyclesOf(plan, target), machine.dram)]),
     );
+  };
   const roundingChoices = (ran: AdditionOrders) => ({
     orders: sumOrders(program.pipeline, plans, ran, exprs),
     asWritten: new Set(iterationsOf(pipeline).flatMap(({ until }) => until ?? [])),
