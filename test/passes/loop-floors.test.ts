@@ -108,8 +108,8 @@ describe("a run's floor", () => {
     { target: 'simb', set: { cubes: 1, vaults: 1, groups: 1, pes: 1, 'dram.refresh': false } },
   ])('adds up over the trips on $target', async (machine) => {
     const build = await compile(SOURCE, machine);
-    const after = async (n: number) => (await simulate(build, { params: { n } })).report;
-    const [none, one, three] = [await after(0), await after(1), await after(3)];
+    const runFor = async (n: number) => (await simulate(build, { params: { n } })).report;
+    const [none, one, three] = [await runFor(0), await runFor(1), await runFor(3)];
     expect(none.bound.cycles).toBe(0);
     expect(three.bound).toEqual({ ...one.bound, cycles: 3 * one.bound.cycles });
     expect(three.cycles / three.bound.cycles).toBeGreaterThanOrEqual(1);
