@@ -1,11 +1,11 @@
 /** Gathers what the profile page shows from a build and a run. */
 
-import type { Part } from '../isa/floor.js';
 import { printPage } from '../report/page/index.js';
 import type { Report } from '../report/report.js';
 import type { Compilation } from '../report/verdict/compilation.js';
 import type { Profile } from '../runtime-sim/profile.js';
 import type { Diagnostic } from '../support/diagnostic.js';
+import type { Part } from '../support/floor.js';
 import type { NdArray } from '../support/nd-array.js';
 import { findTarget } from '../targets/registry.js';
 import { previewArrays } from './previews.js';

@@ -1,13 +1,13 @@
 import { MANIFEST } from '../io/build-files.js';
 import { parseJson } from '../io/json.js';
 import { decodeText } from '../io/text.js';
-import { floorOfRun } from '../isa/floor.js';
 import { isJsonObject } from '../isa/format-version.js';
 import type { Probe } from '../isa/manifest.js';
 import { checkDrawable } from '../reference/index.js';
 import { REPORT_VERSION } from '../report/report.js';
 import type { Compilation } from '../report/verdict/compilation.js';
 import { refuse } from '../support/diagnostic.js';
+import { floorOfRun } from '../support/floor.js';
 import { tripsIn } from '../support/loop-record.js';
 import { findTarget } from '../targets/registry.js';
 import type { CompiledBuild, Executable } from '../targets/target.js';

@@ -2,11 +2,12 @@
 import { iterationsOf, loopsAround } from '../ir/iterations.js';
 import type { Iteration, Pipeline } from '../ir/pipeline.js';
 import type { CheckedProgram } from '../ir/scheduled.js';
-import { type Amounts, boundOf, type Part, totalOver } from '../isa/floor.js';
-import type { Bound, Work } from '../isa/manifest.js';
+import type { Work } from '../isa/manifest.js';
 import type { CompulsoryWork } from '../passes/work/compulsory-work.js';
 import { dependsOnData, type RunData } from '../passes/work/known-data.js';
 import { type LoopName, loopsWithin } from '../passes/work/variance.js';
+import type { Bound } from '../support/floor.js';
+import { type Amounts, boundOf, type Part, totalOver } from '../support/floor.js';
 import { productOf } from '../support/integers.js';
 
 export const partOf = (pipeline: Pipeline, loop: LoopName, amounts: Amounts): Part => ({

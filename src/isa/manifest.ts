@@ -71,7 +71,7 @@ export function manifestPieces<Target extends string, Tree extends ParameterTree
     ),
     /** The host holds each under its `outputArrayName`. */
     outputs: z.array(z.object(signature)),
-    /** With loops, `cycles` is for the fewest trips, and `parts` give the floor of any run: see `floor.ts`. */
+    /** With loops, `cycles` is for the fewest trips, and `parts` give the floor of any run: see `support/floor.ts`. */
     bound: z.object({ cycles: amount, limitedBy: z.string(), parts: z.optional(parts) }),
     params: z.array(z.object(param)),
     paramBounds: z.optional(
@@ -97,7 +97,6 @@ type Common = TypeOf<z.ZodMiniObject<Omit<Pieces['common'], 'machine'>>>;
 export type KernelStep = TypeOf<Pieces['steps'][0]>;
 export type HostStep = TypeOf<Pieces['steps'][1]>;
 export type LoopStep = TypeOf<Pieces['steps'][2 | 3]>;
-export type Bound = Common['bound'];
 /** What a manifest says of the algorithm's work. A target may add fields. */
 export type Work = Pick<Common, 'bound'>;
 export type ParamSignature = Common['params'][number];

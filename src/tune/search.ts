@@ -2,10 +2,11 @@
  * The search, in rounds. A round climbs from one of the fastest schedules so far by the cost model alone, and then
  * simulates the few that the model likes best. Only simulated and checked cycles decide the winner.
  */
-import type { Bound } from '../isa/manifest.js';
+
 import type { Verdict } from '../reference/index.js';
 import { describeFailure } from '../report/text.js';
 import { type Diagnostic, PimcError } from '../support/diagnostic.js';
+import type { Bound } from '../support/floor.js';
 import { present } from '../support/invariant.js';
 import { type Candidate, sizeOf } from './candidate.js';
 import type { Built, CandidateEvaluator, Measurement } from './candidate-evaluator.js';

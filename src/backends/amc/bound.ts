@@ -1,11 +1,10 @@
 import type { CheckedProgram } from '../../ir/scheduled.js';
 import { REQUEST_BYTES, SLICES } from '../../isa/amc/instructions.js';
 import { type AmcMachine, PEAK_BYTES_PER_CYCLE } from '../../isa/amc/machine.js';
-import type { Amounts } from '../../isa/floor.js';
-import type { Bound } from '../../isa/manifest.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { type CompulsoryWork, compulsoryWork } from '../../passes/work/compulsory-work.js';
 import type { RunData } from '../../passes/work/known-data.js';
+import type { Amounts, Bound } from '../../support/floor.js';
 import { sumOf } from '../../support/integers.js';
 import { bytesOf } from '../../support/scalar-type.js';
 import { boundOfWork } from '../floor.js';

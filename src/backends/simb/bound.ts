@@ -1,12 +1,11 @@
 import type { CheckedProgram } from '../../ir/scheduled.js';
-import type { Amounts } from '../../isa/floor.js';
-import type { Bound } from '../../isa/manifest.js';
 import { LANES, OPERATIONS, type OperationName } from '../../isa/simb/instructions.js';
 import { baseLatency } from '../../isa/simb/latency.js';
 import { peCount, type SimbMachine, tsvSlotCycles } from '../../isa/simb/machine.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { type CompulsoryWork, compulsoryWork } from '../../passes/work/compulsory-work.js';
 import type { RunData } from '../../passes/work/known-data.js';
+import type { Amounts, Bound } from '../../support/floor.js';
 import { sumOf } from '../../support/integers.js';
 import { boundOfWork } from '../floor.js';
 

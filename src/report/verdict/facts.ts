@@ -1,6 +1,7 @@
 /** What was measured of a run, in the terms that a guide's rules use. A share is of the run's cycles, from 0 to 1. */
-import type { Part } from '../../isa/floor.js';
+
 import type { LaunchProfile, Profile } from '../../runtime-sim/profile.js';
+import type { Part } from '../../support/floor.js';
 import { productOf, sumOf } from '../../support/integers.js';
 import { fraction } from '../amounts.js';
 import type { Report } from '../report.js';

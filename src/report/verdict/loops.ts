@@ -1,6 +1,7 @@
 /** What each loop of a run cost. A loop's figures include those of the loops within it. */
-import { boundOf, type Part, totalOver } from '../../isa/floor.js';
+
 import type { LoopProfile, Profile } from '../../runtime-sim/profile.js';
+import { boundOf, type Part, totalOver } from '../../support/floor.js';
 import { writtenCounter } from '../../support/loop-record.js';
 import { fraction } from '../amounts.js';
 import { type Cost, costOf, costsBy } from './costs.js';

@@ -4,7 +4,7 @@
  */
 
 import type { AmcManifest, Transfer } from '../../isa/amc/manifest.js';
-import { totalOver } from '../../isa/floor.js';
+import { totalOver } from '../../support/floor.js';
 import type { Trips } from '../../support/loop-record.js';
 import { allocateArray } from '../../support/nd-array.js';
 import { setElement } from '../../support/scalar-type.js';

@@ -1,7 +1,6 @@
 /** A build states its least work in parts, since the trips of its loops are known only after a run. */
-import { minBy } from '../support/collections.js';
-import type { Trips } from '../support/loop-record.js';
-import type { Bound } from './manifest.js';
+import { minBy } from './collections.js';
+import type { Trips } from './loop-record.js';
 
 export type Amounts = Readonly<Record<string, number>>;
 
@@ -11,6 +10,13 @@ export interface Part {
   /** The loops within it. It counts what they can hoist, so it holds only if they all run. */
   readonly inner: readonly string[];
   readonly amounts: Amounts;
+}
+
+export interface Bound {
+  readonly cycles: number;
+  readonly limitedBy: string;
+  /** Only in a build that has loops. Their amounts are the cycles that each resource needs. */
+  readonly parts?: readonly Part[];
 }
 
 export function totalOver(parts: readonly Part[], trips: Trips): Amounts {
