@@ -6,7 +6,6 @@ import { isResident } from '../../ir/pipeline.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn } from '../../ir/traverse.js';
 import { type Task, workOn } from '../../ir/work-limit.js';
-import { VECTOR_LENGTH } from '../../isa/amc/instructions.js';
 import type { AmcMachine } from '../../isa/amc/machine.js';
 import type { LoopSchedule, Transfer } from '../../isa/amc/manifest.js';
 import type { Kernel } from '../../isa/amc/program.js';
@@ -69,7 +68,7 @@ export function buildFuncs(
 
   function addDeviceStage(func: ScheduledFunc): void {
     workOn(WRITING, func);
-    for (const nest of nestsOf(func, machine.lanes * VECTOR_LENGTH, exprs)) addNest(safe(nest), func.origin);
+    for (const nest of nestsOf(func, machine.lanes, exprs)) addNest(safe(nest), func.origin);
     if (!arrays.find(func.name)) arrays.allocate({ ...func, args: [] }, []);
     steps.noteWrite(func.name, false);
     if (conditions.has(func.name)) steps.copy(func.name);

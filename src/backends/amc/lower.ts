@@ -18,8 +18,8 @@ import { unrollShortReductions } from './funcs/short-reductions.js';
 import { spreadReductions } from './funcs/spread-reductions.js';
 import { unrollTerms } from './funcs/unroll-terms.js';
 
-/** A single row is spread as any other long reduction is, which takes no tables. */
-const MIN_BALANCED_ROWS = 2;
+/** A single row is spread as any other long reduction is, with no tables. Finding a chunk's row takes many gathers. */
+const CUTTING = { minRows: 2, rowsAChunk: 3 };
 
 export function lower(program: CheckedProgram, lanes: number, exprs: Simplifier, hooks: PassHooks): ScheduledPipeline {
   const ifDynamic =
@@ -36,7 +36,7 @@ export function lower(program: CheckedProgram, lanes: number, exprs: Simplifier,
     ['unroll short reductions', unrollShort],
     ['inline', (pipeline) => inlineFuncs(pipeline, lanes, exprs)],
     ['check types', checkTypes(AMC_TYPES, (type) => `amc has no ${type}`)],
-    ['balance rows', (pipeline) => balanceRows(pipeline, lanes * VECTOR_LENGTH, exprs, MIN_BALANCED_ROWS)],
+    ['balance rows', (pipeline) => balanceRows(pipeline, lanes * VECTOR_LENGTH, exprs, CUTTING)],
     ['spread scatters', ifDynamic((pipeline) => spreadScatters(pipeline, program.regions, lanes, exprs))],
     ['unroll short reductions of rows', ifDynamic(unrollShort)],
     ['spread reductions', (pipeline) => spreadReductions(pipeline, lanes, exprs)],

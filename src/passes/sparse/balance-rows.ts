@@ -28,15 +28,22 @@ const MAX_PARTIAL_RESULTS = 2 ** 24;
 /** The most results of chunks that one lane adds up at each level. */
 const MAX_FAN_IN = 16;
 
-/** `lanes` is how many points the machine computes at once. A reduction over fewer than `minRows` is left whole. */
+export interface Cutting {
+  /** A reduction over fewer rows is left whole. */
+  readonly minRows: number;
+  /** Fewer chunks make the tables cheaper, and the heads longer. */
+  readonly rowsAChunk: number;
+}
+
+/** `lanes` is how many points the machine computes at once. */
 export function balanceRows(
   pipeline: ScheduledPipeline,
   lanes: number,
   exprs: Simplifier,
-  minRows = 1,
+  cutting: Cutting = { minRows: 1, rowsAChunk: 1 },
 ): ScheduledPipeline {
   if (!pipeline.funcs.some(hasDynamicLoops)) return pipeline;
-  const balancer = new Balancer(lanes, minRows, exprs);
+  const balancer = new Balancer(lanes, cutting, exprs);
   // What exists only inside another Func's loops cannot be read by the Funcs that are added.
   const nested = new Set<string>();
   for (const func of pipeline.funcs) {
@@ -56,7 +63,7 @@ class Balancer {
 
   constructor(
     private readonly lanes: number,
-    private readonly minRows: number,
+    private readonly cutting: Cutting,
     private readonly exprs: Simplifier,
   ) {}
 
@@ -96,8 +103,12 @@ class Balancer {
     const rowDims = free.filter(({ name }) => freeVariables(count).has(name));
     const others = free.filter((dim) => !rowDims.includes(dim));
     const [rows, width] = [pointsIn(rowDims), pointsIn(others)];
-    const chunkCount = Math.max(rows, Math.ceil(Math.min(this.lanes, CHUNKS_OF_FEW_ROWS) / width));
-    const isWorthIt = rows >= this.minRows && width > 0 && chunkCount > 1 && chunkCount * width <= MAX_PARTIAL_RESULTS;
+    const chunkCount = Math.max(
+      Math.ceil(rows / this.cutting.rowsAChunk),
+      Math.ceil(Math.min(this.lanes, CHUNKS_OF_FEW_ROWS) / width),
+    );
+    const isWorthIt =
+      rows >= this.cutting.minRows && width > 0 && chunkCount > 1 && chunkCount * width <= MAX_PARTIAL_RESULTS;
     if (!isWorthIt || free.some(({ isDynamic }) => isDynamic)) return undefined;
 
     const writer = new FuncWriter(func, count.span, this.funcs, () => ++this.serial, exprs);

@@ -16,6 +16,9 @@ const MIN_CHUNK = 8;
 /** Cutting a row costs about as much as this many trips. */
 const CUTTING_TRIPS = 12;
 
+/** Between the rows that empty chunks read: a prime, so that they go round all the rows. */
+const IDLE_STRIDE = 37;
+
 /** The rows and the chunks count from 0. */
 export interface Chunks {
   readonly count: number;
@@ -52,11 +55,14 @@ export function planChunks(
     const candidate = op('min', op('add', sofar, op('shr', int(2 ** (bits - 1)), step)), rows - 1);
     return op('select', op('lt', offset(op('max', candidate, 0)), beginning(chunk)), candidate, sofar);
   });
-  const rowOf = (chunk: Expr): Expr => exprs.clamp(owner(chunk), 0, rows - 1);
+  // An empty chunk reads a row too. If all read the same one, they would wait for one bank.
+  const isUsed = (chunk: Expr): Expr => op('and', op('lt', int(0), steps), op('le', beginning(chunk), total));
+  const rowOf = (chunk: Expr): Expr =>
+    exprs.clamp(op('select', isUsed(chunk), owner(chunk), op('mod', op('mul', chunk, IDLE_STRIDE), rows)), 0, rows - 1);
   const start = writer.table('start', count, (chunk) => op('sub', beginning(chunk), offset(rowOf(chunk))));
   const rest = writer.table('rest', count, (chunk) => {
     const terms = length(rowOf(chunk));
-    return op('select', isLong(terms), op('max', op('sub', terms, start(chunk)), 0), 0);
+    return op('select', op('and', isUsed(chunk), isLong(terms)), op('max', op('sub', terms, start(chunk)), 0), 0);
   });
   const head = writer.table('head', rows, (row) =>
     op('select', isLong(length(row)), op('sub', size, op('mod', offset(row), size)), length(row)),

@@ -56,6 +56,8 @@ export interface Repeat {
   readonly count: number;
   /** The scalar that the branch reads before each trip. The loop runs while it is not 0. */
   readonly test?: Virtual;
+  /** For a `count` of 1: the body is skipped if this scalar is not 0. */
+  readonly skip?: Virtual;
   readonly body: Region;
 }
 
@@ -65,8 +67,9 @@ export type Region = (Block | Repeat)[];
 export const blocksOf = (region: Region): Block[] =>
   region.flatMap((part) => (part.kind === 'block' ? [part] : blocksOf(part.body)));
 
+/** The scalars that branches read. */
 export const testsOf = (region: Region): Virtual[] =>
-  region.flatMap((part) => (part.kind === 'block' ? [] : [...(part.test ? [part.test] : []), ...testsOf(part.body)]));
+  region.flatMap((part) => (part.kind === 'block' ? [] : [part.test ?? part.skip ?? [], testsOf(part.body)].flat()));
 
 export const operationsOf = (region: Region): Operation[] => blocksOf(region).flatMap((block) => block.operations);
 
@@ -114,11 +117,15 @@ export function printRegion(region: Region, indent = ''): string {
     const head = `${result ? `${name(result)} = ` : ''}${op}.${type}${isVector ? `x${length}` : ''}`;
     return `${indent}${slice}: ${head} ${operands.join(', ')}\n`;
   };
+  const headOf = ({ name: loop, count, test, skip }: Repeat): string => {
+    if (skip) return `unless ${name(skip)}`;
+    return `loop ${loop} ${test ? `while ${name(test)}` : `x${count}`}`;
+  };
   return region
     .map((part) =>
       part.kind === 'block'
         ? part.operations.map(line).join('')
-        : `${indent}loop ${part.name} ${part.test ? `while ${name(part.test)}` : `x${part.count}`}\n${printRegion(part.body, `${indent}  `)}`,
+        : `${indent}${headOf(part)}\n${printRegion(part.body, `${indent}  `)}`,
     )
     .join('');
 }

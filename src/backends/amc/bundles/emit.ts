@@ -100,6 +100,12 @@ export function appendWhile(bundles: Bundle[], body: readonly Bundle[], conditio
   bundles.push(...body, { ...emptyBundle(1), branch: { op: 'jump', condition, to: -body.length } });
 }
 
+export function appendUnless(bundles: Bundle[], body: readonly Bundle[], condition: Register): void {
+  branchAfter(bundles, () => ({ op: 'jump', condition, to: body.length + 1 }));
+  // The jump lands after the body, so a branch that follows needs a bundle there.
+  bundles.push(...body, emptyBundle(1));
+}
+
 /** The prologue, the steady state and the epilogue, or nothing if they exceed `room`. Few trips are just laid out. */
 export function emitPipelined(
   schedule: Schedule,

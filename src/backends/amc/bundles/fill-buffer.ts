@@ -1,13 +1,13 @@
 /** Starts from the most compact form of every block, and spends the rest of the buffer on the busiest first. */
 import { COUNTERS, REQUEST_BYTES } from '../../../isa/amc/instructions.js';
 import type { LoopSchedule } from '../../../isa/amc/manifest.js';
-import type { Bundle } from '../../../isa/amc/program.js';
+import type { Bundle, Register } from '../../../isa/amc/program.js';
 import { getOrInsert } from '../../../support/collections.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { roundUp, sumOf, upTo } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
-import { type Block, compute, type Operation, type Region, type Repeat, read } from './code.js';
-import { appendLoop, appendWhile, emitBlock, resolveBranches } from './emit.js';
+import { type Block, compute, type Operation, type Region, type Repeat, read, type Virtual } from './code.js';
+import { appendLoop, appendUnless, appendWhile, emitBlock, resolveBranches } from './emit.js';
 import { liveGlobalsOf } from './global-registers.js';
 import { listSchedule } from './list-schedule.js';
 import { summariseLoop } from './loop-summary.js';
@@ -45,6 +45,12 @@ interface BufferPlan {
   readonly free: FreeRegisters;
   form: Form;
 }
+
+const registerOf = ({ file, slice, assigned }: Virtual): Register => ({
+  file,
+  slice,
+  index: present(assigned, 'register'),
+});
 
 const cyclesOf = ({ bundles }: Form): number => sumOf(bundles.map(({ repeat }) => Number(repeat)));
 
@@ -107,9 +113,8 @@ export function fillBuffer(whole: Region, model: Model, area: SpillArea, pipelin
       const [first] = part.body;
       const body = link(part.body, depth + 1, []);
       if (body.length > 0) body[0] = { ...body[0], comment: body[0].comment ?? `loop ${part.name}` };
-      const { test } = part;
-      if (test)
-        appendWhile(bundles, body, { file: 'scalar', slice: test.slice, index: present(test.assigned, 'test') });
+      if (part.test) appendWhile(bundles, body, registerOf(part.test));
+      else if (part.skip) appendUnless(bundles, body, registerOf(part.skip));
       else if (first.kind === 'block' && plans.get(first)?.form.isPipelined) bundles.push(...body);
       else appendLoop(bundles, body, part.count, depth);
     }

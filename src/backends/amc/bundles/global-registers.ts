@@ -41,10 +41,11 @@ function liveRanges(whole: Region): { ranges: Range[]; starts: Map<Block, number
         continue;
       }
       const start = position;
+      // A branch reads its scalar after the block before, and cannot read a spill slot.
+      const tested = part.test ?? part.skip;
+      const own = tested && ranges.get(tested);
+      if (own) Object.assign(own, { last: start, outlivesBlock: true, accesses: Number.MAX_SAFE_INTEGER });
       visit(part.body);
-      // A branch cannot read a spill slot.
-      const test = part.test && ranges.get(part.test);
-      if (test) test.accesses = Number.MAX_SAFE_INTEGER;
       // What comes from outside must last for the next trip.
       for (const range of ranges.values()) if (range.first < start && range.last >= start) range.last = position;
       position++;

@@ -119,8 +119,11 @@ export function leaveSsa(nodes: readonly Node[], virtuals: Virtuals): Region {
       block.operations.push(...node.carried.flatMap(({ value, initial }) => assign(value, initial, node)));
       block = { kind: 'block', operations: [], frequency };
       const { name, count } = node;
-      const test = node.test && registerOf(node.test);
-      region.push({ kind: 'loop', name, count, test, body: lowerBody(node.body, frequency * count, node) }, block);
+      const [test, skip] = [node.test, node.skip].map((value) => value && registerOf(value));
+      region.push(
+        { kind: 'loop', name, count, test, skip, body: lowerBody(node.body, frequency * count, node) },
+        block,
+      );
     }
     if (loop)
       block.operations.push(...loop.carried.flatMap((c) => assign(c.value, { kind: 'value', value: c.next }, loop)));

@@ -6,7 +6,7 @@
  */
 import { dimsOf, dimsReadBy, pointsIn } from '../../../ir/dimensions.js';
 import { boundOf, isDynamic } from '../../../ir/domain.js';
-import type { Expr, RVar } from '../../../ir/expr.js';
+import type { Expr, ReduceOp, RVar } from '../../../ir/expr.js';
 import { extentOf, type Regions, type Update, updateExprs, volumeOf } from '../../../ir/pipeline.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
 import { reductionOf } from '../../../ir/reduction.js';
@@ -19,7 +19,8 @@ import {
 } from '../../../ir/scheduled.js';
 import { callsIn, freeVariables, readsAnyOf } from '../../../ir/traverse.js';
 import { workOn } from '../../../ir/work-limit.js';
-import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
+import { SLICES, VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
+import { QUADRANTS } from '../../../isa/amc/machine.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { hasInlineForm } from '../../../passes/funcs/fold-updates.js';
 import { REWRITING } from '../../../passes/funcs/on-device.js';
@@ -37,9 +38,12 @@ import { isRowLength, usualPoints } from './trips.js';
 /** Cycles: for a point that waits for its index and then for its element, and to fill and combine a private element. */
 const POINT_CYCLES = 700;
 const PRIVATE_ELEMENT_CYCLES = 0.05;
-/** Each trip of a loop around the update looks at every chunk, so there are fewer than rows. */
-const ROWS_A_CHUNK = 4;
-const MAX_ROWS = 2 ** 24;
+/** What finding a row's length costs, in points. */
+const ROW_SHARE = 0.3;
+/** Fewer copies are not worth a kernel that combines them. */
+const MIN_GROUP = 4;
+const POINTS_A_CHUNK = 16;
+const MAX_CHUNKS = 2 ** 16;
 
 /** `regions` give the extents of the arrays that no pass has added. */
 export function spreadScatters(
@@ -87,8 +91,29 @@ export function spreadScatters(
       origin: func.origin,
     });
     const old = exprs.call(func.name, type, vars, span);
-    const total = writer.reduce(op, copies, (index) => exprs.call(name, type, [...vars, index], span));
+    const total = combined(func, op, copies, writer, (at) => exprs.call(name, type, at, span));
     return [{ args: old.args, value: exprs.op(op, old, total), domain: { vars: [], where: [] }, span }];
+  }
+
+  /** A quadrant holds its own lanes' copies, so it combines those first. */
+  function combined(
+    func: ScheduledFunc,
+    op: ReduceOp,
+    copies: number,
+    writer: FuncWriter,
+    read: (at: Expr[]) => Expr,
+  ): Expr {
+    const dims = dimsOf(func);
+    const point = dims.map((dim) => writer.variable(dim));
+    // Each lane combines its own where the points are too few to share out.
+    const groups = volumeOf(func.region) < SLICES * width && copies >= MIN_GROUP * lanes ? lanes : QUADRANTS;
+    const each = copies / groups;
+    if (!Number.isInteger(each) || each < MIN_GROUP) return writer.reduce(op, copies, (copy) => read([...point, copy]));
+    const group = writer.dimension('group', groups);
+    const first = exprs.op('mul', writer.variable(group), each);
+    const own = writer.reduce(op, each, (copy) => read([...point, exprs.op('add', first, copy)]));
+    const totals = writer.define('total', [...dims, group], own);
+    return writer.reduce(op, groups, (index) => totals([...point, index]));
   }
 
   /** As many as make the update's own time equal to that of filling and combining them. */
@@ -99,7 +124,8 @@ export function spreadScatters(
     const ordered = update.domain.vars.filter(({ name }) => !free.has(name));
     const room = width / pointsIn([...apart, ...pureDimensions(func, update).map((dim) => dims[dim])]);
     const size = volumeOf(func.region);
-    const points = likelyPoints(update, ordered);
+    const rows = pointsIn(ordered.filter(({ isDynamic }) => !isDynamic));
+    const points = likelyPoints(update, ordered) + rows * ROW_SHARE;
     const balanced = Math.sqrt((points * POINT_CYCLES) / (size * PRIVATE_ELEMENT_CYCLES));
     const copies = Math.floor(Math.min(room, points, balanced, MAX_PRIVATE_ELEMENTS / size));
     return copies > lanes ? roundDown(copies, lanes) : copies;
@@ -127,11 +153,14 @@ export function spreadScatters(
     const [counter, count] = bound.args;
     const [row] = dimsReadBy(count, vars);
     const isCut = row && isRowLength(count) && freeVariables(count).size === 1 && loop.extent > MAX_WHOLE_ROW;
-    if (!isCut || row.extent > MAX_ROWS) return [update];
+    if (!isCut) return [update];
 
     const inRow = (number: Expr): [string, Expr] => [row.name, exprs.op('add', number, row.min)];
     const lengthOf = (number: Expr): Expr => exprs.substituter(new Map([inRow(number)]))(count);
-    const chunkDim = writer.dimension('chunk', Math.max(workers, Math.ceil(row.extent / ROWS_A_CHUNK)));
+    const chunkDim = writer.dimension(
+      'chunk',
+      Math.ceil(Math.min(MAX_CHUNKS, Math.max(workers, likelyPoints(update, vars) / POINTS_A_CHUNK))),
+    );
     const chunks = planChunks(lengthOf, row.extent, chunkDim.extent, writer, exprs);
     const upTo = (trips: Expr, part: Update): Update['domain']['where'] =>
       part.domain.where.with(where.indexOf(bound), exprs.op('lt', counter, trips));

@@ -1,6 +1,7 @@
 /** Splits a reduction with dynamic loops into partial results. Each takes its share of the trips that the data ask for. */
 import { domainOf } from '../../../ir/domain.js';
 import type { Expr, RDom, Reduce, RVar } from '../../../ir/expr.js';
+import { freeVariables } from '../../../ir/traverse.js';
 import { VECTOR_LENGTH } from '../../../isa/amc/instructions.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { BLOCK_TRIPS } from './blocks.js';
@@ -34,11 +35,13 @@ export function splitDynamic(
   const outer = domain.vars.findLastIndex(isLong);
   if (outer >= 0 && max.lanes > 1) {
     const { extent, isDynamic } = domain.vars[outer];
+    // Blocks that differ from point to point would make gathers of the loads.
+    const isUniform = isDynamic && freeVariables(countOf(domain.vars[outer], domain.where)).size === 0;
     const lanes = Math.min(max.lanes, Math.floor(extent / (isDynamic ? BLOCK_TRIPS.other : 1)));
     const part = { name: `${prefix}.lane`, min: 0, extent: lanes };
     take(
       part,
-      isDynamic
+      isUniform
         ? contiguous(domain, outer, part, BLOCK_TRIPS.other, span, exprs)
         : interleaved(domain, outer, part, span, exprs),
     );

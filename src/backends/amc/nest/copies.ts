@@ -38,11 +38,12 @@ function countsOf(roots: readonly Expr[], vector: RVar): { size: number; cost: n
   return { size: operations + accesses, cost: operations + ACCESS_WEIGHT * accesses };
 }
 
-/** The unrollings to choose from, each with a count for each parallel variable. */
+/** The unrollings to choose from, each with a count for each parallel variable. The trips of dynamic loops differ along the `uneven` ones, so those are not unrolled. */
 export function defaultCopies(
   nest: Nest,
   vector: RVar,
   length: number,
+  uneven: readonly RVar[],
   machine: AmcMachine,
   exprs: Simplifier,
 ): number[][] {
@@ -52,6 +53,13 @@ export function defaultCopies(
   const spare = Math.max(1, Math.floor(productOf(dims.map(stepsOf)) / machine.lanes));
   const only = (chosen: RVar, most: number, steps = stepsOf(chosen)): number[] =>
     dims.map((dim) => (dim === chosen ? evenStep(steps, Math.max(1, Math.floor(Math.min(most, spare)))) : 1));
+
+  if (uneven.length > 0) {
+    const even = dims.filter((dim) => !uneven.includes(dim));
+    const longest = even.length > 0 ? minBy(even, (dim) => -Math.min(SLICES, stepsOf(dim))) : undefined;
+    const most = Math.min(SLICES, uneven.includes(vector) ? Infinity : spare);
+    return [dims.map((dim) => (dim === longest ? evenStep(stepsOf(dim), most) : 1))];
+  }
 
   const reductions = reductionsIn(roots);
   if (reductions.length > 0 || nest.serial.length > 0) {

@@ -8,15 +8,14 @@ import { independentRVars } from '../../../ir/reduction.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
 import { definitionsOf, pureDimensions, type ScheduledFunc } from '../../../ir/scheduled.js';
 import { readsData, reductionsIn, visit } from '../../../ir/traverse.js';
-import { SLICES } from '../../../isa/amc/instructions.js';
 import { analysisOfLoops, type IntervalAnalysis } from '../../../passes/analysis/intervals.js';
 import { keptRangeOf } from '../../../passes/analysis/ranges.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { keepsArray } from '../../../passes/funcs/assign-states.js';
 import type { Span } from '../../../support/span.js';
 import { freeRVars } from '../dynamic/free-order.js';
-import { interleaved } from '../dynamic/strip-mine.js';
-import { countOf, dynamicDomainsIn, isRowLength } from '../dynamic/trips.js';
+import { dynamicDomainsIn } from '../dynamic/trips.js';
+import { widened } from '../dynamic/widen.js';
 
 /** `array(index) = value` wherever all of `where` hold. */
 export interface Nest {
@@ -58,8 +57,7 @@ export const dynamicDomainsOf = (nest: Nest): RDom[] =>
 
 export const isDynamicNest = (nest: Nest): boolean => dynamicDomainsOf(nest).length > 0;
 
-/** `width` is how many points the machine computes at once. */
-export function nestsOf(func: ScheduledFunc, width: number, exprs: Simplifier): Nest[] {
+export function nestsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): Nest[] {
   const dims = dimsOf(func);
   return definitionsOf(func).flatMap((definition, at) => {
     if (at === 0 && keepsArray(func)) return [];
@@ -79,21 +77,8 @@ export function nestsOf(func: ScheduledFunc, width: number, exprs: Simplifier): 
     };
     return pointsIn([...nest.parallel, ...nest.serial]) === 0
       ? []
-      : splitAtEdges(widened(nest, free, width, exprs)).map((part) => withoutIdleClamps(part, exprs));
+      : splitAtEdges(widened(nest, free, lanes, exprs)).map((part) => withoutIdleClamps(part, exprs));
   });
-}
-
-/** A dynamic loop whose trips are `free` of one another fills what the parallel variables leave of the slices. */
-function widened(nest: Nest, free: ReadonlySet<string>, width: number, exprs: Simplifier): Nest {
-  const { serial, parallel, where, span } = nest;
-  const at = serial.findLastIndex(({ name }) => free.has(name));
-  if (at < 0) return nest;
-  const room = Math.floor((SLICES * width) / pointsIn(parallel));
-  const extent = Math.min(serial[at].extent, room, isRowLength(countOf(serial[at], where)) ? 1 : Infinity);
-  if (extent < 2) return nest;
-  const part = { name: `${serial[at].name}@part`, min: 0, extent };
-  const { domain, rewrite } = interleaved({ vars: serial, where }, at, part, span, exprs);
-  return { ...mapNest(nest, rewrite), parallel: [part, ...parallel], serial: domain.vars, where: domain.where };
 }
 
 const isMinOrMax = (expr: Expr): boolean => isOp(expr, 'min') || isOp(expr, 'max');

@@ -58,10 +58,10 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
   };
   const vector = dims.find((dim) => asked(dim, 'vector')) ?? minBy(dims, (dim) => vectorCost(nest, dim, context));
   const width = asked(vector, 'vector');
-  // Points that share a dynamic loop all take the trips of the longest.
+  // Points that share a dynamic loop all take the trips of the longest, so those that differ fill the lanes first.
   const deciders = dynamicDomainsOf(nest).flatMap(decidersOf);
-  const isUneven = (dim: RVar): boolean => deciders.some((decider) => reads(decider, dim));
-  const share = isUneven(vector) ? Math.ceil(pointsIn(dims) / context.machine.lanes) : Infinity;
+  const uneven = dims.filter((dim) => deciders.some((decider) => reads(decider, dim)));
+  const share = uneven.includes(vector) ? evenLength(pointsIn(uneven) / context.machine.lanes) : Infinity;
   const length = width ? Math.min(width, VECTOR_LENGTH) : Math.min(lengthFor(vector), share);
   const lengthOf = (dim: RVar): number => (dim === vector ? length : 1);
 
@@ -79,9 +79,7 @@ export function tileNest(nest: Nest, context: TilingContext): Tiling {
   };
   const unrollings = isScheduled
     ? [askedCopies]
-    : defaultCopies(nest, vector, length, context.machine, context.exprs).map((copies) =>
-        copies.map((count, at) => (isUneven(dims[at]) ? 1 : count)),
-      );
+    : defaultCopies(nest, vector, length, uneven, context.machine, context.exprs);
 
   const depthOf = (dim: RVar): number => constraints.depthOf([dim]) ?? Number(dim !== vector);
   const tilings = unrollings.map(limited).flatMap((copies) => {
@@ -114,11 +112,13 @@ function tilingCost(tiling: Tiling): number {
   return trips * aTrip * (1 + INNER_LANES * Math.log2(tiling[0].lanes)) * (hasAffinity ? 1 : FAR_MEMORY);
 }
 
+/** So many points as vectors of one length. */
+const evenLength = (points: number): number => Math.ceil(points / Math.ceil(points / VECTOR_LENGTH));
+
 const LONG_EXTENT = 8 * VECTOR_LENGTH;
 
 /** A long variable keeps whole vectors, which stay aligned; a short one is cut evenly. */
-const lengthFor = ({ extent }: RVar): number =>
-  extent >= LONG_EXTENT ? VECTOR_LENGTH : Math.ceil(extent / Math.ceil(extent / VECTOR_LENGTH));
+const lengthFor = ({ extent }: RVar): number => (extent >= LONG_EXTENT ? VECTOR_LENGTH : evenLength(extent));
 
 /** Cycles for a point, with vectors along `dim`. */
 function vectorCost(nest: Nest, dim: RVar, { innermostOf }: TilingContext): number {

@@ -1,7 +1,7 @@
 /** Expressions as vector operations. Each is computed once, in the outermost loop where it can be. */
 
 import { writtenName } from '../../../ir/directives.js';
-import { MAX_TRIPS } from '../../../ir/domain.js';
+import { isDynamic, MAX_TRIPS } from '../../../ir/domain.js';
 import { type Call, type Expr, isOp, type Operation, type Reduce, type RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
 import { identityOf } from '../../../ir/reduce-identity.js';
@@ -15,9 +15,10 @@ import type { Span } from '../../../support/span.js';
 import { type Counted, inLockStep } from '../dynamic/lock-step.js';
 import { USUAL_TRIPS } from '../dynamic/trips.js';
 import type { Arrays, Use } from '../memory/arrays.js';
+import { reads } from '../sizes.js';
 import { addressOf, ELEMENT, isVector, type Run, runsAmong, wrapped } from './addresses.js';
 import { Scope } from './scope.js';
-import type { Access, Compute, Operand, Value } from './vector-ir.js';
+import type { Access, Carried, Compute, Operand, Value } from './vector-ir.js';
 
 /** The variable that holds the lane's number. */
 export const LANE = '.lane';
@@ -31,6 +32,15 @@ export interface Surroundings {
 interface Instruction extends Pick<Compute, 'op' | 'type' | 'from' | 'span'> {
   readonly sources: readonly Operand[];
 }
+
+/** What a loop carries, as it is before a trip. */
+interface Start {
+  readonly operand: Operand;
+  readonly like: Expr;
+}
+
+type Fill = (scope: Scope, current: readonly Operand[]) => readonly Value[];
+type Body = (scope: Scope, current: readonly Start[]) => readonly Value[];
 
 /** A vector gives one element a cycle, and this many running maxima keep an integer pipeline full. */
 const MAXIMUM_CHAINS = 3;
@@ -66,51 +76,85 @@ export class Emitter {
   }
 
   /** Writes loops over `vars`, innermost first. `fill` gives the next values of those that start as `initial`. */
-  loops(
-    outer: Scope,
-    vars: readonly Counted[],
-    span: Span,
-    initial: readonly { readonly operand: Operand; readonly like: Expr }[],
-    fill: (scope: Scope, current: readonly Operand[]) => readonly Value[],
-  ): readonly Value[] {
+  loops(outer: Scope, vars: readonly Counted[], span: Span, initial: readonly Start[], fill: Fill): readonly Value[] {
     const counter = vars.at(-1);
-    const starts = initial.map(({ operand }) => operand);
-    if (!counter) return fill(outer, starts);
-    const scope = new Scope(outer, counter);
-    const trips = counter.count && this.tripsOf(counter.count, counter.extent, outer);
+    if (!counter)
+      return fill(
+        outer,
+        initial.map(({ operand }) => operand),
+      );
+    const body: Body = (scope, current) => this.loops(scope, vars.slice(0, -1), span, current, fill);
     if (hasOneValue(counter)) {
-      const results = this.loops(scope, vars.slice(0, -1), span, initial, fill);
+      const scope = new Scope(outer, counter);
+      const results = body(scope, initial);
       outer.nodes.push(...scope.nodes);
       return results;
     }
-    const values = initial.map(({ like }) => this.newValue(isVector(like) ? 'vector' : 'scalar', typeOf(like)));
-    const inside = initial.map(({ like }, at) => ({ like, operand: operandOf(values[at]) }));
-    const next = this.loops(scope, vars.slice(0, -1), span, inside, fill);
-    const carried = values.map((value, at) => ({ value, initial: starts[at], next: next[at] }));
-    let test: Value | undefined;
-    if (trips) scope.counterValue ??= this.newValue('scalar', 'i32');
-    if (scope.counterValue) {
-      const sources = [operandOf(scope.counterValue), immediate(1)];
-      const step = this.compute(scope, 'scalar', { op: 'add', type: 'i32', sources, span });
-      carried.push({ value: scope.counterValue, initial: immediate(counter.min), next: step });
-      if (trips) {
-        const isBelow = (within: Scope, trip: Operand): Value =>
-          this.compute(within, 'scalar', { op: 'lt', type: 'i32', sources: [trip, trips], span });
-        test = this.newValue('scalar', 'bool');
-        const initial = operandOf(isBelow(outer, immediate(0)));
-        carried.push({ value: test, initial, next: isBelow(scope, operandOf(step)) });
-      }
-    }
+    const { count, extent } = counter;
+    const trips = count && this.tripsOf(count, extent, outer);
+    const loop: Body = (scope, current) => this.loop(scope, counter, trips, span, current, body);
+    if (!trips || !isVector(count)) return loop(outer, initial);
+
+    // Where no element takes a trip, the gathers that are hoisted out of the loop are skipped too.
+    const skip = this.compute(outer, 'scalar', { op: 'le', type: 'i32', sources: [trips, immediate(0)], span });
+    const scope = outer.guarded();
+    const carried = this.carry(scope, initial, loop);
     outer.nodes.push({
       kind: 'loop',
       name: writtenName(counter.name),
-      count: test ? USUAL_TRIPS : counter.extent,
-      test,
+      count: 1,
+      skip,
       carried,
       body: scope.nodes,
       span,
     });
-    return values;
+    return carried.map(({ value }) => value);
+  }
+
+  private carry(scope: Scope, initial: readonly Start[], body: Body): Carried[] {
+    const values = initial.map(({ like }) => this.newValue(isVector(like) ? 'vector' : 'scalar', typeOf(like)));
+    const next = body(
+      scope,
+      initial.map(({ like }, at) => ({ like, operand: operandOf(values[at]) })),
+    );
+    return values.map((value, at) => ({ value, initial: initial[at].operand, next: next[at] }));
+  }
+
+  /** `trips` are those of a dynamic loop. */
+  private loop(
+    outer: Scope,
+    counter: RVar,
+    trips: Operand | undefined,
+    span: Span,
+    initial: readonly Start[],
+    body: Body,
+  ): Value[] {
+    const scope = new Scope(outer, counter);
+    if (trips) scope.counterValue = this.newValue('scalar', 'i32');
+    const carried = this.carry(scope, initial, body);
+    const results = carried.map(({ value }) => value);
+    const stepOf = (value: Value): Value => {
+      const sources = [operandOf(value), immediate(1)];
+      const next = this.compute(scope, 'scalar', { op: 'add', type: 'i32', sources, span });
+      carried.push({ value, initial: immediate(counter.min), next });
+      return next;
+    };
+    const step = scope.counterValue && stepOf(scope.counterValue);
+    if (scope.twin?.counterValue) stepOf(scope.twin.counterValue);
+    let test: Value | undefined;
+    if (trips && step) {
+      const isBelow = (within: Scope, trip: Operand): Value =>
+        this.compute(within, 'scalar', { op: 'lt', type: 'i32', sources: [trip, trips], span });
+      test = this.newValue('scalar', 'bool');
+      carried.push({
+        value: test,
+        initial: operandOf(isBelow(outer, immediate(0))),
+        next: isBelow(scope, operandOf(step)),
+      });
+    }
+    const [name, count] = [writtenName(counter.name), test ? USUAL_TRIPS : counter.extent];
+    outer.nodes.push({ kind: 'loop', name, count, test, carried, body: scope.nodes, span });
+    return results;
   }
 
   /** The greatest element of `count`, in a scalar. Indices are safe only for trips within `extent`. */
@@ -298,8 +342,18 @@ export class Emitter {
     const operands = this.values(isFused ? term.args : [term], scope);
     const next = this.compute(scope, file, { op: isFused ? 'madd' : op, type, sources: [...operands, total], span });
     if (where.length === 0) return next;
-    const holds = this.value(this.around.exprs.chain('and', where), scope);
+    const holds = this.maskOf(reduce, where, scope);
     return this.compute(scope, file, { op: 'select', type, sources: [holds, operandOf(next), total], span });
+  }
+
+  /** Addresses need a block's counter long before its masks do. With one register for both, no trips could overlap. */
+  private maskOf(reduce: Reduce, where: readonly Expr[], scope: Scope): Operand {
+    const [innermost] = reduce.vars;
+    const mask = this.around.exprs.chain('and', where);
+    const isBlock = isDynamic(reduce) && !innermost.isDynamic && !hasOneValue(innermost);
+    if (!isBlock || callsIn([mask]).some((read) => reads(read, innermost))) return this.value(mask, scope);
+    scope.twin ??= new Scope(scope.parent, scope.counter, scope.nodes);
+    return this.value(mask, scope.twin);
   }
 
   /** An instruction has room for one immediate; any others go to scalars. */

@@ -28,7 +28,8 @@ export function printNodes(nodes: readonly Node[], indent = '  '): string {
         ({ value, initial, next }) => `, ${printValue(value)} = ${printOperand(initial)} then ${printValue(next)}`,
       );
       const trips = node.test ? `while ${printValue(node.test)}` : `x${node.count}`;
-      return `loop ${node.name} ${trips}${carried.join('')}\n${printNodes(node.body, `${indent}  `)}`;
+      const head = node.skip ? `unless ${printValue(node.skip)}` : `loop ${node.name} ${trips}`;
+      return `${head}${carried.join('')}\n${printNodes(node.body, `${indent}  `)}`;
     }
     const { kind, type, data, element, base, offset, stride, advance, index, mask } = node;
     const parts = [

@@ -64,10 +64,12 @@ export interface Carried {
 export interface Loop {
   readonly kind: 'loop';
   readonly name: string;
-  /** At least 2. With a `test`, it is only a guess. */
+  /** At least 2, but with a `skip`. With a `test`, it is only a guess. */
   readonly count: number;
   /** A carried scalar. The loop takes a trip while it is not 0, and so may take none. */
   readonly test?: Value;
+  /** A scalar from just before it, for a loop whose `count` is 1. The lane skips that trip if it is not 0. */
+  readonly skip?: Value;
   readonly carried: readonly Carried[];
   readonly body: readonly Node[];
   readonly span: Span;

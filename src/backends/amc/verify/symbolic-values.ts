@@ -5,7 +5,7 @@
 import type { AluOp, ElementType } from '../../../isa/amc/instructions.js';
 import { present } from '../../../support/invariant.js';
 import { isFloat } from '../../../support/scalar-type.js';
-import type { Access, Node, Operand, Value } from '../vector/vector-ir.js';
+import type { Access, Loop, Node, Operand, Value } from '../vector/vector-ir.js';
 
 const GOLDEN_RATIO = 0x9e3779b1;
 /** The size of the table of computed values. A wrong value that collides in it is found when stores are compared. */
@@ -73,7 +73,8 @@ export class Expectation {
       this.define(node.result, (at) => this.allow(resultOf(node, operandsAt(at), at)));
     } else if (node.kind === 'loop') {
       for (const { value, initial } of node.carried) this.define(value, (at) => this.operand(initial, at));
-      const trips = node.test ? this.tripsOf(node) : node.count;
+      const trips = this.tripsOf(node);
+      if (node.skip) this.tests.push({ value: this.read(node.skip, 0), holds: trips === 0 });
       for (let inner = 0; ; inner++) {
         if (node.test) this.tests.push({ value: this.read(node.test, 0), holds: inner < trips });
         if (inner === trips) break;
@@ -83,10 +84,11 @@ export class Expectation {
     } else this.access(node, trip);
   }
 
-  private tripsOf(loop: Node): number {
+  private tripsOf(loop: Loop): number {
+    if (!loop.test && !loop.skip) return loop.count;
     const entries = this.entries.get(loop) ?? 0;
     this.entries.set(loop, entries + 1);
-    return TRIED_TRIPS[entries % TRIED_TRIPS.length];
+    return Math.min(loop.count, TRIED_TRIPS[entries % TRIED_TRIPS.length]);
   }
 
   private access(access: Access, trip: number): void {
