@@ -1,7 +1,9 @@
 /** At what share of a domain's points its conditions hold. */
 import { dimsReadBy, pointAt, pointsIn } from '../../ir/dimensions.js';
 import { type Expr, isOp, type RVar } from '../../ir/expr.js';
-import { countNodes, readsData, visit } from '../../ir/traverse.js';
+import { countNodes, freeVariables, readsData, visit } from '../../ir/traverse.js';
+import type { KnownData } from '../../passes/work/known-data.js';
+import { PointList } from '../../passes/work/listed-indices.js';
 import { Tabulation } from '../../passes/work/tabulate.js';
 import { upTo } from '../../support/integers.js';
 import { present } from '../../support/invariant.js';
@@ -11,10 +13,18 @@ const MAX_POINTS = 2 ** 14;
 /** Very long conditions get fewer samples. */
 const MAX_EVALUATIONS = 2 ** 19;
 
-/** Only conditions on coordinates count towards the share. It `isCertain` if there are no others. */
-export function shareThatHolds(guards: readonly Expr[], dims: readonly RVar[]): { share: number; isCertain: boolean } {
+/** Only conditions on coordinates count towards the share, unless a run's `data` decide them all. It `isCertain` if there are no others. */
+export function shareThatHolds(
+  guards: readonly Expr[],
+  dims: readonly RVar[],
+  data?: KnownData,
+): { share: number; isCertain: boolean } {
   const all = guards.flatMap(conjunctsOf);
   const known = all.filter(readsOnlyCoordinates);
+  if (known.length < all.length && data && guards.every((guard) => data.decides(guard))) {
+    const loops = dims.filter(({ name }) => guards.some((guard) => freeVariables(guard).has(name)));
+    return { share: new PointList(loops, guards, data).length / Math.max(1, pointsIn(loops)), isCertain: true };
+  }
   const read = [...new Set(known.flatMap((guard) => dimsReadBy(guard, dims)))];
   const points = pointsIn(read);
   const samples = Math.min(points, MAX_POINTS, Math.ceil(MAX_EVALUATIONS / countNodes(known)));
