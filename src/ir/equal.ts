@@ -25,7 +25,7 @@ function sameNode(a: Expr, b: Expr): boolean {
     case 'call':
       return b.kind === a.kind && a.name === b.name;
     case 'op':
-      return b.kind === 'op' && a.op === b.op;
+      return b.kind === 'op' && a.op === b.op && a.isIdleClamp === b.isIdleClamp;
     case 'boundary':
       return b.kind === 'boundary' && a.mode === b.mode && a.extent === b.extent;
     case 'reduce':

@@ -73,6 +73,8 @@ export interface ParamRef extends Node {
 export interface Operation extends Node {
   readonly kind: 'op';
   readonly op: Op;
+  /** On the `max` of a clamp that the bounds on Params make idle, wherever its conditions hold. */
+  readonly isIdleClamp?: boolean;
 }
 
 /** A read of a Func or an Input at i32 coordinates. */

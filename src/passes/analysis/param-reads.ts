@@ -129,8 +129,10 @@ function clampIndex(
   const isStatic = ({ atom }: Term): boolean => atom.kind === 'var' && !counts.has(atom.name);
   // A `where` on the whole index may allow an offset that its terms alone would not.
   const isGuarded = !contains(analysis.of(index), overlap(analysis.boundTerms(form), limitsOfType('i32')));
-  if (moving.length === 0 || !moving.every(isStatic) || min > max || isGuarded)
-    return { clamped: clamp(index, limits.min, limits.max), range: paramRangeOf(index, origin, iterations) };
+  if (moving.length === 0 || !moving.every(isStatic) || min > max || isGuarded) {
+    const clamped = { ...clamp(index, limits.min, limits.max), isIdleClamp: true };
+    return { clamped, range: paramRangeOf(index, origin, iterations) };
+  }
   const offset = sumOf(fixed, 0);
   const { lowest, highest } = paramRangeOf(offset, origin, iterations);
   return {

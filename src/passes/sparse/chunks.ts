@@ -57,7 +57,7 @@ export function planChunks(
     return op('select', op('lt', offset(op('max', candidate, 0)), beginning(chunk)), candidate, sofar);
   });
   // An empty chunk reads a row too. If all read the same one, they would wait for one bank.
-  const isUsed = (chunk: Expr): Expr => op('and', op('lt', int(0), steps), op('le', beginning(chunk), total));
+  const isUsed = (chunk: Expr): Expr => op('and', op('lt', int(0), steps), op('lt', beginning(chunk), total));
   const rowOf = (chunk: Expr): Expr =>
     exprs.clamp(op('select', isUsed(chunk), owner(chunk), op('mod', op('mul', chunk, IDLE_STRIDE), rows)), 0, rows - 1);
   const start = writer.table('start', count, (chunk) => op('sub', beginning(chunk), offset(rowOf(chunk))));

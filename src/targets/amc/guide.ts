@@ -84,7 +84,8 @@ export const AMC_GUIDE: Guide<AmcMetrics> = {
       .map((loop) => [
         loop.kernel,
         loop.loop,
-        ...[loop.trips, loop.ii, loop.resourceBound, loop.recurrenceBound].map(count),
+        loop.trips > 0 ? count(loop.trips) : 'from data',
+        ...[loop.ii, loop.resourceBound, loop.recurrenceBound].map(count),
         loop.pipelined ? loop.stages : 'not pipelined',
         ...[loop.loadToUse, loop.spills].map(count),
       ]),

@@ -32,6 +32,7 @@ import { roundDown } from '../../../support/integers.js';
 import { present } from '../../../support/invariant.js';
 import { MAX_PRIVATE_ELEMENTS } from '../funcs/spread-reductions.js';
 import { freeRVars, isIdempotent } from './free-order.js';
+import { withoutParamClamps } from './param-clamps.js';
 import { interleaved } from './strip-mine.js';
 import { isRowLength, usualPoints } from './trips.js';
 
@@ -118,7 +119,7 @@ export function spreadScatters(
 
   /** As many as make the update's own time equal to that of filling and combining them. */
   function copiesFor(func: ScheduledFunc, update: Update): number {
-    const free = freeRVars(func, update, exprs);
+    const free = freeRVars(func, mapUpdateExprs(update, withoutParamClamps(exprs)), exprs);
     const dims = dimsOf(func);
     const apart = update.domain.vars.filter(({ name }) => free.has(name));
     const ordered = update.domain.vars.filter(({ name }) => !free.has(name));

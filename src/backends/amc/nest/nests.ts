@@ -4,9 +4,10 @@ import { dimsOf, intervalOf, pointsIn } from '../../../ir/dimensions.js';
 import { isDynamic } from '../../../ir/domain.js';
 import { type Expr, isOp, type RDom, type RVar } from '../../../ir/expr.js';
 import { linearForm } from '../../../ir/linear.js';
+import { updateExprs } from '../../../ir/pipeline.js';
 import { independentRVars } from '../../../ir/reduction.js';
 import type { StageSchedule } from '../../../ir/schedule.js';
-import { definitionsOf, pureDimensions, type ScheduledFunc } from '../../../ir/scheduled.js';
+import { definitionsOf, mapUpdateExprs, pureDimensions, type ScheduledFunc } from '../../../ir/scheduled.js';
 import { readsData, reductionsIn, visit } from '../../../ir/traverse.js';
 import { analysisOfLoops, type IntervalAnalysis } from '../../../passes/analysis/intervals.js';
 import { keptRangeOf } from '../../../passes/analysis/ranges.js';
@@ -14,6 +15,7 @@ import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { keepsArray } from '../../../passes/funcs/assign-states.js';
 import type { Span } from '../../../support/span.js';
 import { freeRVars } from '../dynamic/free-order.js';
+import { withoutParamClamps } from '../dynamic/param-clamps.js';
 import { dynamicDomainsIn } from '../dynamic/trips.js';
 import { widened } from '../dynamic/widen.js';
 
@@ -59,8 +61,10 @@ export const isDynamicNest = (nest: Nest): boolean => dynamicDomainsOf(nest).len
 
 export function nestsOf(func: ScheduledFunc, lanes: number, exprs: Simplifier): Nest[] {
   const dims = dimsOf(func);
-  return definitionsOf(func).flatMap((definition, at) => {
+  return definitionsOf(func).flatMap((written, at) => {
     if (at === 0 && keepsArray(func)) return [];
+    const hasLoops = isDynamic(written.domain) || dynamicDomainsIn(updateExprs(written)).length > 0;
+    const definition = hasLoops ? mapUpdateExprs(written, withoutParamClamps(exprs)) : written;
     const { args, value, domain, span } = definition;
     const free = isDynamic(domain) ? freeRVars(func, definition, exprs) : independentRVars(func, definition);
     const isParallel = ({ name, isDynamic }: RVar): boolean => free.has(name) && !isDynamic;
