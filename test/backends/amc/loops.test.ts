@@ -36,17 +36,17 @@ test('an Input that a later kernel of a loop reads does not take the place of an
     } Output s(1024);`);
 });
 
-test.each(['there', 'next'])(
-  'a State and a Func on different sides meet on each trip, with %s on the host',
-  async (name) => {
-    await runOnAmc(`Input<i32> a(40); State<i32> s(40) = a;
+test.each([
+  ['there', 0],
+  ['next', 2],
+])('a State and a Func on different sides meet on each trip, with %s on the host', async (name, trips) => {
+  await runOnAmc(`Input<i32> a(40); Param<i32> trips = ${trips}; State<i32> s(40) = a;
     iterate (outer, 2) {
-      iterate (inner, outer) { Func more(x) = s(x) + 7; s = more; }
+      iterate (inner, trips) { Func more(x) = s(x) + 7; s = more; }
       Func there(x) = s(39 - x) * 3 + outer; Func next(x) = there(x) - s(x);
       ${name}.compute_on_host(); s = next;
     } Func out(x) = s(x) + 1; Output out(40);`);
-  },
-);
+});
 
 test('a cache that grows in place costs its updates, whatever its size', async () => {
   const cyclesInLoop = async (rows: number): Promise<number> => {
