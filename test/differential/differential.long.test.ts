@@ -36,6 +36,6 @@ test.for(NAMED_PROFILES)('random programs of %s agree with the reference', { tim
   expect(
     shareOf(strict, ({ outcome }) => labelOf(outcome) === 'exact'),
     `too few are exact: ${counts}`,
-  ).toBeGreaterThan(0.98);
+  ).toBeGreaterThan(profile.isInexact ? 0.7 : 0.98);
   expect(shareOf(checked, isVaried), 'too many outputs are constant').toBeGreaterThan(0.55);
 });

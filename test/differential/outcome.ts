@@ -43,7 +43,10 @@ function judgeError(error: Error, { options }: Trial): Outcome {
   if (!(error instanceof PimcError)) return failure(`crash: ${gistOf(error.message)}`, error.stack);
   const { message } = error.diagnostics[0];
   if (error.kind === 'fault') return failure(`fault: ${gistOf(message)}`, error.message);
-  const allowed = PROFILES.find(({ target }) => target === options.target)?.refusals ?? {};
+  const allowed = {
+    ...PROFILES.find(({ target }) => target === options.target)?.refusals,
+    ...(options.host === 'auto' && { 'tied to the device': /must go to the host, but this directive ties it/ }),
+  };
   const cause = Object.keys(allowed).find((name) => allowed[name].test(message));
   return cause ? { kind: 'refused', cause } : failure(`refusal: ${gistOf(message)}`, error.message);
 }

@@ -61,13 +61,22 @@ export function mangled(sources: readonly string[]): fc.Arbitrary<string> {
 }
 
 /** Throws unless the text gets a diagnostic or values. One of more than `maxPoints` is only read. */
-export function outcomeOf(source: string, maxPoints: number, options: EvaluateOptions = {}): 'refused' | 'read' | 'evaluated' {
+export function outcomeOf(
+  source: string,
+  maxPoints: number,
+  options: EvaluateOptions = {},
+): 'refused' | 'read' | 'evaluated' {
   try {
     const program = loadProgram(source, { ...options, verify: true });
     const hasLongLoop = /\d{5}|0x\w{4}/.test(source.match(/RDom[^;]*/g)?.join() ?? '');
     // Then any large number may be a count of trips.
     const isDynamic = program.pipeline.funcs.some(hasDynamicLoops) || iterationsOf(program.pipeline).length > 0;
-    if (hasLongLoop || (isDynamic && /\d{5}|0x\w{4}|\de\d|<<|~|\bu32\b/.test(source)) || sumOf([...program.regions.values()].map(volumeOf)) > maxPoints) return 'read';
+    if (
+      hasLongLoop ||
+      (isDynamic && /\d{5}|0x\w{4}|\de\d|<<|~|\bu32\b/.test(source)) ||
+      sumOf([...program.regions.values()].map(volumeOf)) > maxPoints
+    )
+      return 'read';
     const problem = { ...program, ...bind(interfaceOf(program.pipeline), options, () => {}) };
     evaluatePipeline(problem);
     worstCaseBounds(problem);

@@ -40,7 +40,10 @@ export function damaged(files: Record<string, string>, kind: (typeof KINDS)[numb
   }
   const name = rng.pick(Object.keys(files).filter((file) => file.endsWith(kind)));
   const hasLoops = files['manifest.json'].includes('endLoop');
-  const jsonWays = [mutateJson, ...(hasLoops ? LOOP_KEYS.map((keys) => (json, own) => mutateJson(json, own, keys)) : [])];
+  const jsonWays = [
+    mutateJson,
+    ...(hasLoops ? LOOP_KEYS.map((keys) => (json, own) => mutateJson(json, own, keys)) : []),
+  ];
   const ways = kind === '.asm' ? [mutateToken, mutateToken, mutateLines] : jsonWays;
   let text = files[name];
   for (let left = rng.pick([1, 1, 2, 3]); left > 0; left--) text = rng.pick(ways)(text, rng);

@@ -19,7 +19,10 @@ async function supervise(seconds = 60, firstSeed = 0, ...folders) {
   const scratch = mkdtempSync(join(tmpdir(), 'pimc-fuzz-'));
   const bundle = join(scratch, 'cases.mjs');
   await (await import('esbuild')).build({
-    stdin: { contents: "export * from './cases.ts'; export * from './loop-builds.ts'; export * from '../../../src/index.ts';", resolveDir: here('.') },
+    stdin: {
+      contents: "export * from './cases.ts'; export * from './loop-builds.ts'; export * from '../../../src/index.ts';",
+      resolveDir: here('.'),
+    },
     ...{ bundle: true, platform: 'node', format: 'esm', mainFields: ['module', 'main'], external: ['sharp'] },
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
