@@ -21,7 +21,7 @@ function constructsOf(trial: Trial, { pipeline, schedule }: LoadedProgram): Reco
   const exprs = funcs.flatMap(funcExprs);
   const paramsIn = (roots: readonly Expr[]) => findNodes(roots, (expr) => expr.kind === 'param');
   const indexParams = paramsIn(callsIn(exprs).flatMap(({ args }) => args));
-  const valueOf = (limit: number | string) => (typeof limit === 'string' ? options.params?.[limit] : limit);
+  const givenAs = (limit: number | string) => (typeof limit === 'string' ? options.params?.[limit] : limit);
   const nextOf = ({ next }) => funcs.find(({ name }) => name === next);
   const copied = (state) => (({ value }) => value.kind === 'call' && value.name)(nextOf(state));
   const placedInLoop = (kind: string) =>
@@ -53,7 +53,7 @@ function constructsOf(trial: Trial, { pipeline, schedule }: LoadedProgram): Reco
     until: loops.some(({ until }) => until),
     'a Param as the limit': loops.some(({ limit }) => typeof limit === 'string'),
     'no trips': loops.some(({ limit }) => limit === 0),
-    'a limit under 0': loops.some(({ limit }) => valueOf(limit) < 0),
+    'a limit under 0': loops.some(({ limit }) => givenAs(limit) < 0),
     'the counter as an index': indexParams.some(({ range }) => range),
     'the counter as the index of an update': paramsIn(updates.flatMap(({ update }) => update.args)).some(
       ({ range }) => range,
