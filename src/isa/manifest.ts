@@ -98,6 +98,8 @@ export type KernelStep = TypeOf<Pieces['steps'][0]>;
 export type HostStep = TypeOf<Pieces['steps'][1]>;
 export type LoopStep = TypeOf<Pieces['steps'][2 | 3]>;
 export type Bound = Common['bound'];
+/** What a manifest says of the algorithm's work. A target may add fields. */
+export type Work = Pick<Common, 'bound'>;
 export type ParamSignature = Common['params'][number];
 
 /** A target adds its own kinds, which move data between the host and the device. */
@@ -113,6 +115,18 @@ export const isHostStep = (step: StepOf<AnyTransfer>): step is HostStep => step.
 
 export const isLoopStep = (step: object): step is LoopStep =>
   'kind' in step && (step.kind === 'loop' || step.kind === 'endLoop');
+
+/** For each step in a loop, the counter of the innermost one. A loop's own two steps are outside it. */
+export function loopOfEachStep(steps: readonly StepOf<AnyTransfer>[]): Map<StepOf<AnyTransfer>, string> {
+  const loops = new Map<StepOf<AnyTransfer>, string>();
+  const open: string[] = [];
+  for (const step of steps) {
+    if (step.kind === 'endLoop') open.pop();
+    if (open.length > 0) loops.set(step, open[open.length - 1]);
+    if (isLoopStep(step) && step.kind === 'loop') open.push(step.counter);
+  }
+  return loops;
+}
 
 /** How the check reads a State between trips. It is no part of a build, and costs nothing. */
 export interface Probe<Transfer extends AnyTransfer = AnyTransfer> {

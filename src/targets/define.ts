@@ -99,9 +99,9 @@ export function defineTarget<
         ...manifest,
         params: manifest.params.filter(({ isCounter }) => !isCounter),
         warnings,
-        async simulate(session) {
+        async simulate(session, work) {
           const simulate = await descriptor.simulator();
-          return simulate(manifest, kernels, { ...session, runHost: runHost(session.maxSteps) });
+          return simulate({ ...manifest, ...work }, kernels, { ...session, runHost: runHost(session.maxSteps) });
         },
       };
     },

@@ -8,6 +8,7 @@ import { freeVariables, readersOf, readsAnyOf } from '../../ir/traverse.js';
 import type { Part } from '../../isa/floor.js';
 import type { Simplifier } from '../../passes/exprs/simplify.js';
 import { limitTrips } from '../../passes/funcs/limit-trips.js';
+import { KnownData, type RunData } from '../../passes/work/known-data.js';
 import { productOf } from '../../support/integers.js';
 import { isFloat } from '../../support/scalar-type.js';
 import { partOf } from '../floor.js';
@@ -21,15 +22,16 @@ interface Scope {
   readonly guards: readonly Expr[];
   /** Of the points of `dims`, those that no guard on coordinates excludes. */
   readonly share: number;
-  /** False under a guard that reads data or a Param, since it may exclude every point. */
+  /** False under a guard that reads unknown data or a Param, since it may exclude every point. */
   readonly isCertain: boolean;
 }
 
 /** In parts, if the program has loops. */
-export function usefulFlops(program: CheckedProgram, exprs: Simplifier): number | Part[] {
+export function usefulFlops(program: CheckedProgram, exprs: Simplifier, data?: RunData): number | Part[] {
   const { pipeline, schedule } = program;
   const onHost = hostFuncs(schedule);
   const reads = new Map(resultsOf(pipeline).map(({ name, extents }) => [name, productOf(extents)]));
+  const known = data && new KnownData(pipeline, data);
   const loops = loopOfEachFunc(pipeline);
   const flops = new Map<string | undefined, number>([[undefined, 0]]);
   for (const func of attachSchedule(program).funcs.map(limitTrips(exprs)).reverse()) {
@@ -39,7 +41,7 @@ export function usefulFlops(program: CheckedProgram, exprs: Simplifier): number 
     const isPointwise = func.updates.every((update) => isPureUpdate(func, update));
     const needed = isPointwise ? Math.min(1, (reads.get(func.name) ?? 0) / Math.max(1, pointsIn(dims))) : 1;
     for (const definition of definitionsOf(func)) {
-      const own = flopsOf(func, definition, dims, needed, reads, exprs);
+      const own = flopsOf(func, definition, dims, needed, reads, exprs, known);
       if (!onHost.has(func.name)) flops.set(loop, (flops.get(loop) ?? 0) + own);
     }
   }
@@ -55,6 +57,7 @@ function flopsOf(
   needed: number,
   reads: Map<string, number>,
   exprs: Simplifier,
+  known: KnownData | undefined,
 ): number {
   const roots = [...definition.args, definition.value].map(exprs.simplify);
   const { vars: steps, where: conditions } = definition.domain;
@@ -73,7 +76,7 @@ function flopsOf(
     }
     if (where.length === 0) return { ...outer, dims };
     const guards = [...outer.guards, ...where];
-    return { dims, guards, ...shareThatHolds(guards, dims) };
+    return { dims, guards, ...shareThatHolds(guards, dims, known) };
   }
 
   function count(expr: Expr, scope: Scope): void {

@@ -20,22 +20,25 @@ const MAX_COMPARED = 16;
 
 const largest = (values: Iterable<number>): number => [...values].reduce((a, b) => Math.max(a, b), 0);
 
-const elementsOf = ({ call, loops, share }: Read): number => share * loops.count(call.args, freeVariables(call));
+function elementsOf({ call, loops, share }: Read, volume: number): number {
+  const varying = freeVariables(call);
+  return share === 1 ? loops.countElements(call.args, varying, volume) : share * loops.count(call.args, varying);
+}
 
 /** `volume` is that of the array. */
 export function elementsRead(reads: readonly Read[], volume: number): number {
-  const apart = byResidues(reads);
+  const apart = byResidues(reads, volume);
   return apart > NEARLY_ALL * volume ? apart : Math.max(apart, byUnions(reads.slice(0, MAX_COMPARED)));
 }
 
 /** `a(2 * x)` and `a(2 * x + 1)` never meet, nor do `a(x, 0)` and `a(x, 1)`. */
-function byResidues(reads: readonly Read[]): number {
+function byResidues(reads: readonly Read[], volume: number): number {
   const byStrides = new Map<string, Map<string, number>>();
   for (const read of reads) {
     const classes = read.call.args.map(residueOf);
     const most = getOrInsert(byStrides, `${classes.map(({ stride }) => stride)}`, () => new Map<string, number>());
     const residues = `${classes.map(({ residue }) => residue)}`;
-    most.set(residues, Math.max(most.get(residues) ?? 0, elementsOf(read)));
+    most.set(residues, Math.max(most.get(residues) ?? 0, elementsOf(read, volume)));
   }
   return largest([...byStrides.values()].map((most) => sumOf([...most.values()])));
 }
