@@ -82,6 +82,17 @@ export const DOMAIN_CASES: Case[] = [
     expected: { sums: lengths.map((length) => Math.min(length, 3)) },
   },
   {
+    name: 'an update whose reads go where the updated Func says',
+    source: `Input<i32> a(40); RDom r(0, 5), s(0, 4);
+      Func chase(i) = i; chase(i) = a(chase(i) % 40) + r;
+      Func gated(i) = i; s.where(a(gated(i) % 40) > 30); gated(i) += s + 1; Output chase(9), gated(9);`,
+    inputs: { a: ints(a) },
+    expected: {
+      chase: range(9).map((i) => range(5).reduce((at, r) => a[at % 40] + r, i)),
+      gated: range(9).map((i) => range(4).reduce((at, s) => (a[at % 40] > 30 ? at + s + 1 : at), i)),
+    },
+  },
+  {
     name: 'reductions over nested RDoms, together and in turn',
     source: `${CSR} ${NESTED} Func all() = sum(val(entry(e)) * x(u)); Func most() = maximum(sum(val(entry(e))));
       Output all(), most();`,

@@ -163,7 +163,12 @@ export class Emitter {
   }
 
   private hoistedScope(expr: Expr, from: Scope): Scope {
-    return from.hoistedScope(expr, this.selfReaders.has(expr) ? this.storing : undefined);
+    return from.hoistedScope(expr, this.readsTarget(expr) ? this.storing : undefined);
+  }
+
+  /** Addresses and masks are made here, so they are not among the nodes that were surveyed. */
+  private readsTarget(expr: Expr): boolean {
+    return this.selfReaders.has(expr) || (!this.uses.has(expr) && expr.args.some((arg) => this.readsTarget(arg)));
   }
 
   /** A whole register that holds `expr`. */
