@@ -72,7 +72,8 @@ function flopsOf(
     const dynamic = new Set(vars.flatMap(({ name, isDynamic }) => (isDynamic ? name : [])));
     for (const [at, guard] of where.entries()) {
       const bounds = where.slice(0, at).filter((earlier) => readsAnyOf(earlier, dynamic));
-      count(guard, { ...outer, dims, ...(bounds.length > 0 && shareThatHolds([...outer.guards, ...bounds], dims)) });
+      const guards = [...outer.guards, ...bounds];
+      count(guard, { ...outer, dims, guards, ...(bounds.length > 0 && shareThatHolds(guards, dims)) });
     }
     if (where.length === 0) return { ...outer, dims };
     const guards = [...outer.guards, ...where];
