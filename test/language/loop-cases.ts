@@ -150,6 +150,17 @@ export const LOOP_CASES: Case[] = [
     iterations: [3, 6],
   },
   {
+    name: 'three loops, each with a condition',
+    source: `${A} iterate (outer, 9) {
+        until (outer == 1);
+        iterate (inner, 9) { Func next(x) = s(x) + 1; s = next; until (inner == 2); }
+      }
+      iterate (step, 9) { Func next(x) = s(x) * 2; s = next; until (step == 0); } Output s(N);`,
+    inputs,
+    expected: { s: a.map((value) => 2 * (value + 6)) },
+    iterations: [2, 6, 1],
+  },
+  {
     name: 'a State that casts, that an `if` leaves unassigned, and that is cropped',
     source: `Input<i32> a(N); State<u8> s(N) = a; State<f32> idle(N) = a; State<bool> odd(N) = false;
       iterate (step, 3) { Func next(x) = i32(s(x)) * 3; Func flip(x) = odd(x) != (s(x) > 99); s = next; odd = flip; if (N < 2) { idle = next; } }

@@ -14,6 +14,8 @@ import { checkExtents, type Program } from './program.js';
 import { AXES, type Block, type Readable, rankOf, refuseDuplicate, Scope, type StateDraft } from './scope.js';
 import { checkVariables } from './variables.js';
 
+const CONDITION = 'the condition of a loop';
+
 export function declareState(program: Program, scope: Scope, statement: StatementOf<'state'>): void {
   const { span } = statement;
   const earlier = visibleBinding(program, scope, statement.name);
@@ -85,12 +87,13 @@ export function setCondition(program: Program, scope: Scope, args: readonly Expr
     span,
   );
   checkSingleValue(program, scope, value, 'the condition of `until`');
+  const hidden = visibleBinding(program, scope, 'until');
   const name = pipelineName(program, 'until');
   block.until = program.addFunc(
     { name: program.funcs.has(name) ? program.freshName(`${name}.test`) : name, span },
     { vars: [], value },
   );
-  if (!visibleBinding(program, scope, 'until')) bindArray(program, 'until', 'the condition of a loop', span);
+  if (!hidden || hidden.what === CONDITION) bindArray(program, 'until', CONDITION, span);
 }
 
 /** `runBody` runs the block's statements once. */
