@@ -33,7 +33,9 @@ describe.each([RUNS.simb.options, RUNS.amc.options])('on $target', (options) => 
     }
     const joules = total(launches.flatMap(({ energy }) => Object.values(energy)));
     expect(joules / many.report.energy.joules).toBeCloseTo(1, 9);
-    expect(total(launches.flatMap(({ stalls }) => Object.values(stalls)))).toBe(total(Object.values(many.report.stalls)));
+    expect(total(launches.flatMap(({ stalls }) => Object.values(stalls)))).toBe(
+      total(Object.values(many.report.stalls)),
+    );
   });
 
   test('the page has each loop, and the trace each trip', async () => {
@@ -66,7 +68,8 @@ test('advice names a tuple, and never asks to inline what a loop stores', async 
   const source = `Input<f32> a(256); State<f32> s(256) = a;
     iterate (t, 2) { Func pair(x) = {s(x) + 1, s(x) * 2}; Func next(x) = pair(x)[0] * pair(x)[1]; s = next; }
     Output s(256); next.compute_root();`;
-  const adviceWith = async (more: string) => sectionOf((await run(source + more, { ...options, page: true })).page, 'verdict');
+  const adviceWith = async (more: string) =>
+    sectionOf((await run(source + more, { ...options, page: true })).page, 'verdict');
   expect(await adviceWith('')).not.toContain('compute_inline');
   expect(await adviceWith('pair.compute_root();')).toContain('pair.compute_inline();');
 });

@@ -121,7 +121,9 @@ function leaf(choices: Choices, scope: Scope, type: ScalarType): string {
     constant: 1,
     param: 1,
     coordinate: 1 + scope.draft.counters.length,
+    own: scope.own !== undefined && 6,
   });
+  if (kind === 'own') return `${type}(${scope.own})`;
   if (kind === 'constant') return someConstant(choices, type);
   if (kind === 'param') return someParam(choices, scope, type);
   if (kind === 'coordinate') return converted(`i32(${someCoordinate(choices, scope).text})`, 'i32', type);

@@ -2,7 +2,7 @@
 import { isFloat } from '../../../src/support/scalar-type.js';
 import type { Choices } from '../choices.js';
 import { restrict } from './domains.js';
-import { applied, dataIndex, expression, isNumber } from './expressions.js';
+import { applied, converted, dataIndex, expression, isNumber } from './expressions.js';
 import type { FuncWriter } from './func-writer.js';
 import { constant, divided, flipped, guarded, type Index, shifted } from './indices.js';
 import { type Reduction, termFor } from './reductions.js';
@@ -136,6 +136,19 @@ export function slice(choices: Choices, writer: FuncWriter): void {
   writer.isWhole = false;
 }
 
+/** Takes each point through several steps, whose conditions and indices may depend on its value so far. */
+function repeat(choices: Choices, writer: FuncWriter): void {
+  const { vars, type } = writer;
+  const domain = writer.domain(choices, [[0, choices.int('steps', 1, 5)]]);
+  const own = writer.at(vars);
+  const scope = { ...writer.scopeAt(vars), coordinates: [...vars, ...domain.vars], own };
+  restrict(choices.part('where'), scope, domain, 4);
+  const fresh = expression(choices.part('value'), scope, type, choices.int('depth', 1, 2));
+  const step = converted(`i32(${domain.vars[0].text})`, 'i32', type);
+  writer.update(scope, domain, vars, blend(choices, writer, `(${blend(choices, writer, own, step)})`, fresh), true);
+  writer.isWhole = false;
+}
+
 export function someUpdate(choices: Choices, writer: FuncWriter): void {
   const { draft, extents } = writer;
   const long = [...extents.keys()].filter((dim) => extents[dim] > 1);
@@ -146,9 +159,11 @@ export function someUpdate(choices: Choices, writer: FuncWriter): void {
     both: draft.has('scans') && long.length > 1 && 1.5,
     wavefront: draft.has('scans') && long.length > 1 && volumeOf(extents) < MAX_POINTS / 2 && 0.7,
     scatter: draft.has('scatters') && 1,
+    repeat: draft.has('scans') && 2.5,
   });
   const dims = choices.shuffled('dims', long).slice(0, 2);
   if (kind === 'slice') slice(choices, writer);
+  if (kind === 'repeat') repeat(choices, writer);
   if (kind === 'scatter') scatter(choices, writer);
   if (kind === 'wavefront') scan(choices, writer, dims);
   if (kind === 'scan' || kind === 'both') scan(choices, writer, [dims[0]]);
