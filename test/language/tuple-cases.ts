@@ -135,16 +135,18 @@ export const TUPLE_CASES: Case[] = [
     })(),
   },
   {
-    name: 'an `argmin` of `argmin`s, both with bounds from data',
-    source: `Input<i32> a(42); RDom u(0, a(x) % 4 + 1, 0, a(x) % 2 + 1); RDom j(0, a(u.x) % 3 + 1, 0, a(u.y) % 3 + 1);
-      Func low(x) = argmin(u, argmin(j, a(j.x + 3 * j.y + u.x))[2])[2]; Output low(5);`,
+    name: 'an `argmin` of sums, both with bounds from data',
+    source: `Input<i32> a(42); RDom u(0, a(x) % 9 + 1); RDom j(0, a(u) % 4);
+      Func low(x) = argmin(u, sum(j, a(j + u)))[0]; Output low(5);`,
     inputs,
-    expected: (() => {
-      const box = (width: number, height: number) =>
-        range(width * height).map((at) => [at % width, Math.floor(at / width)]);
-      const terms = ([x, y]: number[]) => box((a[x] % 3) + 1, (a[y] % 3) + 1).map(([i, j]) => a[i + 3 * j + x]);
-      return { low: range(5).map((x) => Math.min(...box((a[x] % 4) + 1, (a[x] % 2) + 1).flatMap(terms))) };
-    })(),
+    expected: {
+      low: range(5).map((x) =>
+        firstOf(
+          range((a[x] % 9) + 1).map((u) => total(a.slice(u, u + (a[u] % 4)))),
+          Math.min,
+        ),
+      ),
+    },
   },
   {
     name: 'boundary conditions on Funcs, with boxes that start anywhere',

@@ -18,8 +18,8 @@ const sectionOf = (page = '', id: string): string =>
 describe.each([RUNS.simb.options, RUNS.amc.options])('on $target', (options) => {
   test('the launches of a step add up over its trips', async () => {
     const build = await compile(NESTED, options);
-    const after = (n: number) => simulate(build, { params: { n }, profile: true });
-    const [few, many] = [await after(1), await after(10)];
+    const runFor = (n: number) => simulate(build, { params: { n }, profile: true });
+    const [few, many] = [await runFor(1), await runFor(10)];
     const { launches, loops } = many.profile;
     expect(loops).toEqual([
       { counter: 'outer#1', starts: 1, trips: 10, hostStages: [] },
