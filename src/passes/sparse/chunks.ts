@@ -48,12 +48,14 @@ export function planChunks(
   // A binary search, of no steps if no row is long or the chunk begins past the last term.
   const bits = Math.max(1, Math.ceil(Math.log2(rows)));
   const steps = writer.scalar('steps', op('select', isLong(writer.reduce('max', rows, length)), bits, 0));
-  const stepsOf = (chunk: Expr): Expr => op('select', op('lt', beginning(chunk), total), steps, 0);
+  const hasTerms = (chunk: Expr): Expr => op('lt', beginning(chunk), total);
+  const stepsOf = (chunk: Expr): Expr => op('select', hasTerms(chunk), steps, 0);
   const owner = writer.recurrence('row', count, { limit: bits, count: stepsOf }, (chunk, step, sofar) => {
     const candidate = op('min', op('add', sofar, op('shr', int(2 ** (bits - 1)), step)), rows - 1);
     return op('select', op('lt', offset(op('max', candidate, 0)), beginning(chunk)), candidate, sofar);
   });
-  const rowOf = (chunk: Expr): Expr => exprs.clamp(owner(chunk), 0, rows - 1);
+  // A chunk past the last term is empty in any row. Each takes another, or all would ask for the same words.
+  const rowOf = (chunk: Expr): Expr => exprs.clamp(op('select', hasTerms(chunk), owner(chunk), chunk), 0, rows - 1);
   const start = writer.table('start', count, (chunk) => op('sub', beginning(chunk), offset(rowOf(chunk))));
   const rest = writer.table('rest', count, (chunk) => {
     const terms = length(rowOf(chunk));

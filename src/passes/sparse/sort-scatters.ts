@@ -131,10 +131,7 @@ class Gatherer {
     const rank = each('rank', capacity, zero, (place) => op('sub', place, firstOf(place, 0)));
     const left = each('left', capacity, zero, (place) => op('sub', firstOf(place, 1), place));
 
-    const inOrder = (place: Expr) => {
-      const within = op('min', place, capacity - 1);
-      return this.at(exprs.clamp(row(within), 0, rowCount - 1), step(within));
-    };
+    const inOrder = (place: Expr) => this.at(exprs.clamp(row(place), 0, rowCount - 1), step(place));
     const guards = update.domain.where.filter((condition) => condition !== bound);
     let sums = each(
       'term',
@@ -161,9 +158,9 @@ class Gatherer {
     }
     const own = exprs.call(func.name, func.type, func.vars, writer.span);
     const element = this.numberOf(own.args);
-    const gathered = writer.loop(1, op('min', op('sub', first(op('add', element, 1)), first(element)), 1), (trip) => ({
+    const gathered = writer.loop(1, op('min', op('sub', first(op('add', element, 1)), first(element)), 1), () => ({
       args: own.args,
-      value: op(reduction.op, own, sums(exprs.clamp(op('add', first(element), trip), 0, capacity - 1))),
+      value: op(reduction.op, own, sums(exprs.clamp(first(element), 0, capacity - 1))),
     }));
     return [gathered, this.unsorted(writer.scalar('overflows', op('select', sorts, 0, 1)), own, element)];
   }
@@ -187,10 +184,9 @@ class Gatherer {
     const all = writer.updated('all', [writer.dimension('element', elements)], neutral, updatesOf, {
       needsNoStart: true,
     });
-    return writer.loop(1, overflows, (trip) => {
-      const index = exprs.clamp(op('add', op('mul', element, overflows), trip), 0, elements - 1);
-      return { args: own.args, value: op(reduction.op, own, all([index])) };
-    });
+    // By data, so that it is fetched when needed and not copied on every trip.
+    const index = exprs.clamp(op('mul', element, overflows), 0, elements - 1);
+    return writer.loop(1, overflows, () => ({ args: own.args, value: op(reduction.op, own, all([index])) }));
   }
 
   /** A table whose elements from `count` on read nothing: each of the others is set by a loop of one trip. */
@@ -204,11 +200,11 @@ class Gatherer {
     const dim = writer.dimension('i', extent);
     const index = writer.variable(dim);
     const read = writer.updated(role, [dim], otherwise, () => [
-      writer.loop(1, op('select', op('lt', index, count), 1, 0), (trip) => {
-        // A read that the loop does not change would be made before it, by every lane.
-        const inLoop = op('add', index, trip);
-        return { args: [index], value: valueAt(inLoop), where: where?.(inLoop) };
-      }),
+      writer.loop(1, op('select', op('lt', index, count), 1, 0), () => ({
+        args: [index],
+        value: valueAt(index),
+        where: where?.(index),
+      })),
     ]);
     return (at) => read([at]);
   }

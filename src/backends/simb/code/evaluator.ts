@@ -1,6 +1,6 @@
 /** Instruction selection for expressions. Index arithmetic stays symbolic until an instruction needs its value. */
 
-import { boundOf } from '../../../ir/domain.js';
+import { boundOf, isDynamic } from '../../../ir/domain.js';
 import type { Boundary, Call, Expr, Reduce, RVar } from '../../../ir/expr.js';
 import { linearForm, type Term } from '../../../ir/linear.js';
 import type { Store } from '../../../ir/loop.js';
@@ -94,16 +94,20 @@ export class Evaluator {
   ): void {
     const { builder, invariant, active } = this;
     const lockStep = present(this.lockStep, 'a meeting of the vaults');
+    this.fetchTogether([count]);
+    const own = this.value(count);
+    const outside = this.values;
+
+    // What the loop does not change is loaded before it, for the lanes that enter it.
     const isConstant = (read: Call): boolean => stores.every((store) => store.name !== read.name);
     const hoisted = this.readyLoads(roots, invariant).filter((read) => callsIn([read]).every(isConstant));
-    this.fetchTogether([count, ...hoisted]);
-    const own = this.value(count);
+    [this.values, this.active] = [new Map(outside), builder.compute('lt.i32', [builder.constant(0), own])];
+    this.fetchTogether(hoisted);
     this.invariant = new Map([...invariant, [count, own], ...hoisted.map((read) => [read, this.value(read)] as const)]);
-    const outside = this.values;
+
     const meets = !isSameEverywhere(count) && this.pendingLoads(roots, this.invariant).some(isFetch);
     builder.span = count.span;
     lockStep.loop(meets ? lockStep.largestInKernel(own) : own, extent, (counter) => {
-      this.values = new Map(outside);
       this.active = builder.compute('lt.i32', [this.indexing.vector(counter), own]);
       this.bind(name, counter, body);
     });
@@ -124,7 +128,7 @@ export class Evaluator {
   }
 
   /** The loads that evaluating `roots` takes, beyond what is `known`. */
-  private pendingLoads(roots: readonly Expr[], known: ReadonlyMap<Expr, Value>): Call[] {
+  private pendingLoads(roots: readonly Expr[], known: Pick<ReadonlySet<Expr>, 'has'>): Call[] {
     const nodes = new Set(roots.filter((root) => !known.has(root)));
     for (const { args } of nodes) for (const arg of args) if (!known.has(arg)) nodes.add(arg);
     spend(COST.visit * nodes.size);
@@ -134,7 +138,8 @@ export class Evaluator {
   /** Those that are inside no loop that has yet to begin, and hold none. */
   private readyLoads(roots: readonly Expr[], known: ReadonlyMap<Expr, Value>): Call[] {
     const isBound = (name: string): boolean => name.startsWith('$') || this.variables.has(name);
-    return this.pendingLoads(roots, known).filter(
+    const isLeftOut = (expr: Expr): boolean => known.has(expr) || (expr.kind === 'reduce' && isDynamic(expr));
+    return this.pendingLoads(roots, { has: isLeftOut }).filter(
       (read) => [...freeVariables(read)].every(isBound) && reductionsIn([read]).length === 0,
     );
   }
@@ -221,7 +226,7 @@ export class Evaluator {
       const where = args.map((arg) => this.value(arg));
       builder.span = span;
       return builder.once(
-        `fetch ${where.map(({ id }) => id)}`,
+        `fetch ${where.map(({ id }) => id)} ${this.active?.id}`,
         builder.level,
         () => this.fetcher.fetch([where], this.active)[0],
       );
