@@ -214,7 +214,12 @@ function readsThrough(roots: readonly Expr[], nested: ReadonlyMap<string, Device
     if (!inner || (reads.size > MAX_FOLLOWED_READS && followed.has(inner))) continue;
     followed.add(inner);
     const substitute = exprs.substituter(new Map(inner.vars.map((name, dim) => [name, read.args[dim]])));
-    for (const deeper of callsIn(funcExprs(inner).map(substitute))) if (deeper.name !== inner.name) reads.add(deeper);
+    const kept = callsIn(funcExprs(inner).map(substitute));
+    // A constant index may fold a `select` away, but the Func's loops still make the reads of both branches.
+    const names = new Set(kept.map(({ name }) => name));
+    const folded = callsIn(funcExprs(inner)).filter(({ name }) => !names.has(name));
+    for (const deeper of [...kept, ...callsIn(folded.map(substitute))])
+      if (deeper.name !== inner.name) reads.add(deeper);
   }
   return result;
 }
