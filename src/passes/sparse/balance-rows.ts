@@ -50,7 +50,9 @@ export function balanceRows(
     workOn(REWRITING, func);
     const isTied = func.placement?.kind === 'at' || [...calleesOf(func)].some((name) => nested.has(name));
     if (isTied && func.placement?.kind !== 'root') nested.add(func.name);
-    balancer.funcs.push(isTied || isOnHost(func) || !hasDynamicLoops(func) ? func : balancer.balance(func));
+    // A schedule that stages has counted on the room for its own arrays alone.
+    const stages = func.stages.some((stage) => stage?.staging);
+    balancer.funcs.push(isTied || stages || isOnHost(func) || !hasDynamicLoops(func) ? func : balancer.balance(func));
   }
   return { ...pipeline, funcs: balancer.funcs };
 }

@@ -6,6 +6,8 @@ import type { ScheduledFunc } from '../../ir/scheduled.js';
 import type { Span } from '../../support/span.js';
 import type { Simplifier } from '../exprs/simplify.js';
 
+export type Assignment = Pick<Update, 'args' | 'value'> & { readonly where?: readonly Expr[] };
+
 export class FuncWriter {
   /** `serial` gives a number that no other name has. The Funcs go to the end of `funcs`. */
   constructor(
@@ -62,11 +64,7 @@ export class FuncWriter {
   }
 
   /** An update that takes `count` trips, and at most `limit`. */
-  loop(
-    limit: number,
-    count: Expr,
-    body: (trip: Expr) => Pick<Update, 'args' | 'value'> & { readonly where?: readonly Expr[] },
-  ): Update {
+  loop(limit: number, count: Expr, body: (trip: Expr) => Assignment): Update {
     const rvar = { ...this.dimension('trip', limit), isDynamic: true };
     const trip = this.variable(rvar);
     const { args, value, where = [] } = body(trip);

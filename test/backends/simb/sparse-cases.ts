@@ -68,6 +68,18 @@ export const SCATTER_CASES: Case[] = [
     inputs,
     expected: { y: scattered(overlapping, range(N), columnOf, (old, { u }) => old + u) },
   },
+  ...[
+    { name: 'a sorted scatter of vectors', bounds: 'ptr(u), ptr(u + 1) - ptr(u)', some: entries },
+    { name: 'a scatter of vectors whose rows overlap', bounds: '4 * u - 9, x(u) + 3', some: overlapping },
+  ].map(({ name, bounds, some }) => {
+    const planes = range(3).map((c) => scattered(some, range(N), columnOf, (old, { u }) => old + x[u] * (c + 1)));
+    return {
+      name,
+      source: `${CSR} RDom u(0, N); RDom e(${bounds}); Func y(c, i) = i; y(c, column(e)) += x(u) * (c + 1); Output y(3, N);`,
+      inputs,
+      expected: { y: range(N).flatMap((i) => planes.map((plane) => plane[i])) },
+    };
+  }),
   {
     name: 'a scatter that skips rows of a billion entries',
     source: `${CSR} RDom u(0, N); u.where(x(u) != 3); RDom e(ptr(u), select(x(u) == 3, 1 << 30, ptr(u + 1) - ptr(u)));
