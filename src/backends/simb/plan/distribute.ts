@@ -22,6 +22,8 @@ import { estimateCycles, estimateSpreading } from './layout-cost.js';
 export const SMALL_TABLE = 2048;
 /** The cycles that an array may take if one PE computes it all, and if every PE does. */
 const MAX_WORK = { inOnePe: 16 * SMALL_TABLE, replicated: 256 * SMALL_TABLE };
+/** To compute a table everywhere, all that it reads must go everywhere. Past this, it is quicker to send the table. */
+const MAX_SPREAD_FOR_A_POINT = 8;
 /** A dimension this short is not worth an axis of its own. */
 const SHORT_DIMENSION = 16;
 
@@ -32,6 +34,21 @@ type Placement = readonly (Member | undefined)[];
 type Family = Map<ArrayNode, Placement>;
 
 export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, Tiling> {
+  // Whether a table pays depends on where its producers lie, and those may be laid out after it.
+  const noTables = new Set<ArrayNode>();
+  for (;;) {
+    const tilings = layOut(graph, machine, noTables);
+    const isReplicated = ({ name }: ArrayNode): boolean | undefined => tilings.get(name)?.replicated;
+    const dear = graph.edges.filter(
+      ({ consumer, producer }) =>
+        isReplicated(consumer) && !isReplicated(producer) && producer.volume > MAX_SPREAD_FOR_A_POINT * consumer.volume,
+    );
+    if (dear.length === 0) return tilings;
+    for (const { consumer } of dear) noTables.add(consumer);
+  }
+}
+
+function layOut(graph: FlowGraph, machine: SimbMachine, noTables: ReadonlySet<ArrayNode>): Map<string, Tiling> {
   const grids = [allGrids(machine, false), allGrids(machine, true)];
   const tilings = new Map<string, Tiling>();
   const placed = new Set<ArrayNode>();
@@ -45,7 +62,7 @@ export function distribute(graph: FlowGraph, machine: SimbMachine): Map<string, 
     workOn(LAYING_OUT, anchor.func ?? anchor);
     const family = growFamily(anchor, placed, pathsMeet, edgesOf);
     const edges = [...new Set([...family.keys()].flatMap(edgesOf))];
-    const replicated = isTable(family, edges);
+    const replicated = isTable(family, edges) && [...family.keys()].every((node) => !noTables.has(node));
     const candidates = grids[Number(anchor.vector !== undefined)].filter((grid) => suits(grid, anchor));
     const halos = measureHalos(family, edges);
     const isStencil = [...halos.values()].flat().some((halo) => halo > 0);

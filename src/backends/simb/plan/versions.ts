@@ -5,6 +5,7 @@
  *
  *   f() = 0; f() += a(r)   →   f.partial1() = 0; f.partial1() += a(r) in each lane; f() = 0 + f.partial1(0)
  */
+
 import type { Expr, RVar } from '../../../ir/expr.js';
 import { statesOf } from '../../../ir/iterations.js';
 import { extentOf, type Update } from '../../../ir/pipeline.js';
@@ -12,6 +13,7 @@ import { neutralOf } from '../../../ir/reduce-identity.js';
 import { type Reduction, reductionOf } from '../../../ir/reduction.js';
 import { rootOf } from '../../../ir/schedule.js';
 import {
+  calleesOf,
   isOnHost,
   mapUpdateExprs,
   pureDimensions,
@@ -19,11 +21,13 @@ import {
   type ScheduledPipeline,
   type ScheduledStage,
 } from '../../../ir/scheduled.js';
+import { callsIn, readsAnyOf } from '../../../ir/traverse.js';
 import { LANES } from '../../../isa/simb/instructions.js';
 import { peCount, type SimbMachine } from '../../../isa/simb/machine.js';
 import type { ScheduleConstraints } from '../../../passes/analysis/schedule-constraints.js';
 import type { Simplifier } from '../../../passes/exprs/simplify.js';
 import { accumulate } from '../../../passes/funcs/split-reduction.js';
+import { groupBy } from '../../../support/collections.js';
 import { refuse } from '../../../support/diagnostic.js';
 import { productOf } from '../../../support/integers.js';
 import { constraintsOf, keepsVectorsWhole } from './directives.js';
@@ -44,21 +48,39 @@ export interface DevicePipeline extends ScheduledPipeline {
 /** Combining partial results takes some thousand cycles, which a shorter domain would not win back. */
 const SHORTEST_SPREAD = 16;
 const MIN_SPREAD_POINTS = 256;
+/** Unless its terms are spread already, and have so few results that one PE would gather them all. */
+const MAX_RESULTS_IN_ONE_PE = 16;
 /** A change of layout has to buy this much parallelism. */
 const WORTH_A_COPY = 8;
 
 export function splitVersions(pipeline: ScheduledPipeline, machine: SimbMachine, exprs: Simplifier): DevicePipeline {
   const lanes = peCount(machine) * LANES;
   const initial = new Set(statesOf(pipeline).map((state) => state.initial));
+  const reads = groupBy(
+    pipeline.funcs.flatMap((func) => [...calleesOf(func)]),
+    (name) => name,
+  );
+  // The host places an Input that one Func reads where that Func wants it.
+  const isSpread = (name: string): boolean =>
+    reads.get(name)?.length !== 1 || pipeline.inputs.every((input) => input.name !== name);
   const funcs = pipeline.funcs.flatMap((func) => {
     const isOwn = !isOnHost(func) && func.placement?.kind !== 'at';
     const startsState = initial.has(func.name);
-    return isOwn && (func.updates.length > 0 || startsState) ? versionsOf(func, startsState, lanes, exprs) : [func];
+    return isOwn && (func.updates.length > 0 || startsState)
+      ? versionsOf(func, startsState, { lanes, isSpread }, exprs)
+      : [func];
   });
   return { ...pipeline, funcs };
 }
 
-function versionsOf(func: ScheduledFunc, startsState: boolean, lanes: number, exprs: Simplifier): DeviceFunc[] {
+interface Spreading {
+  readonly lanes: number;
+  /** Whether an array is likely to lie over many PEs, whatever its reader does. */
+  isSpread(name: string): boolean;
+}
+
+function versionsOf(func: ScheduledFunc, startsState: boolean, spreading: Spreading, exprs: Simplifier): DeviceFunc[] {
+  const { lanes } = spreading;
   const { name, type, vars, span } = func;
   const own = vars.map((variable) => exprs.variable(variable, span));
   const read = (array: string, extra: readonly Expr[] = []): Expr => exprs.call(array, type, [...own, ...extra], span);
@@ -88,7 +110,7 @@ function versionsOf(func: ScheduledFunc, startsState: boolean, lanes: number, ex
     const stage = func.stages[index + 1];
     const pure = pureDimensions(func, update);
     const reduction = reductionOf(func, update);
-    const spread = chooseSpread(func, update, stage, reduction, lanes);
+    const spread = chooseSpread(func, update, stage, reduction, spreading);
     if (reduction && spread.length > 0) {
       const before = close();
       const partial = `${name}.partial${index + 1}`;
@@ -133,7 +155,7 @@ function chooseSpread(
   update: Update,
   stage: ScheduledStage | undefined,
   reduction: Reduction | undefined,
-  lanes: number,
+  { lanes, isSpread }: Spreading,
 ): RVar[] {
   const { parallel, vector } = constraintsOf(stage);
   const asked = update.domain.vars.filter(({ name }) => parallel.has(name) || vector === name);
@@ -157,6 +179,12 @@ function chooseSpread(
     .toSorted((a, b) => b.extent - a.extent)
     .slice(0, pure.some((extent) => extent > longest[1]) ? 1 : 2);
   const isParallelEnough = productOf(pure.sort((a, b) => b - a).slice(0, 2)) >= lanes;
-  const isShort = expectedPoints(update.domain.vars) < MIN_SPREAD_POINTS;
+  const gathersAll =
+    productOf(pure) <= MAX_RESULTS_IN_ONE_PE &&
+    callsIn([reduction.term]).some(
+      ({ name, args }) =>
+        isSpread(name) && args.some((arg) => readsAnyOf(arg, new Set(spread.map((rvar) => rvar.name)))),
+    );
+  const isShort = expectedPoints(update.domain.vars) < MIN_SPREAD_POINTS && !gathersAll;
   return isParallelEnough || isShort ? [] : update.domain.vars.filter((rvar) => spread.includes(rvar));
 }
