@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadProgram } from '../../src/api/program.js';
+import { funcExprs } from '../../src/ir/pipeline.js';
 import { attachSchedule } from '../../src/ir/scheduled.js';
+import { reductionsIn } from '../../src/ir/traverse.js';
 import { verifyPipeline } from '../../src/ir/verify.js';
 import { Simplifier } from '../../src/passes/exprs/simplify.js';
 import { limitTrips } from '../../src/passes/funcs/limit-trips.js';
@@ -23,7 +25,7 @@ function balanced(source: string, inputs, lanes: number, params = {}) {
   const data = { inputs: new Map(Object.entries(inputs)), params: new Map(Object.entries(params)) };
   const outputs = evaluatePipeline({ pipeline, regions, ...data, isLowered: true });
   const values = Object.fromEntries([...outputs].map(([name, array]) => [name, valuesOf(array)]));
-  return { values, added: pipeline.funcs.length - limited.funcs.length };
+  return { values, pipeline, added: pipeline.funcs.length - limited.funcs.length };
 }
 
 test.each(DOMAIN_CASES)('keeps the values of $name', ({ source, inputs, params, expected }) => {
@@ -46,6 +48,16 @@ test('takes each term of rows of any lengths once', () => {
     }),
     { seed: 13, numRuns: 25 },
   );
+});
+
+test('finds the extremum of a row once, and not in each trip of the search for it', () => {
+  const inputs = { n: ints([3, 0, 900]), a: ints(draws(97, 1000)) };
+  const source = `Input<i32> n(3), a(97); RDom j(0, n(i)); Func y(i) = argmax(a((j + i) % 97))[0]; Output y(3);`;
+  const { values, pipeline } = balanced(source, inputs, 64);
+  const rows = [3, 0, 900].map((count, i) => range(count).map((j) => inputs.a.data[(j + i) % 97]));
+  expect(values.y).toEqual(rows.map((row) => Math.max(0, row.indexOf(Math.max(...row)))));
+  const loops = reductionsIn(pipeline.funcs.flatMap(funcExprs));
+  expect(loops.flatMap(({ args }) => reductionsIn(args))).toEqual([]);
 });
 
 test('leaves alone rows that cannot be long, and float products', () => {

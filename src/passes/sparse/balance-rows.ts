@@ -6,8 +6,8 @@
  *   y(i) = sum(a(i, j), j < n(i))   →   part(c) = sum(a(row(c), start(c) + j), j < terms(c));
  *                                       y(i) = sum(a(i, j), j < head(i)) + the sum of the parts of row i
  */
-import { dimsOf, pointsIn } from '../../ir/dimensions.js';
-import { hasDynamicLoops } from '../../ir/domain.js';
+import { dimsOf, dimsReadBy, pointsIn } from '../../ir/dimensions.js';
+import { hasDynamicLoops, isDynamic } from '../../ir/domain.js';
 import type { Expr, Reduce, RVar } from '../../ir/expr.js';
 import { calleesOf, isOnHost, type ScheduledFunc, type ScheduledPipeline } from '../../ir/scheduled.js';
 import { callsIn, freeVariables, readsData } from '../../ir/traverse.js';
@@ -60,6 +60,8 @@ export function balanceRows(
 class Balancer {
   readonly funcs: ScheduledFunc[] = [];
   private serial = 0;
+  /** The read that stands for each inner reduction of the Func in hand. */
+  private readonly stored = new Map<Expr, Expr>();
   /** Reductions over the same rows share their tables. */
   private readonly plans = new Map<Expr, Map<string, Chunks>>();
 
@@ -71,6 +73,7 @@ class Balancer {
 
   balance(func: ScheduledFunc): ScheduledFunc {
     const dims = dimsOf(func);
+    this.stored.clear();
     const updates = func.updates.map((written, at) => {
       const byRows = func.stages[at + 1] ? undefined : updateByRows(func, written, this.exprs);
       // The count of a point that a condition skips could be anything, unless it holds that condition.
@@ -88,10 +91,35 @@ class Balancer {
       getOrInsert(done, original, () => {
         const expr = original.kind === 'reduce' ? withRowsApart(original, this.exprs) : original;
         if (expr.kind !== 'reduce') return this.exprs.node({ ...expr, args: expr.args.map(rewrite) });
-        if (expr.args.length > 1) return this.cut(func, expr, around) ?? original;
+        if (expr.args.length > 1) {
+          const lifted = isDynamic(expr) ? this.withInvariantsStored(func, expr, around, rewrite) : expr;
+          return this.cut(func, lifted, around) ?? (lifted === expr ? original : lifted);
+        }
         return this.exprs.node({ ...expr, args: [this.rewriter(func, [...expr.vars, ...around])(expr.args[0])] });
       });
     return rewrite;
+  }
+
+  /** A reduction inside a row's loop that the loop does not change, as `argmin` has, gets a Func of its own. */
+  private withInvariantsStored(
+    func: ScheduledFunc,
+    reduce: Reduce,
+    around: readonly RVar[],
+    rewrite: (expr: Expr) => Expr,
+  ): Reduce {
+    const { exprs } = this;
+    const store = exprs.outsideIn((inner) => {
+      if (inner.kind !== 'reduce' || callsIn([inner]).some(({ name }) => name === func.name)) return inner;
+      const dims = dimsReadBy(inner, around);
+      if (dims.length < freeVariables(inner).size || pointsIn(dims) > MAX_PARTIAL_RESULTS) return inner;
+      return getOrInsert(this.stored, inner, () => {
+        const value = rewrite(inner);
+        const writer = new FuncWriter(func, inner.span, this.funcs, () => ++this.serial, exprs);
+        return writer.define('inner', dims, value)(dims.map((dim) => writer.variable(dim)));
+      });
+    });
+    const args = reduce.args.map(store);
+    return args.every((arg, at) => arg === reduce.args[at]) ? reduce : { ...reduce, args };
   }
 
   private cut(func: ScheduledFunc, reduce: Reduce, around: readonly RVar[]): Expr | undefined {
