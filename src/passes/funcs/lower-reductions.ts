@@ -5,8 +5,8 @@
  *   f(x) = sum(a(x, r))   →   f(x) = 0; f(x) += a(x, r)
  */
 import { pointsIn } from '../../ir/dimensions.js';
-import { isDynamic } from '../../ir/domain.js';
-import type { Expr, Reduce } from '../../ir/expr.js';
+import { isDynamic, levelsOf } from '../../ir/domain.js';
+import type { Expr, RDom, Reduce } from '../../ir/expr.js';
 import { type Box, type Interval, volumeOf } from '../../ir/pipeline.js';
 import { identityOf } from '../../ir/reduce-identity.js';
 import {
@@ -17,7 +17,7 @@ import {
   type ScheduledPipeline,
   variableRanges,
 } from '../../ir/scheduled.js';
-import { callsIn, freeVariables, reductionsIn, visit } from '../../ir/traverse.js';
+import { callsIn, freeVariables, readsAnyOf, readsData, reductionsIn, visit } from '../../ir/traverse.js';
 import { workOn } from '../../ir/work-limit.js';
 import { getOrInsert } from '../../support/collections.js';
 import { present } from '../../support/invariant.js';
@@ -48,6 +48,21 @@ export function tiedToLoops({ funcs }: ScheduledPipeline): Set<string> {
       tied.add(func.name);
   }
   return tied;
+}
+
+/**
+ * As a Func, a reduction runs at every point of a box. That must not follow the limit of a dynamic RVar, nor run a
+ * dynamic loop at points that a condition is there to skip, where its count may be anything.
+ */
+function needsDomain(reduce: Reduce, domain: RDom): boolean {
+  const free = freeVariables(reduce);
+  const read = domain.vars.filter(({ name }) => free.has(name));
+  if (isDynamic({ vars: read })) return true;
+  if (!reductionsIn([reduce]).some(isDynamic)) return false;
+  const rvars = new Set(domain.vars.map(({ name }) => name));
+  const maySkip = (condition: Expr): boolean =>
+    read.length > 0 || !readsAnyOf(condition, rvars) || (!readsData(condition) && readsAnyOf(condition, free));
+  return levelsOf(domain).some((level) => level.kind === 'guard' && maySkip(level.condition));
 }
 
 class Lowering {
@@ -112,10 +127,7 @@ class Lowering {
   /** A reduction stays in scheduled loops, and beside any Func that exists only inside such loops. */
   private mayLift(func: ScheduledFunc, stage: number, reduce: Reduce): boolean {
     if (func.stages[stage] || func.placement?.kind === 'at') return false;
-    // As a Func it would run at every point of a box, and so also at those that the domain skips.
-    const { vars = [], where = [] } = func.updates[stage - 1]?.domain ?? {};
-    if (vars.some(({ name, isDynamic }) => isDynamic && freeVariables(reduce).has(name))) return false;
-    if (where.length > 0 && reductionsIn([reduce]).some(isDynamic)) return false;
+    if (stage > 0 && needsDomain(reduce, func.updates[stage - 1].domain)) return false;
     return callsIn([reduce]).every(({ name }) => name !== func.name && !this.tied.has(name));
   }
 

@@ -51,6 +51,13 @@ test('lanes whose rows have ended request nothing, and independent words share a
   expect([long.req - short.req, long.sync - short.sync]).toEqual([20, 10]);
 });
 
+test('a search over a dynamic domain finds its extremum once, and not at each point', async () => {
+  const source = 'Input<i32> a(64); Param<i32> n; RDom r(0, n); Func at() = argmin(r, a(r))[0]; Output at();';
+  const instructionsFor = async (n: number): Promise<number> =>
+    (await runExactly(source, { params: { n }, set: ONE_VAULT })).report.instructions.total;
+  expect(await instructionsFor(64)).toBeLessThan(4 * (await instructionsFor(16)));
+});
+
 test('Table I has no loop that follows data', async () => {
   const { inputs } = matrixOf([1, 2]);
   expect(await refusalOf(PRODUCT, { inputs, set: { extensions: false } })).toMatchObject({
