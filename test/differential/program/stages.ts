@@ -10,6 +10,7 @@ import { constant, plus } from './indices.js';
 import { type Scope, someSource } from './reads.js';
 import { inlineReduction, madeWhole, type Reduction, summableRead } from './reductions.js';
 import { MAX_POINTS, shapeOver, someExtent, volumeOf, withinVolume } from './shapes.js';
+import { SparseMatrix } from './sparse.js';
 import { accumulate, scatter, someUpdate } from './updates.js';
 
 interface Stage {
@@ -117,6 +118,30 @@ function matrixProduct(stage: Stage): FuncWriter {
   return reduce(stage, writer, { domain, scope: writer.newScope(aligned, [...writer.vars, ...domain.vars]), summand });
 }
 
+/** A sparse matrix, or its transpose, times the primary array; or a reduction of all its entries. */
+function sparseProduct(stage: Stage): FuncWriter {
+  const { choices, draft, primary, type } = stage;
+  const matrix = new SparseMatrix(choices.part('matrix'), draft);
+  const form = choices.weighted('form', { rows: 3, nested: 1.5, transposed: 4, total: 1 });
+  const sides = { rows: [matrix.rows], nested: [matrix.rows], transposed: [matrix.columns], total: [] }[form];
+  const width = choices.chance('several columns', 0.3) ? [choices.int('width', 1, 3)] : [];
+  const at = choices.int('sparse dimension', 0, width.length);
+  const extents = width.toSpliced(at, 0, ...sides);
+  const writer = new FuncWriter(draft, choices, primary, type, extents, { totalShare: 0 });
+  const pure = writer.vars.toSpliced(at, sides.length);
+  if (form === 'rows') {
+    const { domain, column } = matrix.row(writer.vars[at]);
+    return reduce(stage, writer, { domain, scope: writer.scopeAt([column, ...pure, ...domain.vars, writer.vars[at]]) });
+  }
+  const { domain, row, column } = matrix.entries((own) => writer.scopeAt([own, ...pure]));
+  const [to, from] = form === 'transposed' ? [column, row] : [row, column];
+  const reduction = { domain, scope: writer.scopeAt([from, ...pure, ...domain.vars]) };
+  if (form === 'total') return reduce(stage, writer, reduction);
+  initialise(stage, writer);
+  accumulate(choices.part('reduction'), writer, reduction, writer.vars.with(at, to));
+  return writer;
+}
+
 function histogram(stage: Stage): FuncWriter {
   const { choices } = stage;
   const bins = Array.from({ length: choices.pick('rank', [1, 1, 1, 2, 2, 3]) }, (_, dim) =>
@@ -145,6 +170,7 @@ export function writeStage(choices: Choices, draft: Draft): Func {
     window: reduces && 2 + draft.dynamic(0.5),
     fold: reduces && 2 + draft.dynamic(0.7),
     product: reduces && isNumber(stage.type) && 1,
+    sparse: reduces && draft.dynamic(1.2),
     histogram: draft.has('scatters') && 1.5 + draft.dynamic(0.3),
   });
   const writer = {
@@ -154,6 +180,7 @@ export function writeStage(choices: Choices, draft: Draft): Func {
     window: () => windowed(stage),
     fold: () => fold(stage),
     product: () => matrixProduct(stage),
+    sparse: () => sparseProduct(stage),
     histogram: () => histogram(stage),
   }[kind]();
   if (kind === 'edited' || (writer.func.definitions.length > 1 && choices.chance('updated again', 0.25))) {
