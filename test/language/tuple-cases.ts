@@ -149,6 +149,19 @@ export const TUPLE_CASES: Case[] = [
     },
   },
   {
+    name: 'conditions that share reductions with bounds from data',
+    source: `Input<i32> a(42); RDom r(0, a(0) % 5 + 1, 0, a(1) % 5 + 1), s(0, a(2) % 2 + 3), k(0, 3); s.where(s != 1);
+      Expr at = argmax(r, a(r.x + 5 * r.y))[1];
+      k.where(at < 9); k.where(maximum(s) > 0); k.where(at + maximum(s) > 1);
+      Func out(x) = x; out(clamp(maximum(s), 0, 3)) += k + at; Output out(4);`,
+    inputs,
+    expected: (() => {
+      const highest = range((a[1] % 5) + 1).map((y) => Math.max(...a.slice(5 * y, 5 * y + (a[0] % 5) + 1)));
+      const last = (a[2] % 2) + 2;
+      return { out: range(4).with(last, last + 3 + 3 * firstOf(highest, Math.max)) };
+    })(),
+  },
+  {
     name: 'boundary conditions on Funcs, with boxes that start anywhere',
     source: `Input<i32> a(7, 6); Func g(x, y) = {a(x, y) + 1, x};
       Func wrap = repeat_image(g, {{2, 3}, {1, 4}}); Func zero = constant_exterior(a, -5, {{1, 2}});

@@ -57,8 +57,12 @@ export function withGuardedCounts(nest: Nest, exprs: Simplifier): Nest {
       const free = freeVariables(expr);
       const relevant = around.filter((condition) => [...freeVariables(condition)].every((name) => free.has(name)));
       const [term, ...own] = expr.args;
-      const inner = isDynamic(expr) ? inDomain([...relevant, ...own], []) : inDomain(own, relevant);
-      return exprs.node({ ...expr, args: [inner.rewrite(term), ...inner.guarded] });
+      const inner = inDomain(own, relevant);
+      // Those around it are rewritten already, and may hold this very reduction.
+      return exprs.node({
+        ...expr,
+        args: [inner.rewrite(term), ...(isDynamic(expr) ? relevant : []), ...inner.guarded],
+      });
     };
     const rewrite = (expr: Expr): Expr => getOrInsert(done, expr, () => rewriteNode(expr));
     return rewrite;
