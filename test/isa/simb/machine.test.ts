@@ -71,7 +71,7 @@ describe('manifests', () => {
   it('reads one back', () => expect(parseSimbManifest(JSON.parse(JSON.stringify(manifest)))).toEqual(manifest));
 
   it.each<[object, string]>([
-    [{ formatVersion: 2 }, 'formatVersion 2, but this pimc reads only up to 1'],
+    [{ formatVersion: 3 }, 'formatVersion 3, but this pimc reads only up to 2'],
     [{ formatVersion: undefined }, 'needs `"formatVersion": 1`'],
     [{ outputs: undefined }, '`outputs`: it is missing'],
     [{ steps: [{ kind: 'kernel', kernel: '../k', stage: '' }] }, '`steps[0].kernel`: expected a plain file name'],
