@@ -76,7 +76,7 @@ const [PLAIN, WEIGHTED] = ['0 0 1|0 0 0|0 1 0', '0 0 1.5|0 0 0|0 -2 0'];
 
 test.each([
   ['SNAP', '# Nodes: 3\r\n# From\tTo\r\n2\t1\r\n0\t2\r\n', PLAIN, /^$/],
-  ['KONECT', '% sym unweighted\n0 2 \n\n2 1 # last', PLAIN, /^$/],
+  ['KONECT', '% sym unweighted\n0 2 % first\n\n2 1 # last', PLAIN, /^$/],
   ['savetxt', '0.000000e+00 2.000000e+00\n2.000000e+00 1.000000e+00\n', PLAIN, /^$/],
   ['NetworkX', '0 2 {}\n2 1 {}\n', PLAIN, /^$/],
   ['NetworkX with weights', "0 2 {'weight': 1.5, 'a': 1}\n2 1 {'weight': np.int64(-2)}\n", WEIGHTED, /^$/],
@@ -99,6 +99,10 @@ test.each([
   ['0 1.5\n', '`1.5` is not an id'],
   ['0 1.000\n', '`1.000` is not an id'],
   ['0 1 2,5\n', 'decimal point'],
+  ['0,1\n#N/A,2\n', '`#N/A` is not an id'],
+  ['#DIV/0!,1\n1,2\n', '`#DIV/0!` is not an id'],
+  ['0,1,#REF!\n', '`#REF!` is not a number'],
+  ['0;1;50 %\n', '`50 %` is not a number'],
   [',a,b\n0,5,6\n', 'may be an index'],
   ['weight,source,target\n1,5,6\n', '`weight` is column 1'],
   ['source,target,weight\n5,6,\n', '`weight` has no values'],

@@ -6,7 +6,8 @@ import { decodeText } from '../text.js';
 import { gunzip } from '../zlib.js';
 
 const GZIP_SIGNATURE = [0x1f, 0x8b];
-const COMMENT = /[#%]/;
+/** Neither a spreadsheet's error, such as `#N/A`, nor the sign of a percentage starts one: those must not be lost. */
+const COMMENT = /#(?!N\/A|DIV\/0!|NAME\?|(?:NULL|NUM|REF|SPILL|VALUE)!)|(?<!\d\s?)%|(?<=\s)%(?=\s*\w)/;
 
 export interface Line {
   /** From 1. */
