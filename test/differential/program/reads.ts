@@ -42,8 +42,8 @@ export function readAt(choices: Choices, scope: Scope, source: Source, indices: 
   const hasEdges = source.input !== undefined || source.version !== undefined;
   const isSafe = ({ min, max, isOpen, hasParams }: Index, dim: number): boolean => {
     const extent = source.extents[dim];
-    // Nothing need bound a Func's region, and it must have one to be stored.
-    if (hasParams && !hasEdges) return false;
+    // Nothing need bound a Func's region, and it must have one to be stored. Until its first loop, a State is its Func.
+    if (hasParams && (!hasEdges || source.version === source.name)) return false;
     if (source.isTotal) return min >= -REACH[dim] && max < extent + REACH[dim];
     return min >= 0 && max < extent && !(isOpen && scope.isTotal);
   };
