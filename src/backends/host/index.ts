@@ -118,19 +118,31 @@ class ProgramWriter {
   /** Computes `expr` once, in the outermost block where it can be. */
   private value(expr: Expr, from: Block): number {
     if (expr.kind === 'var') return counterOf(expr.name, from);
-    const free = freeVariables(expr);
-    const pins = (block: Block): boolean =>
-      block.guarded ||
-      (block.counter !== undefined && free.has(block.counter.name)) ||
-      (block === this.storing && this.selfReaders.has(expr));
     let block = from;
-    while (block.parent && !pins(block)) block = block.parent;
+    while (block.parent && !block.guarded && !this.changesIn(block, expr)) block = block.parent;
     return getOrInsert(block.computed, expr, () => this.compute(expr, block));
+  }
+
+  private changesIn(block: Block, expr: Expr): boolean {
+    const readsCounter = block.counter !== undefined && freeVariables(expr).has(block.counter.name);
+    return readsCounter || (block === this.storing && this.selfReaders.has(expr));
+  }
+
+  /** A guard may keep a reduction inside loops that do not change it. It is then computed when it is first needed. */
+  private reduceOnce(expr: Reduce, block: Block): number {
+    let [home, isRepeated] = [block, false];
+    for (; home.parent && !this.changesIn(home, expr); home = home.parent) isRepeated ||= home.counter !== undefined;
+    if (!isRepeated) return this.reduce(expr, block);
+    const isDue = this.constant(1, home);
+    const first: Block = { parent: block, body: [], computed: new Map(), guarded: true };
+    const total = this.reduce(expr, first);
+    block.body.push({ kind: 'if', condition: isDue, body: [...first.body, { kind: 'const', to: isDue, value: 0 }] });
+    return total;
   }
 
   private compute(expr: Exclude<Expr, { kind: 'var' }>, block: Block): number {
     spend(COST.keptNode);
-    if (expr.kind === 'reduce') return this.reduce(expr, block);
+    if (expr.kind === 'reduce') return this.reduceOnce(expr, block);
     if (expr.kind === 'const') return this.constant(expr.value, block);
     const args = expr.args.map((arg) => this.value(arg, block));
     if (expr.kind === 'boundary') args.push(this.constant(expr.extent, this.root));
