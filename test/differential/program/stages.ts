@@ -6,7 +6,7 @@ import { MAX_TERMS } from './domains.js';
 import type { Draft, Func, Source } from './draft.js';
 import { applied, expression, isNumber, stencil } from './expressions.js';
 import { FuncWriter } from './func-writer.js';
-import { constant, plus } from './indices.js';
+import { constant, type Index, plus, wrapped } from './indices.js';
 import { type Scope, someSource } from './reads.js';
 import { inlineReduction, madeWhole, type Reduction, summableRead } from './reductions.js';
 import { MAX_POINTS, shapeOver, someExtent, volumeOf, withinVolume } from './shapes.js';
@@ -129,13 +129,16 @@ function sparseProduct(stage: Stage): FuncWriter {
   const extents = width.toSpliced(at, 0, ...sides);
   const writer = new FuncWriter(draft, choices, primary, type, extents, { totalShare: 0 });
   const pure = writer.vars.toSpliced(at, sides.length);
+  // A Func that is read at several long indices would have a box too large to store.
+  const scopeAt = (long: Index, others: readonly Index[]): Scope =>
+    writer.scopeAt([long, ...pure, ...others.map((index) => wrapped(index, 5))]);
   if (form === 'rows') {
     const { domain, column } = matrix.row(writer.vars[at]);
-    return reduce(stage, writer, { domain, scope: writer.scopeAt([column, ...pure, ...domain.vars, writer.vars[at]]) });
+    return reduce(stage, writer, { domain, scope: scopeAt(column, [...domain.vars, writer.vars[at]]) });
   }
-  const { domain, row, column } = matrix.entries((own) => writer.scopeAt([own, ...pure]));
+  const { domain, row, column } = matrix.entries((own) => scopeAt(own, []));
   const [to, from] = form === 'transposed' ? [column, row] : [row, column];
-  const reduction = { domain, scope: writer.scopeAt([from, ...pure, ...domain.vars]) };
+  const reduction = { domain, scope: scopeAt(from, domain.vars) };
   if (form === 'total') return reduce(stage, writer, reduction);
   initialise(stage, writer);
   accumulate(choices.part('reduction'), writer, reduction, writer.vars.with(at, to));
