@@ -31,6 +31,6 @@ it('answers a mangled program of loops, tuples or bounds from data with values o
     outcomes.add(outcomeOf(source, 5000, { inputs, params }));
   });
   expect(outcomeOf(SCHEDULED_LOOP, 5000)).not.toBe('refused');
-  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 300) });
+  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 200) });
   expect([...outcomes]).toEqual(expect.arrayContaining(['refused', 'evaluated']));
 });

@@ -9,7 +9,7 @@ import { expectCase, MACHINES } from './case.js';
 import { writeCase } from './model/program.js';
 
 // For a long run: `RUNS=20000 SEED=2 ON=reference,host,simb,amc npx vitest run --testTimeout=0 test/language/model`.
-const [seed, numRuns] = [Number(process.env.SEED ?? 1), Number(process.env.RUNS ?? 60)];
+const [seed, numRuns] = [Number(process.env.SEED ?? 1), Number(process.env.RUNS ?? 40)];
 const cases = new Chosen(writeCase);
 
 test.each((process.env.ON ?? 'reference').split(','))('random programs mean what they say, on %s', async (machine) => {

@@ -3,6 +3,7 @@
  * by more than rounding does.
  * One that the assembler or the simulator stops is not counted, since it says nothing about the check.
  */
+import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'vitest';
 import { compileProgram } from '../../src/api/compile.js';
 import { perform } from '../../src/api/job.js';
@@ -34,12 +35,14 @@ export async function checkedRunsOf({ source, options }) {
   return { build, runWith };
 }
 
-async function runMutants({ name, source, options, scale }, count) {
+/** With `mayHide`, the default data may leave a mutant no effect, and only a changed output must then be caught. */
+async function runMutants({ name, source, options, scale, mayHide }, count) {
   const { build, runWith } = await checkedRunsOf({ source, options });
   const inputs = denseInputs(source, options, 'gaussian', scale ? byFanIn : undefined);
   const right = await runWith(build.files, { inputs });
   expect(CONFIRMED, name).toContain(right.report.check.status);
-  expect(CONFIRMED, name).toContain((await runWith(build.files, {})).report.check.status);
+  const usual = await runWith(build.files, {});
+  expect(CONFIRMED, name).toContain(usual.report.check.status);
 
   const rng = new SeededRng(Number(process.env.SEED ?? 1));
   const { cycles, instructions, check } = right.report;
@@ -67,7 +70,8 @@ async function runMutants({ name, source, options, scale }, count) {
     if (!dense || !matters(dense.outputs)) continue;
     const byDefault = await attempt({});
     const isCaught = (result) => !result || result.report.check.status === 'failed';
-    results.push({ label: `${name}: ${label}`, dense: isCaught(dense), default: isCaught(byDefault) });
+    const isHidden = mayHide && !isCaught(byDefault) && isDeepStrictEqual(byDefault.outputs, usual.outputs);
+    results.push({ label: `${name}: ${label}`, dense: isCaught(dense), default: isCaught(byDefault), isHidden });
   }
   expect(results.length, `mutants of ${name} that matter`).toBe(count);
   return results;
@@ -77,10 +81,11 @@ async function runMutants({ name, source, options, scale }, count) {
 export async function expectMutantsCaught(programs, count) {
   const results = [];
   for (const program of programs) results.push(...(await runMutants(program, count)));
-  const missed = (data) => results.filter((result) => !result[data]).map(({ label }) => label);
+  const missed = (data) =>
+    results.filter((result) => !result[data] && !(data === 'default' && result.isHidden)).map(({ label }) => label);
   for (const data of ['default', 'dense'])
     expect.soft(1 - missed(data).length / results.length, missed(data).join('\n')).toBeGreaterThanOrEqual(MIN_CAUGHT);
-  const caught = (data) => `${results.length - missed(data).length} with ${data} data`;
+  const caught = (data) => `${results.filter((result) => result[data]).length} with ${data} data`;
   return [
     `of ${results.length} mutants, caught ${caught('default')} and ${caught('dense')}`,
     ...missed('dense'),

@@ -15,7 +15,7 @@ const POWER = {
 };
 const RECURRENCE = program('test/mutation/recurrence.pim', 'hbm-pim', {}, { scale: true, set: { channels: 2 } });
 
-test.each([...Object.entries(POWER), ['hbm-pim', RECURRENCE]])(
+test.each([...Object.entries(POWER), ['hbm-pim', { ...RECURRENCE, mayHide: true }]])(
   'the check catches one wrong instruction in a float loop on %s',
   { timeout: 0 },
   async (target, loop) => console.log(`${target}: ${await expectMutantsCaught([loop], MUTANTS)}`),
