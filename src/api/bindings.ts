@@ -6,7 +6,7 @@ import { wellFormed } from '../io/well-formed.js';
 import { type InputSignature, randomInput } from '../reference/random-data.js';
 import { refuse } from '../support/diagnostic.js';
 import { type NdArray, printShape } from '../support/nd-array.js';
-import { leavesOf, type ParamBound, valueOfFormula } from '../support/param-bound.js';
+import { leavesOf, overflowIn, type ParamBound, type ParamFormula, valueOfFormula } from '../support/param-bound.js';
 import { isFloat, limitsOf, roundTo, type ScalarType } from '../support/scalar-type.js';
 import type { Span } from '../support/span.js';
 import { didYouMean } from '../support/suggest.js';
@@ -64,17 +64,19 @@ export function checkParamBounds(
 ): void {
   for (const { array, dimension, lowest, highest, min, max, trips = [], span } of paramBounds) {
     if (!trips.every((formula) => valueOfFormula(formula, params) >= 1)) continue;
-    const [from, to] = [lowest, highest].map((formula) => valueOfFormula(formula, params));
-    if (!(from < min || to > max)) continue;
-    const names = new Set(leavesOf(from < min ? lowest : highest).filter((leaf) => typeof leaf === 'string'));
-    const values = [...names].map((name) => `\`${name}\` = ${params.get(name)}`).join(' and ');
-    refuse(
-      `with ${values}, index ${dimension + 1} of \`${array}\` would reach ${from < min ? from : to}, and it must lie from ${min} to ${max}`,
-      {
+    const refuseFor = (formula: ParamFormula, fault: string): never => {
+      const names = [...new Set(leavesOf(formula).filter((leaf) => typeof leaf === 'string'))];
+      const values = names.map((name) => `\`${name}\` = ${params.get(name)}`).join(' and ');
+      return refuse(`with ${values}, index ${dimension + 1} of \`${array}\` ${fault}`, {
         span,
-        help: `give another value with \`-p ${[...names][0]}=…\`, or \`clamp\` the index`,
-      },
-    );
+        help: `give another value with \`-p ${names[0]}=…\`, or \`clamp\` the index`,
+      });
+    };
+    const [from, to] = [lowest, highest].map((formula) => valueOfFormula(formula, params));
+    if (from < min) refuseFor(lowest, `would reach ${from}, and it must lie from ${min} to ${max}`);
+    if (to > max) refuseFor(highest, `would reach ${to}, and it must lie from ${min} to ${max}`);
+    const overflow = overflowIn(lowest, params) ?? overflowIn(highest, params);
+    if (overflow) refuseFor(overflow, 'would overflow 32 bits');
   }
 }
 

@@ -34,3 +34,15 @@ export function valueOfFormula(formula: ParamFormula, params: ReadonlyMap<string
 /** Its numbers and names. */
 export const leavesOf = (formula: ParamFormula): (number | string)[] =>
   typeof formula === 'object' ? [...leavesOf(formula[1]), ...leavesOf(formula[2])] : [formula];
+
+/** A sum or product beyond 32 bits that is then compared or divided. The index would use it wrapped, and the formula does not. */
+export function overflowIn(formula: ParamFormula, params: ReadonlyMap<string, number>): ParamFormula | undefined {
+  if (typeof formula !== 'object') return undefined;
+  const [op, a, b] = formula;
+  const overflows = (operand: ParamFormula): boolean => {
+    const value = valueOfFormula(operand, params);
+    return typeof operand === 'object' && value !== (value | 0);
+  };
+  const own = op === 'add' || op === 'mul' ? undefined : [a, b].find(overflows);
+  return overflowIn(a, params) ?? overflowIn(b, params) ?? own;
+}

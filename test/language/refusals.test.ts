@@ -116,6 +116,12 @@ describe('a Param that indexes an array', () => {
     expect(valuesOf(outputs.out)).toEqual([10, 11]);
   });
 
+  test('is refused if its index would wrap before it is compared', async () => {
+    const least = 'Input<i32> a(8); Param<i32> p, q = 5; Func f(x) = a(min(p + x, q)); Output f(4);';
+    await evaluate(least, { params: { p: 2 ** 31 - 4 } });
+    await expect(evaluate(least, { params: { p: 2 ** 31 - 3 } })).rejects.toThrow(/`p` = 2147483645.*overflow/);
+  });
+
   test('holds the limit of a loop to what its counter indexes', async () => {
     const counted = `Input<i32> a(8); Param<i32> n; State<i32> s() = 0; iterate (step, n) { s = s() + a(step); } Output s();`;
     await evaluate(counted, { params: { n: 8 } });
