@@ -123,7 +123,7 @@ test.each(readdirSync(EXAMPLES, { recursive: true }).filter((file) => file.endsW
   (file) => {
     const source = readFileSync(new URL(file, EXAMPLES), 'utf8');
     const own = loadProgram(source, {});
-    const schedule = printCandidate(candidateOf(own.pipeline, own.statements), own.target);
+    const schedule = printCandidate(candidateOf(own.subjects, own.statements), own.target, []);
     expect(withoutPlaces(loadProgram(source, { schedule }))).toBe(withoutPlaces(own));
   },
 );
