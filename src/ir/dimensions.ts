@@ -20,3 +20,6 @@ export const pointAt = (dims: readonly RVar[], number: number): number[] =>
 export const intervalOf = ({ min, extent }: RVar): Interval => ({ min, max: min + extent - 1 });
 
 export const boxOf = (dims: readonly RVar[]): Box => dims.map(intervalOf);
+
+export const boxFromOrigin = (extents: readonly number[]): Box =>
+  extents.map((extent) => ({ min: 0, max: extent - 1 }));

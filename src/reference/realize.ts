@@ -1,5 +1,6 @@
 /** Runs a pipeline one stored Func at a time, and its loops one trip at a time. */
 
+import { boxFromOrigin } from '../ir/dimensions.js';
 import { isLoopNest, iterationsOf, type LoopNest, type Nested } from '../ir/iterations.js';
 import { type ArrayDeclaration, type Box, type Func, type State, volumeOf } from '../ir/pipeline.js';
 import { tripsSoFarOf } from '../ir/rounding-choices.js';
@@ -22,8 +23,6 @@ import { limitOf } from './trip-counts.js';
 const MAX_ELEMENTS = 2 ** 31 - 1;
 
 type Named = Pick<Func, 'name' | 'type' | 'span'>;
-
-const fromOrigin = (extents: readonly number[]): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
 
 export class Realization {
   readonly grids = new Map<string, Grid>();
@@ -54,7 +53,7 @@ export class Realization {
     for (const { counter } of iterationsOf(pipeline))
       this.counters.set(counter, new Int32Array(1)).set(tripsSoFarOf(counter), new Int32Array(1));
     this.traces = tracesOf(pipeline, replay);
-    for (const trace of this.traces) this.addGrid(trace, fromOrigin(trace.extents), trace.of);
+    for (const trace of this.traces) this.addGrid(trace, boxFromOrigin(trace.extents), trace.of);
 
     const { stored } = this.plan;
     for (const [position, { item, lastReaderOf }] of stored.entries()) {
@@ -125,7 +124,7 @@ export class Realization {
   /** Where the machine's value was recorded, ours goes to the trace, and the machine's is carried on. */
   private assign(state: State, source: string): void {
     const { current, final, extents } = state;
-    const grid = this.grids.get(current) ?? this.addGrid({ ...state, name: current }, fromOrigin(extents), current);
+    const grid = this.grids.get(current) ?? this.addGrid({ ...state, name: current }, boxFromOrigin(extents), current);
     this.grids.set(final, grid);
     copyInto(grid, 0, this.gridOf(source), extents);
     const at = this.addToTrace(current, grid);

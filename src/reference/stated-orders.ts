@@ -4,7 +4,7 @@
  *
  *   sum(k, a(k))   becomes   sum(j, sum(i, a(order(i, j))))
  */
-import { pointsIn } from '../ir/dimensions.js';
+import { boxFromOrigin, pointsIn } from '../ir/dimensions.js';
 import { call, constant, type Expr, type Op, operation, type Reduce, type RVar, variable } from '../ir/expr.js';
 import { floatSumsOf, floatSumTerm } from '../ir/float-sums.js';
 import { type Func, funcExprs, type Update } from '../ir/pipeline.js';
@@ -37,7 +37,7 @@ export function inStatedOrders(
     extents: array.shape.toReversed(),
     span,
   }));
-  const boxes = declared.map(({ name, extents }) => [name, extents.map((n) => ({ min: 0, max: n - 1 }))] as const);
+  const boxes = declared.map(({ name, extents }) => [name, boxFromOrigin(extents)] as const);
   return {
     problem: {
       ...problem,

@@ -58,11 +58,6 @@ export class Loops {
     }
   }
 
-  /** Nothing if `name` is no loop's counter. */
-  countOf(name: string): number | undefined {
-    return this.counts.get(name);
-  }
-
   get isInLoop(): boolean {
     return this.open.length > 0;
   }

@@ -127,7 +127,7 @@ export class Session<Transfer extends AnyTransfer> {
 
   paramValue({ name, default: fallback, isCounter }: ParamSignature): number {
     return (
-      this.loops?.countOf(name) ??
+      this.loops?.counts.get(name) ??
       (isCounter ? 0 : this.options.params.get(name)) ??
       fallback ??
       refuse(`param \`${name}\` has no value`, { help: `pass \`-p ${name}=…\`` })

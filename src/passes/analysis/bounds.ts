@@ -6,6 +6,7 @@
  *   f(x) = g(x - 1) + g(x + 1), f over [0, 99]   →   g over [-1, 100]
  */
 
+import { boxFromOrigin } from '../../ir/dimensions.js';
 import { levelsOf } from '../../ir/domain.js';
 import type { Expr, RDom, Reduce, RVar } from '../../ir/expr.js';
 import { carriedArrays, resultsOf, writtenArrayName } from '../../ir/iterations.js';
@@ -66,7 +67,6 @@ interface Scope {
 
 const NO_COUNTS: AccessOrigin['counts'] = new Map();
 
-const boxOf = (extents: readonly number[]): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
 const covers = (outer: Box, inner: Box): boolean => outer.every((interval, dim) => contains(interval, inner[dim]));
 const enclose = (accesses: readonly Access[]): Box =>
   accesses.map(({ box }) => box).reduce((a, b) => a.map((interval, dim) => hull(interval, b[dim])));
@@ -92,7 +92,7 @@ export function findRegions(pipeline: Pipeline): { regions: Regions; problems: B
   const given = [...pipeline.inputs, ...carriedArrays(pipeline)];
   const demands = new Map<string, Access[]>([...given, ...pipeline.funcs].map(({ name }) => [name, []]));
   for (const { name, extents, span } of resultsOf(pipeline))
-    demands.get(name)?.push({ name, box: boxOf(extents), span });
+    demands.get(name)?.push({ name, box: boxFromOrigin(extents), span });
 
   for (const func of pipeline.funcs.toReversed()) {
     const demanded = demands.get(func.name) ?? [];
@@ -115,7 +115,7 @@ export function findRegions(pipeline: Pipeline): { regions: Regions; problems: B
     const accesses = demands.get(input.name) ?? [];
     const diagnostic = checkInput({ ...input, name: writtenArrayName(pipeline, input.name) }, accesses);
     if (diagnostic) problems.push({ diagnostic, accesses });
-    regions.set(input.name, boxOf(input.extents));
+    regions.set(input.name, boxFromOrigin(input.extents));
   }
   return { regions, problems, accesses: [...demands.values()].flat() };
 }
@@ -242,7 +242,7 @@ function checkSize({ name }: Func, region: Box, accesses: readonly Access[]): Di
 }
 
 function checkInput({ name, extents, span }: ArrayDeclaration, accesses: readonly Access[]): Diagnostic | undefined {
-  const held = boxOf(extents);
+  const held = boxFromOrigin(extents);
   const outside = accesses.filter(({ box }) => !covers(held, box));
   if (outside.length === 0) return undefined;
   return (

@@ -6,6 +6,7 @@
  *   next(x) = s(x) / 2; s = next   →   s(x) = s(x), which takes no code; then the update s(x) = s(x) / 2
  *   next(x) = s(x + 1); s = next   →   next(x) = s(x + 1); s(x) = next(x)
  */
+import { boxFromOrigin } from '../../ir/dimensions.js';
 import type { Call } from '../../ir/expr.js';
 import {
   funcsIn,
@@ -17,7 +18,7 @@ import {
   resultsOf,
   statesOf,
 } from '../../ir/iterations.js';
-import { type Box, type Func, type State, updateExprs } from '../../ir/pipeline.js';
+import { type Func, type State, updateExprs } from '../../ir/pipeline.js';
 import {
   calleesOf,
   definitionsOf,
@@ -53,8 +54,6 @@ export const keepsArray = ({ name, value }: Func): boolean => value.kind === 'ca
 
 const isAtOwnPoint = ({ vars }: Func, { args }: Call): boolean =>
   args.length === vars.length && args.every((arg, dim) => arg.kind === 'var' && arg.name === vars[dim]);
-
-const boxOf = ({ extents }: State): Box => extents.map((extent) => ({ min: 0, max: extent - 1 }));
 
 /** A pure definition may run twice at a point, and an update may not. */
 function asUpdateIfInPlace(func: ScheduledFunc, exprs: Simplifier): ScheduledFunc {
@@ -127,7 +126,7 @@ class Assigner {
   private store(func: ScheduledFunc, state: State): boolean {
     const fits =
       !this.renamed.has(func.name) &&
-      JSON.stringify(func.region) === JSON.stringify(boxOf(state)) &&
+      JSON.stringify(func.region) === JSON.stringify(boxFromOrigin(state.extents)) &&
       isOnHost(func) === isOnHost(this.funcOf(state.next)) &&
       func.stages.every((stage) => !stage?.nested.length);
     if (fits) this.renamed.set(func.name, this.arrayOf(state));
@@ -142,7 +141,7 @@ class Assigner {
     const value = this.exprs.call(source, type, vars, span);
     const placement = isOnHost(next) ? next.placement : undefined;
     const func = { name: this.arrayOf(state), type, vars, value, updates: [], span };
-    return { ...func, region: boxOf(state), placement, stages: [undefined], origin: state.name, loop };
+    return { ...func, region: boxFromOrigin(state.extents), placement, stages: [undefined], origin: state.name, loop };
   }
 
   private nameArray(state: State): void {
